@@ -1,0 +1,1 @@
+"""Planners: each turns a scenario into a plan."""

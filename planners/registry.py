@@ -1,0 +1,53 @@
+"""The planners by name. Each is imported only when it is asked for."""
+
+import dataclasses
+import importlib
+from collections.abc import Mapping
+from typing import Any, cast
+
+from pydantic import TypeAdapter, ValidationError
+
+from planners.protocol import Planner
+from scenarios.errors import InputError, suggestion
+from scenarios.model import Scenario
+
+PLANNERS = {
+    "auto": "planners.auto:Auto",
+    "ground-only": "planners.ground_only:GroundOnly",
+    "two-step": "planners.saleu:TwoStep",
+    "hybrid": "planners.saleu:Hybrid",
+    "branch-and-cut": "planners.saleu:BranchAndCut",
+    "mixed-fleet": "planners.zachos:MixedFleet",
+    "ant-colony": "planners.zachos:AntColony",
+    "iterated-greedy": "planners.gonzalez:IteratedGreedy",
+    "tdtl-milp": "planners.gonzalez:TdtlMilp",
+    "matheuristic": "planners.brandt:Matheuristic",
+    "fdtsp-milp": "planners.brandt:FdtspMilp",
+    "gvns": "planners.ibroska:Gvns",
+    "mtspd-milp": "planners.ibroska:MtspdMilp",
+}
+
+
+def make_planner(name: str, params: Mapping[str, Any] | None = None) -> Planner:
+    """The planner with these parameters, which may be given as text."""
+    if name not in PLANNERS:
+        raise InputError(f"there is no planner {name!r}{suggestion(name, PLANNERS)}")
+    module, _, attribute = PLANNERS[name].partition(":")
+    planner_type = getattr(importlib.import_module(module), attribute)
+    if not params:
+        return cast(Planner, planner_type())
+    known = [field.name for field in dataclasses.fields(planner_type)]
+    for key in params:
+        if key not in known:
+            raise InputError(f"{name} has no parameter {key!r}{suggestion(key, known)}")
+    try:
+        return cast(Planner, TypeAdapter(planner_type).validate_python(dict(params)))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = f"parameter {first['loc'][0]} = {first['input']!r}: " if first["loc"] else ""
+        raise InputError(f"{name}: {place}{first['msg'].removeprefix('Value error, ')}") from None
+
+
+def refusals(scenario: Scenario) -> dict[str, str | None]:
+    """For each planner, why it cannot take the scenario, or None if it can."""
+    return {name: make_planner(name).refusal(scenario) for name in PLANNERS}

@@ -1,0 +1,1 @@
+"""The scenario model, with its readers, roads and generators."""

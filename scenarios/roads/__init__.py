@@ -1,0 +1,1 @@
+"""How ground vehicles get from site to site."""

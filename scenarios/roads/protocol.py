@@ -1,0 +1,42 @@
+"""What every kind of roads offers."""
+
+from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
+
+from scenarios.arrays import Floats
+from scenarios.settings import Fleet
+
+
+class Roads(Protocol):
+    """Travel between sites on the ground. Points are in the plane of ``Sites.xy``."""
+
+    def times(self, fleet: Fleet) -> Floats:
+        """Seconds from each site to each other: cached, C-ordered, perhaps asymmetric."""
+
+    def path(self, fleet: Fleet, origin: int, destination: int) -> Floats:
+        """The points that a leg passes, both ends included."""
+
+    def distance(self, fleet: Fleet, origin: int, destination: int) -> float | None:
+        """Metres of a leg, or None when the roads do not say."""
+
+    def streets(self) -> Sequence[Floats]:
+        """Lines to draw behind the routes; none unless the roads are a network."""
+
+
+@runtime_checkable
+class RoadNetwork(Roads, Protocol):
+    """Roads that can be closed. A street is named by its position in ``streets()``."""
+
+    def streets_named(self, name: str) -> frozenset[int]:
+        """The streets with this name on the map."""
+
+    def streets_near(self, point: tuple[float, float], radius: float) -> frozenset[int]:
+        """The streets that come within ``radius`` metres of the point."""
+
+    def streets_on(self, fleet: Fleet, origin: int, destination: int) -> frozenset[int]:
+        """The streets that a leg uses when all are open."""
+
+    def detour(
+        self, fleet: Fleet, origin: int, destination: int, closed: frozenset[int]
+    ) -> tuple[float, Floats] | None:
+        """Time and path of the quickest leg that avoids ``closed``; None if there is none."""

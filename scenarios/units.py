@@ -1,0 +1,62 @@
+"""Quantities: a string with a unit, or a bare number in SI units."""
+
+import math
+import re
+from functools import partial
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from scenarios.errors import suggestion
+
+POUND = 0.453592
+UNITS: dict[str, dict[str, float]] = {
+    "time": {"s": 1, "sec": 1, "min": 60, "h": 3600},
+    "length": {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344},
+    "speed": {"m/s": 1, "km/h": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600},
+    "weight": {"kg": 1, "g": 0.001, "lb": POUND, "lbs": POUND, "t": 1000},
+    "energy": {"J": 1, "kJ": 1e3, "MJ": 1e6, "Wh": 3600, "kWh": 3.6e6},
+    "power": {"W": 1, "kW": 1000},
+}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
+
+
+def parse_quantity(value: object, dimension: str) -> float:
+    """The value in SI units. Raises ValueError unless it is a finite quantity of the dimension."""
+    units = UNITS[dimension]
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        number = float(value)
+    elif isinstance(value, str) and (match := _QUANTITY.fullmatch(value)):
+        digits, unit = match.groups()
+        if unit and unit not in units:
+            raise ValueError(f"{unit!r} is not a unit of {dimension}{suggestion(unit, units)}")
+        number = float(digits) * units.get(unit, 1)
+    else:
+        raise ValueError(f"expected a {dimension}: a number with one of {', '.join(units)}")
+    if not math.isfinite(number):
+        raise ValueError(f"expected a finite {dimension}")
+    return number
+
+
+def _reader(dimension: str) -> BeforeValidator:
+    return BeforeValidator(
+        partial(parse_quantity, dimension=dimension), json_schema_input_type=float | str
+    )
+
+
+Seconds = Annotated[float, Field(ge=0), _reader("time")]
+Metres = Annotated[float, Field(ge=0), _reader("length")]
+Speed = Annotated[float, Field(gt=0), _reader("speed")]
+Kilograms = Annotated[float, Field(ge=0), _reader("weight")]
+Joules = Annotated[float, Field(gt=0), _reader("energy")]
+Watts = Annotated[float, Field(ge=0), _reader("power")]
+
+
+def format_duration(seconds: float) -> str:
+    """A duration for people: ``41 s``, ``12 min 05 s`` or ``1 h 02 min 05 s``."""
+    if abs(seconds) < 59.95:
+        return f"{seconds:.3g} s"
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    hours, minutes = divmod(minutes, 60)
+    text = f"{hours} h {minutes:02d} min {rest:02d} s" if hours else f"{minutes} min {rest:02d} s"
+    return f"-{text}" if seconds < 0 else text

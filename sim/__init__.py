@@ -1,0 +1,1 @@
+"""Plans, and the SimPy engine that verifies and times them."""
