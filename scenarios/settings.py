@@ -25,7 +25,7 @@ class Fleet(TableModel):
     name: str
     kind: Literal["ground", "drone"]
     carrier: str | None = None
-    count: int = Field(1, ge=0)
+    count: int = Field(default=1, ge=0)
     depots: tuple[str, ...] | None = None
     speed: Speed | None = None
     service_time: Seconds = 0.0
@@ -41,7 +41,7 @@ class Fleet(TableModel):
     endurance: Seconds | None = None
     battery: Joules | None = None
     power: Power | None = None
-    spare_batteries: int | None = Field(None, ge=0)
+    spare_batteries: int | None = Field(default=None, ge=0)
     charge_time: Seconds = 0.0
 
     @property
@@ -65,7 +65,7 @@ class Rules(TableModel):
     revisit: bool = False
     wait_in_air: bool = True
     wait_for_drones: bool = True
-    flights_per_stop: int | None = Field(None, ge=0)
+    flights_per_stop: int | None = Field(default=None, ge=0)
     stop_order: Literal["free", "fixed"] = "free"
 
 
