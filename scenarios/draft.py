@@ -1,16 +1,28 @@
 """A scenario made by a program: an importer, a generator or a test."""
 
+import json
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from scenarios.air import Air
+from scenarios import limits
 from scenarios.arrays import Floats
+from scenarios.assembly import Origin, assemble
+from scenarios.catalog import SCENARIO_FILE
+from scenarios.errors import InputError
+from scenarios.matrix_table import Legs, write_legs
 from scenarios.model import Scenario
-from scenarios.roads.direct import DirectRoads, plane_distances
 from scenarios.settings import Settings
-from scenarios.sites import Sites
+from scenarios.site_table import COLUMNS, read_sites
+from scenarios.tables import Table, write_table
+from scenarios.toml_text import comment, toml_text
+from scenarios.validation import validate
+from scenarios.writing import replacing, write_text
+
+_SITES, _ROADS, _AIR, _PLAN = "sites.csv", "roads.csv", "air.csv", "plan.json"
 
 
 @dataclass
@@ -30,25 +42,64 @@ class Draft:
     """What was assumed, a sentence each."""
 
     def build(self) -> Scenario:
-        """The scenario that the written files would load as."""
-        settings = Settings.model_validate(self.settings)
-        rows = self.sites
-        sites = Sites(
-            ids=tuple(str(row["id"]) for row in rows),
-            is_depot=np.array([row.get("type") == "depot" for row in rows]),
-            xy=np.array([(row.get("x", 0), row.get("y", 0)) for row in rows], float),
-            latlon=None,
-            weight=np.array([row.get("weight", 0) for row in rows], float),
-            parcels=np.array([row.get("parcels", 1) for row in rows], np.int64),
-            service_time=np.array([row.get("service_time", np.nan) for row in rows], float),
-            served_by=tuple(frozenset(row.get("served_by", "").split()) for row in rows),
+        """The scenario that the written files would load as. Raises InputError as loading does."""
+        name = str(self.settings.get("name", "scenario"))
+        origin = Origin(name, f"the sites of {name}")
+        limits.SITES.check(len(self.sites), name)
+        settings = validate(Settings, self._document(), name)
+        table = Table.of_records(origin.sites, self.sites, COLUMNS, decimal=".")
+        sites = read_sites(table, settings.sites, [fleet.name for fleet in settings.fleet])
+        return assemble(
+            settings, sites, origin, self._road_legs(), self._air_legs().get("distance")
         )
-        straight = plane_distances(sites.xy)
-        if self.road_times is not None:
-            roads = DirectRoads(sites, self.road_distances, self.road_times)
-        elif settings.roads.kind == "manhattan":
-            roads = DirectRoads(sites, plane_distances(sites.xy, manhattan=True))
-        else:
-            roads = DirectRoads(sites, straight)
-        flown = straight if self.air_distances is None else self.air_distances
-        return Scenario(settings, sites, roads, Air(sites.xy, flown, np.ones(len(sites), bool)))
+
+    def write(self, folder: Path | str) -> Path:
+        """Write the files, all or none, and give the path of the scenario file."""
+        folder, ids = Path(folder), self.build().sites.ids
+        columns = [name for name in COLUMNS if any(name in row for row in self.sites)]
+        text = "".join(map(comment, self.notes)) + toml_text(self._document())
+        with ExitStack() as files:
+
+            def scratch(name: str) -> Path:
+                return files.enter_context(replacing(folder / name))
+
+            write_text(scratch(SCENARIO_FILE), text)
+            write_table(scratch(_SITES), columns, (map(row.get, columns) for row in self.sites))
+            for name, legs in (_ROADS, self._road_legs()), (_AIR, self._air_legs()):
+                if legs:
+                    write_legs(scratch(name), ids, legs)
+            if self.plan is not None:
+                write_text(scratch(_PLAN), json.dumps(self.plan, indent=1) + "\n")
+        return folder / SCENARIO_FILE
+
+    def _document(self) -> dict[str, Any]:
+        document = {"version": 1, "name": "scenario", "sites": {}, "roads": {}} | self.settings
+        document["sites"] = document["sites"] | {"file": _SITES}
+        if self.road_times is not None or self.road_distances is not None:
+            document["roads"] = {"kind": "matrix"} | document["roads"] | {"file": _ROADS}
+        if self.air_distances is not None:
+            document["air"] = document.get("air", {}) | {"matrix": _AIR}
+        return document
+
+    def _road_legs(self) -> Legs:
+        given = {"time": self.road_times, "distance": self.road_distances}
+        return {name: self._checked(legs, name) for name, legs in given.items() if legs is not None}
+
+    def _air_legs(self) -> Legs:
+        if self.air_distances is None:
+            return {}
+        return {"distance": self._checked(self.air_distances, "air distance", finite=False)}
+
+    def _checked(self, given: Floats, name: str, *, finite: bool = True) -> Floats:
+        matrix, size = np.ascontiguousarray(given, float), len(self.sites)
+        if matrix.shape != (size, size):
+            raise InputError(f"the {name} matrix has shape {matrix.shape} for {size} sites")
+        if matrix.diagonal().any():
+            matrix = matrix.copy()
+            np.fill_diagonal(matrix, 0)
+        usable = (matrix >= 0) & np.isfinite(matrix) if finite else matrix >= 0
+        if not usable.all():
+            row, column = np.argwhere(~usable)[0]
+            pair = " to ".join(repr(self.sites[site]["id"]) for site in (row, column))
+            raise InputError(f"the {name} from {pair} is {matrix[row, column]}")
+        return matrix

@@ -24,7 +24,7 @@ class Vehicle:
     carrier: str | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
     """A day's sites, roads, fleets and rules. It pickles whole, with no need of its files."""
 
@@ -33,6 +33,10 @@ class Scenario:
     roads: Roads
     air: Air
     path: Path | None = None
+
+    def __repr__(self) -> str:
+        fleets = ", ".join(f"{len(self.vehicles_of(f))} {f.name}" for f in self.settings.fleet)
+        return f"<Scenario {self.name!r}: {len(self.sites.customers)} customers; {fleets}>"
 
     @property
     def name(self) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints
+from scenarios.geography import Projection
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,12 @@ class Sites:
     """NaN where the fleet's own applies."""
     served_by: tuple[frozenset[str], ...]
     """Fleet names; empty where any fleet may serve."""
+    projection: Projection | None = None
+    """Between ``latlon`` and ``xy``; None for sites that are given in metres."""
+    laid_out: bool = False
+    """Whether ``xy`` is made up from the travel times, and only good for drawing."""
+    rows: tuple[int, ...] = ()
+    """Where each site stands in its file."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -38,3 +45,7 @@ class Sites:
     @cached_property
     def customers(self) -> Ints:
         return np.flatnonzero(~self.is_depot)
+
+    def label(self, site: int) -> str:
+        """The row and id of a site, for messages."""
+        return f"row {self.rows[site]} ({self.ids[site]})" if self.rows else self.ids[site]

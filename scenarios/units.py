@@ -7,8 +7,6 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from scenarios.errors import suggestion
-
 POUND = 0.453592
 UNITS: dict[str, dict[str, float]] = {
     "time": {"s": 1, "sec": 1, "min": 60, "h": 3600},
@@ -18,21 +16,49 @@ UNITS: dict[str, dict[str, float]] = {
     "energy": {"J": 1, "kJ": 1e3, "MJ": 1e6, "Wh": 3600, "kWh": 3.6e6},
     "power": {"W": 1, "kW": 1000},
 }
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
+_SPELLINGS = {
+    "s": "secs second seconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "m": "meter meters metre metres",
+    "km": "kilometer kilometers kilometre kilometres",
+    "ft": "feet",
+    "mi": "mile miles",
+    "km/h": "kmh kmph",
+    "kn": "kt knots",
+    "kg": "kgs kilo kilos kilogram kilograms",
+    "g": "gram grams",
+    "lb": "pound pounds",
+}
+_SPELLED = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\s\d,]*)\s*")
+_CLOCK = re.compile(r"\s*(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)\s*")
+_PARTS = re.compile(r"\s*(?:(\d+)\s*h)?\s*(?:(\d+)\s*min)?\s*(?:(\d+(?:\.\d+)?)\s*s)?\s*")
+
+
+def unit_size(unit: str, dimension: str) -> float | None:
+    """One of the unit in SI units, in any case and usual spelling; None if it is not known."""
+    word = unit.casefold().rstrip(".")
+    word = _SPELLED.get(word, word)
+    return next((size for name, size in UNITS[dimension].items() if name.casefold() == word), None)
 
 
 def parse_quantity(value: object, dimension: str) -> float:
     """The value in SI units. Raises ValueError unless it is a finite quantity of the dimension."""
     units = UNITS[dimension]
+    text = value if isinstance(value, str) and value.strip() and len(value) < 100 else "?"
     if isinstance(value, int | float) and not isinstance(value, bool):
-        number = float(value)
-    elif isinstance(value, str) and (match := _QUANTITY.fullmatch(value)):
+        number = float(value) if abs(value) < 1e300 else math.inf
+    elif match := _QUANTITY.fullmatch(text):
         digits, unit = match.groups()
-        if unit and unit not in units:
-            raise ValueError(f"{unit!r} is not a unit of {dimension}{suggestion(unit, units)}")
-        number = float(digits) * units.get(unit, 1)
+        if (size := unit_size(unit, dimension) if unit else 1) is None:
+            raise ValueError(f"{unit!r} is not a unit of {dimension}; use {', '.join(units)}")
+        number = float(digits) * size
+    elif dimension == "time" and (match := _CLOCK.fullmatch(text) or _PARTS.fullmatch(text)):
+        hours, minutes, seconds = (float(part or 0) for part in match.groups())
+        number = hours * 3600 + minutes * 60 + seconds
     else:
-        raise ValueError(f"expected a {dimension}: a number with one of {', '.join(units)}")
+        raise ValueError(f"expected a number, alone or with one of {', '.join(units)}")
     if not math.isfinite(number):
         raise ValueError(f"expected a finite {dimension}")
     return number

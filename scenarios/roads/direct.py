@@ -1,46 +1,52 @@
 """Roads without a network: distances in the plane, or a given table of times."""
 
 from collections.abc import Sequence
-
-import numpy as np
+from functools import cached_property
 
 from scenarios.arrays import Floats
+from scenarios.distances import Distances, Lean
 from scenarios.settings import Fleet
-from scenarios.sites import Sites
+
+_SPEEDS_KEPT = 8
 
 
-def plane_distances(xy: Floats, *, manhattan: bool = False) -> Floats:
-    """All distances between points, a row at a time so that no second matrix is needed."""
-    distances = np.empty((len(xy), len(xy)))
-    for row, (x, y) in enumerate(xy):
-        east, north = np.abs(xy[:, 0] - x), np.abs(xy[:, 1] - y)
-        distances[row] = east + north if manhattan else np.sqrt(east * east + north * north)
-    return distances
-
-
-class DirectRoads:
+class DirectRoads(Lean):
     """Legs that take their distance over the fleet's speed, or the time in a table."""
 
-    def __init__(self, sites: Sites, distances: Floats | None, times: Floats | None = None) -> None:
-        self._xy = sites.xy
+    credit = None
+
+    def __init__(
+        self, xy: Floats, distances: Distances | None, times: Floats | None = None
+    ) -> None:
+        self.given_times = times
+        self._xy = xy
         self._distances = distances
-        self._given_times = times
-        self._times_by_speed: dict[float, Floats] = {}
+
+    @cached_property
+    def _times_by_speed(self) -> dict[float | None, Floats]:
+        return {}
 
     def times(self, fleet: Fleet) -> Floats:
-        if self._given_times is not None:
-            return self._given_times
-        assert self._distances is not None
-        assert fleet.speed is not None
-        if fleet.speed not in self._times_by_speed:
-            self._times_by_speed[fleet.speed] = self._distances / fleet.speed
-        return self._times_by_speed[fleet.speed]
+        if self.given_times is not None:
+            return self.given_times
+        times = self._times_by_speed.get(fleet.speed)
+        if times is None:
+            assert self._distances is not None
+            assert fleet.speed is not None
+            metres = self._distances.matrix
+            times = metres if fleet.speed == 1 else metres / fleet.speed
+            if len(self._times_by_speed) == _SPEEDS_KEPT:  # A sweep may try any number.
+                self._times_by_speed.clear()
+            self._times_by_speed[fleet.speed] = times
+        return times
 
     def path(self, fleet: Fleet, origin: int, destination: int) -> Floats:
         return self._xy[[origin, destination]]
 
     def distance(self, fleet: Fleet, origin: int, destination: int) -> float | None:
-        return None if self._distances is None else float(self._distances[origin, destination])
+        if self._distances is None:
+            return None
+        return float(self._distances.matrix[origin, destination])
 
     def streets(self) -> Sequence[Floats]:
         return ()

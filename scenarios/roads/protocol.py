@@ -10,6 +10,10 @@ from scenarios.settings import Fleet
 class Roads(Protocol):
     """Travel between sites on the ground. Points are in the plane of ``Sites.xy``."""
 
+    @property
+    def credit(self) -> str | None:
+        """The line that a picture of the streets must carry, if any."""
+
     def times(self, fleet: Fleet) -> Floats:
         """Seconds from each site to each other: cached, C-ordered, perhaps asymmetric."""
 
