@@ -1,0 +1,148 @@
+"""Run planners on a published set, and print their makespans beside the published ones.
+
+Every plan goes through the engine. A negative gap is better than published.
+"""
+
+import argparse
+import math
+import re
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from statistics import fmean
+
+from benchmarks.machine import provenance
+from benchmarks.sets import SETS, Case, quick_subset
+from planners.driver import Driver
+from planners.protocol import NoPlanError
+from planners.registry import make_planner
+from sim.engine import replay
+
+# Published values are rounded, some to two decimals and some to five digits.
+SAME = 3e-5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    makespan: float
+    seconds: float
+    remark: str
+
+
+def measure(options: argparse.Namespace, name: str, case: Case) -> Outcome:
+    """The best makespan over the seeds, with the mean time of one."""
+    scenario = case.draft().build()
+    planner = make_planner(name, dict(param.split("=", 1) for param in options.param))
+    if refusal := planner.refusal(scenario):
+        return Outcome(math.inf, 0, f"refused: {refusal}")
+    now = time.process_time if options.cpu_clock else time.perf_counter
+    limits = {"time_limit": options.time_limit, "iterations": options.iterations}
+    outcomes = []
+    for seed in range(options.seed, options.seed + options.seeds):
+        with Driver(**limits, seed=seed, workers=options.workers, now=now) as driver:
+            try:
+                solution = planner.solve(scenario, driver)
+            except NoPlanError as error:
+                return Outcome(math.inf, driver.elapsed, f"no plan: {error}")
+            seconds = driver.elapsed
+        if driver.interrupted:
+            raise KeyboardInterrupt
+        verdict = replay(scenario, solution.plan)
+        if not verdict.feasible:
+            return Outcome(math.inf, seconds, f"INFEASIBLE: {verdict.violations[0].message}")
+        optimum = case.published.get("optimum", math.nan)
+        remarks = {
+            "proven": solution.optimal,
+            f"bound {solution.lower_bound or 0:.2f}": solution.lower_bound and name != "auto",
+            f"PREDICTED {solution.predicted_makespan:.4f}": not math.isclose(
+                solution.predicted_makespan, verdict.makespan, rel_tol=1e-6
+            ),
+            "BELOW THE OPTIMUM": verdict.makespan < optimum * (1 - SAME),
+            "BOUND ABOVE THE OPTIMUM": (solution.lower_bound or 0) > optimum * (1 + SAME),
+        }
+        remark = ", ".join(text for text, holds in remarks.items() if holds)
+        outcomes.append(Outcome(verdict.makespan, seconds, remark))
+    best = min(outcomes, key=lambda outcome: outcome.makespan)
+    return Outcome(best.makespan, fmean(outcome.seconds for outcome in outcomes), best.remark)
+
+
+def case_row(case: Case, outcome: Outcome, methods: list[str]) -> str:
+    published = [
+        f"{value:.2f} ({outcome.makespan / value - 1:+.2%})" if value else ""
+        for value in map(case.published.get, methods)
+    ]
+    cells = [case.name, f"{outcome.makespan:.2f}", *published, f"{outcome.seconds:.1f}"]
+    return f"| {' | '.join(cells)} | {outcome.remark} |"
+
+
+def totals(label: str, results: list[tuple[Case, Outcome]], method: str) -> str:
+    """A case with no plan counts as an infinite gap: it is never left out."""
+    gaps = [
+        outcome.makespan / case.published[method] - 1
+        for case, outcome in results
+        if method in case.published
+    ]
+    if not gaps:
+        return ""
+    better, worse = sum(gap < -SAME for gap in gaps), sum(gap > SAME for gap in gaps)
+    return (
+        f"{label} against {method}: mean {fmean(gaps):+.2%}, worst {max(gaps):+.2%}; "
+        f"{better} better, {len(gaps) - better - worse} equal, {worse} worse\n"
+    )
+
+
+def run_planner(options: argparse.Namespace, name: str, cases: list[Case]) -> None:
+    methods = list(dict.fromkeys(method for case in cases for method in case.published))
+    print(f"\n| case | {name} | {' | '.join(methods)} | seconds | |")
+    print("| --- " * (len(methods) + 4) + "|")
+    results = []
+    with ProcessPoolExecutor(options.jobs) as pool:
+        outcomes = (pool.map if options.jobs > 1 else map)(partial(measure, options, name), cases)
+        for case, outcome in zip(cases, outcomes, strict=True):
+            print(case_row(case, outcome, methods), flush=True)
+            results.append((case, outcome))
+    print()
+    for group in ["all", *sorted({group for case in cases for group in case.groups})]:
+        members = [pair for pair in results if group in ("all", *pair[0].groups)]
+        print("".join(totals(f"{name}, {group},", members, method) for method in methods), end="")
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("set", choices=SETS)
+    add("--planners", default="auto", help="names, separated by commas")
+    add("--time-limit", type=float, help="seconds a case; by default the set's own")
+    add("--iterations", type=int)
+    add("--quick", action="store_true", help="a small subset, spread over the set")
+    add("--only", default="", help="a regular expression for the case's name or group")
+    add("--seed", type=int, default=0)
+    add("--seeds", type=int, default=1, help="take the best of this many seeds")
+    add("--workers", type=int, help="threads for one case")
+    add("--jobs", type=int, default=1, help="cases to run side by side")
+    add("--cpu-clock", action="store_true", help="count the limit in CPU time, on a busy machine")
+    add("--param", action="append", default=[], metavar="NAME=VALUE")
+    options = parser.parse_args()
+    if options.time_limit is None and options.iterations is None:
+        options.time_limit = SETS[options.set].time_limit
+    return options
+
+
+def main() -> None:
+    options = parse_options()
+    chosen = SETS[options.set]
+    cases = [
+        case
+        for case in chosen.cases()
+        if any(re.search(options.only, text) for text in (case.name, *case.groups))
+    ]
+    if options.quick:
+        cases = quick_subset(cases, chosen.quick_size)
+    print(provenance())
+    for name in options.planners.split(","):
+        run_planner(options, name, cases)
+
+
+if __name__ == "__main__":
+    main()
