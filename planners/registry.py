@@ -28,15 +28,24 @@ PLANNERS = {
 }
 
 
-def make_planner(name: str, params: Mapping[str, Any] | None = None) -> Planner:
-    """The planner with these parameters, which may be given as text."""
+def _planner_type(name: str) -> Any:
     if name not in PLANNERS:
         raise InputError(f"there is no planner {name!r}{suggestion(name, PLANNERS)}")
     module, _, attribute = PLANNERS[name].partition(":")
-    planner_type = getattr(importlib.import_module(module), attribute)
+    return getattr(importlib.import_module(module), attribute)
+
+
+def parameters_of(name: str) -> dict[str, Any]:
+    """A planner's parameters, with their defaults."""
+    return dataclasses.asdict(_planner_type(name)())
+
+
+def make_planner(name: str, params: Mapping[str, Any] | None = None) -> Planner:
+    """The planner with these parameters, which may be given as text."""
+    planner_type = _planner_type(name)
     if not params:
         return cast(Planner, planner_type())
-    known = [field.name for field in dataclasses.fields(planner_type)]
+    known = parameters_of(name)
     for key in params:
         if key not in known:
             raise InputError(f"{name} has no parameter {key!r}{suggestion(key, known)}")

@@ -1,0 +1,31 @@
+"""What there is to choose from: planners and bundled examples."""
+
+from typing import Any, NamedTuple
+
+from planners.registry import PLANNERS, make_planner, parameters_of
+from scenarios import catalog
+from truckwing.inputs import ScenarioLike, as_scenario
+
+
+class PlannerInfo(NamedTuple):
+    name: str
+    summary: str
+    parameters: dict[str, Any]
+    """With their defaults."""
+    refusal: str | None
+    """Why it cannot take the scenario that was asked about."""
+
+
+def planners(scenario: ScenarioLike | None = None) -> list[PlannerInfo]:
+    """Every planner and, given a scenario, why it cannot take it."""
+    loaded = None if scenario is None else as_scenario(scenario)
+    return [
+        PlannerInfo(name, planner.summary, parameters_of(name), loaded and planner.refusal(loaded))
+        for name in PLANNERS
+        for planner in [make_planner(name)]
+    ]
+
+
+def examples() -> list[catalog.Example]:
+    """The bundled examples, each with its name, path and description."""
+    return list(catalog.examples().values())

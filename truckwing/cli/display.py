@@ -1,0 +1,61 @@
+"""What a command shows: progress and warnings on stderr, its answer on stdout."""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from truckwing.progress import COMPILING, Progress
+from truckwing.text import printable
+
+
+def say(text: str) -> None:
+    """Print a line on stderr."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def answer(summary: dict[str, Any], text: str, as_json: bool) -> None:
+    print(json.dumps(summary, allow_nan=False) if as_json else printable(text), flush=True)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Show each different warning once, without the line of code that raised it."""
+    shown = set()
+
+    def show(message: object, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            say(f"Warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def progress_display() -> Iterator[Progress]:
+    """A bar on a terminal; elsewhere a line for each piece of work."""
+    from rich.console import Console
+    from rich.progress import Progress as Bars
+
+    console = Console(stderr=True)
+    announced = set()
+    bars = Bars(
+        console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+    )
+    bar = bars.add_task("", visible=False)
+
+    def show(work: str, share: float) -> None:
+        if work not in announced:
+            announced.add(work)
+            if work == COMPILING:
+                say("Compiling the search. This happens once, and takes up to a minute.")
+            elif not console.is_terminal:
+                say(f"{work} ...")
+        bars.update(bar, description=work, completed=100 * share, visible=True)
+
+    with bars:
+        yield show

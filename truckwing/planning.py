@@ -1,0 +1,125 @@
+"""Planning a scenario, and putting the plan through the engine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from planners.protocol import NoPlanError, Planner
+from planners.registry import make_planner, refusals
+from scenarios.errors import InputError
+from scenarios.model import Scenario
+from sim import engine
+from truckwing import __version__
+from truckwing.inputs import MOST_WORKERS, ScenarioLike, as_scenario, check_range
+from truckwing.progress import COMPILING, Progress, silent
+from truckwing.results import Result
+
+BASELINE = "ground-only"
+BASELINE_ITERATIONS = 20_000
+
+
+@dataclass(frozen=True)
+class Planning:
+    """A planner with its parameters and limits."""
+
+    planner: str = "auto"
+    params: Mapping[str, Any] = field(default_factory=dict)
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        check_range("time limit", self.time_limit, 0)
+        check_range("iterations", self.iterations, 0)
+        check_range("seed", self.seed, 0)
+        check_range("workers", self.workers, 1, MOST_WORKERS)
+
+    def planner_for(self, scenario: Scenario) -> Planner:
+        """Raises InputError, with the planners that fit, if this one refuses the scenario."""
+        planner = make_planner(self.planner, self.params)
+        if reason := planner.refusal(scenario):
+            fitting = [name for name, refusal in refusals(scenario).items() if refusal is None]
+            raise InputError(
+                f"{scenario.path or scenario.name}: {self.planner} cannot plan this scenario: "
+                f"{reason.rstrip('.')}. Planners that can: {', '.join(fitting)}."
+            )
+        return planner
+
+    def solve(self, scenario: Scenario, progress: Progress = silent) -> Result:
+        from planners.driver import Driver, Status
+
+        def show(status: Status) -> None:
+            progress(
+                COMPILING if status.compiling else f"Planning: {self.planner}", status.progress
+            )
+
+        planner = self.planner_for(scenario)
+        limits: dict[str, Any] = {"time_limit": self.time_limit, "iterations": self.iterations}
+        with Driver(**limits, seed=self.seed, workers=self.workers, on_status=show) as driver:
+            solution = planner.solve(scenario, driver)
+            provenance = {"planner": self.planner, "seed": self.seed, "truckwing": __version__}
+            provenance |= {"params": dict(self.params)} if self.params else {}
+            plan = replace(solution.plan, provenance=provenance)
+            verdict = engine.replay(scenario, plan)
+        return Result(scenario, plan, verdict, self.planner, solution, driver.interrupted)
+
+
+def plan(
+    scenario: ScenarioLike,
+    *,
+    planner: str = "auto",
+    params: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Plan a scenario and verify the plan in the engine.
+
+    With no limit, the planner picks one. With ``iterations`` and no ``time_limit`` (seconds), the
+    seed decides the plan. Ctrl-C ends the search with its best plan. Raises NoPlanError when there
+    is no plan, and InputError when the planner cannot take the scenario.
+    """
+    planning = Planning(planner, params or {}, time_limit, iterations, seed, workers)
+    return planning.solve(as_scenario(scenario), progress)
+
+
+def try_plan(scenario: Scenario, planning: Planning, progress: Progress = silent) -> Result | str:
+    """One plan of a study, or why there is none. Ctrl-C ends the whole study."""
+    try:
+        result = planning.solve(scenario, progress)
+    except NoPlanError as error:
+        return str(error)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def plan_baseline(scenario: Scenario, like: Planning, progress: Progress = silent) -> Result | None:
+    """A quick plan for ground vehicles alone; None if they cannot serve everyone."""
+    planning = Planning(BASELINE, seed=like.seed, workers=like.workers)
+    seconds = min(0.2 + len(scenario.sites) / 200, 10.0)
+    if like.time_limit is not None:
+        planning = replace(planning, time_limit=min(seconds, max(0.1, like.time_limit / 4)))
+    elif like.iterations is not None:
+        planning = replace(planning, iterations=BASELINE_ITERATIONS)
+    else:
+        planning = replace(planning, time_limit=seconds)
+    try:
+        return planning.solve(scenario, progress)
+    except (NoPlanError, InputError):
+        return None
+
+
+def with_baseline(result: Result, like: Planning, progress: Progress = silent) -> Result:
+    """The result with the makespan of ground vehicles alone."""
+    if result.interrupted or not result.feasible:
+        return result
+    if result.planner in ("auto", BASELINE) and not result.plan.flights:
+        return replace(result, ground_makespan=result.makespan)
+    baseline = plan_baseline(result.scenario, like, progress)
+    if baseline and baseline.interrupted:
+        return replace(result, interrupted=True)
+    return replace(result, ground_makespan=baseline.makespan if baseline else None)

@@ -1,0 +1,205 @@
+"""A plan together with the engine's verdict on it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from planners.protocol import Solution
+from scenarios.model import Scenario
+from sim import engine
+from sim.events import Event, Replay, Violation
+from sim.plan import Plan
+from sim.plan_file import write_plan
+from truckwing.measures import DEFAULT_HORIZON, Measures, measure
+from truckwing.outputs import Output, save_events, save_pictures, save_summary
+from truckwing.text import counted, duration, facts, percent, table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from truckwing.studies.robust import Robustness
+    from truckwing.studies.stress_result import StressResult
+
+MOST_LISTED = 20
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Output):
+    """One replay of a plan. ``planner`` and ``solution`` are None for a plan that was given."""
+
+    scenario: Scenario
+    plan: Plan
+    replay: Replay
+    planner: str | None = None
+    solution: Solution | None = None
+    interrupted: bool = False
+    """Whether Ctrl-C ended the search."""
+    ground_makespan: float | None = None
+    """The makespan of ground vehicles alone, where it was asked for and they can serve all."""
+    horizon: float = DEFAULT_HORIZON
+    nominal: bool = True
+    """False for a run under perturbations."""
+    stress: "StressResult | None" = None
+    robust: "Robustness | None" = None
+
+    @classmethod
+    def of(cls, scenario: Scenario, plan: Plan) -> "Result":
+        """The plan replayed with nothing disturbing it."""
+        return cls(scenario, plan, engine.replay(scenario, plan))
+
+    @property
+    def feasible(self) -> bool:
+        return self.replay.feasible
+
+    @property
+    def makespan(self) -> float:
+        """Seconds, by the engine."""
+        return self.replay.makespan
+
+    @property
+    def violations(self) -> list[Violation]:
+        return self.replay.violations
+
+    @property
+    def events(self) -> list[Event]:
+        return self.replay.events
+
+    @property
+    def saving(self) -> float | None:
+        """The share of the makespan of ground vehicles alone that this plan saves."""
+        if not (self.ground_makespan and self.feasible):
+            return None
+        return 1 - self.makespan / self.ground_makespan
+
+    @cached_property
+    def measures(self) -> Measures:
+        return measure(self.scenario, self.replay, self.horizon)
+
+    def events_frame(self) -> "pd.DataFrame":
+        """The events as a pandas frame, with the columns of ``events.csv``."""
+        import pandas as pd
+
+        return pd.DataFrame(self.events, columns=Event._fields)
+
+    def save_plan(self, path: str | PathLike[str]) -> Path:
+        write_plan(self.plan, Path(path))
+        return Path(path)
+
+    def save_log(self, path: str | PathLike[str]) -> Path:
+        """Write the run as the log of a day, which ``twin`` and ``calibrate`` read."""
+        from sim.observed import write_log
+
+        write_log(Path(path), self.scenario, self.replay)
+        return Path(path)
+
+    def save(
+        self, folder: str | PathLike[str], *, plots: bool = True, formats: Sequence[str] = ("png",)
+    ) -> list[Path]:
+        folder = Path(folder)
+        # A plan that was given may be that very file, with its author's own layout.
+        paths = [self.save_plan(folder / "plan.json")] if self.planner else []
+        paths += [save_events(self.events, folder / "events.csv"), save_summary(self, folder)]
+        pictures = {"timeline": "plot_timeline", "map": "plot_map"}
+        if self.stress:
+            paths.append(self.stress.save_runs(folder / "runs.csv"))
+        if plots and self.stress:
+            paths += self.stress.save_own_pictures(folder, formats)
+        return paths + (save_pictures(self, folder, pictures, formats) if plots else [])
+
+    def summary(self) -> dict[str, Any]:
+        summary = {
+            "scenario": self.scenario.name,
+            "feasible": self.feasible,
+            "makespan": self.makespan,
+            "violations": [violation._asdict() for violation in self.violations],
+            "contingencies": [taken._asdict() for taken in self.replay.contingencies],
+            "undelivered": dict(self.replay.undelivered),
+            "ground_makespan": self.ground_makespan,
+            "saving": self.saving,
+        }
+        if solution := self.solution:
+            summary |= {
+                "planner": self.planner,
+                "predicted_makespan": solution.predicted_makespan,
+                "lower_bound": solution.lower_bound,
+                "optimal": solution.optimal,
+                "interrupted": self.interrupted,
+                "details": dict(solution.details),
+            }
+        summary |= asdict(self.measures)
+        if self.stress:
+            summary["stress"] = self.stress.summary()
+        if self.robust:
+            summary["robust"] = self.robust.summary()
+        return summary
+
+    def __str__(self) -> str:
+        verdict = "feasible" if self.feasible else "INFEASIBLE"
+        parts = [
+            facts(f"{self.scenario.name}: {verdict}", self._facts()),
+            _listing("Violations", [violation.message for violation in self.violations]),
+            _listing("Contingencies", [taken.message for taken in self.replay.contingencies]),
+            self._vehicle_table(),
+            str(self.robust or ""),
+            str(self.stress or ""),
+        ]
+        return "\n\n".join(filter(None, parts))
+
+    def _facts(self) -> list[tuple[str, str | None]]:
+        day = self.measures
+        rows: list[tuple[str, str | None]] = [("Makespan", duration(self.makespan))]
+        if self.saving is not None:
+            alone = duration(self.ground_makespan)
+            rows.append(("Saving", f"{self.saving:.1%} against ground vehicles alone ({alone})"))
+        if day.last_landing and day.last_landing > self.makespan:
+            rows.append(("Last landing", duration(day.last_landing)))
+        served = f"{day.served:,} of {day.customers:,}, {day.served_by_drone:.0%} by drone"
+        in_time = f"{day.served_within_horizon:.0%} within {day.horizon / 3600:.3g} h"
+        waits = f"ground {duration(day.ground_wait)} ({day.truck_wait_share:.1%} of the time out)"
+        return [
+            *rows,
+            ("Customers", f"{served} in {counted(day.flights, 'flight')}; {in_time}"),
+            ("Waits", f"{waits}; hovering {duration(day.drone_hover)}"),
+            ("Lowest battery", None if day.lowest_battery is None else percent(day.lowest_battery)),
+            *self._planner_facts(),
+        ]
+
+    def _planner_facts(self) -> list[tuple[str, str | None]]:
+        if not (solution := self.solution):
+            return []
+        notes = {"proven optimal": solution.optimal, "stopped by Ctrl-C": self.interrupted}
+        details = (
+            f"{key} {value:.4g}" if isinstance(value, float) else f"{key} {value}"
+            for key, value in solution.details.items()
+        )
+        return [
+            ("Planner", ", ".join([str(self.planner), *filter(notes.get, notes), *details])),
+            ("Lower bound", duration(solution.lower_bound) if solution.lower_bound else None),
+        ]
+
+    def _vehicle_table(self) -> str:
+        vehicles = self.measures.vehicles
+        rows = [
+            (
+                name,
+                str(day.customers),
+                duration(day.finish),
+                duration(day.seconds.get("wait", 0) + day.seconds.get("hover", 0)),
+                percent(day.lowest_battery),
+            )
+            for name, day in list(vehicles.items())[:MOST_LISTED]
+        ]
+        header = ("vehicle", "customers", "finish", "waits", "lowest battery")
+        return table([header, *rows]) + _rest(len(vehicles)) if rows else ""
+
+
+def _listing(title: str, sentences: list[str]) -> str:
+    lines = "".join(f"\n  - {sentence}" for sentence in sentences[:MOST_LISTED])
+    return f"{title}{lines}{_rest(len(sentences))}" if sentences else ""
+
+
+def _rest(count: int) -> str:
+    return f"\n  and {count - MOST_LISTED:,} more, in summary.json" if count > MOST_LISTED else ""

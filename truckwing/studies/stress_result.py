@@ -1,0 +1,168 @@
+"""The result of a stress test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scenarios.model import Scenario
+from sim.estimates import Interval
+from sim.plan import Plan
+from sim.statistics import QUANTILES, Statistics, rendezvous_waits
+from truckwing.outputs import Output, save_pictures, save_plots, save_summary, save_table
+from truckwing.results import Result
+from truckwing.text import counted, duration, facts, percent, signed, span
+
+MOST_SHOWN = 4
+PICTURES = {"distribution": "plot_distribution", "bad-run": "plot_timeline"}
+
+
+class Rendezvous(NamedTuple):
+    """How long a ground vehicle waits for a flight's drone, on paper and on average."""
+
+    flight: str
+    vehicle: str
+    site: str
+    planned_wait: float
+    mean_wait: float
+
+
+class Influence(NamedTuple):
+    """What one source of perturbation costs, against the same days without it."""
+
+    source: str
+    makespan: float
+    """The seconds that it adds to the mean."""
+    interval: Interval
+    as_planned: float
+    """The share of runs that it takes off their plan."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StressResult(Output):
+    """A plan's figures over many disturbed days."""
+
+    nominal: Result
+    statistics: Statistics
+    policy: str
+    seed: int
+    description: str
+    """The perturbations, in words."""
+    bad_run: int
+    """The number of the run at the 95th percentile of the makespan."""
+    bad: Result
+    sensitivity: tuple[Influence, ...]
+    """The costliest source first."""
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.nominal.scenario
+
+    @property
+    def plan(self) -> Plan:
+        return self.nominal.plan
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan is feasible when nothing disturbs it."""
+        return self.nominal.feasible
+
+    @property
+    def runs(self) -> int:
+        return self.statistics.runs
+
+    @property
+    def makespan(self) -> dict[str, float]:
+        """Mean, sd, quantiles and more, in seconds."""
+        return self.statistics.makespan
+
+    @property
+    def as_planned(self) -> float:
+        return self.statistics.as_planned
+
+    @cached_property
+    def rendezvous(self) -> tuple[Rendezvous, ...]:
+        """Every recovery of the plan, first the one that adds the most waiting."""
+        planned, mean = rendezvous_waits(self.nominal.replay), self.statistics.waits
+        meetings = [
+            Rendezvous(flight, route.vehicle, stop.at, planned.get(flight, 0), mean.get(flight, 0))
+            for route in self.plan.routes
+            for stop in route.stops
+            for action in stop.actions
+            if action.type == "recover" and (flight := action.flight)
+        ]
+        return tuple(sorted(meetings, key=lambda each: each.planned_wait - each.mean_wait))
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.name,
+            "feasible": self.feasible,
+            "violations": [violation._asdict() for violation in self.nominal.violations],
+            "nominal_makespan": self.nominal.makespan,
+            "perturbations": self.description,
+            "policy": self.policy,
+            "seed": self.seed,
+            **self.statistics.summary(),
+            "bad_run": self.bad_run,
+            "rendezvous": [meeting._asdict() for meeting in self.rendezvous],
+            "sensitivity": [influence._asdict() for influence in self.sensitivity],
+        }
+
+    def save(
+        self, folder: str | PathLike[str], *, plots: bool = True, formats: Sequence[str] = ("png",)
+    ) -> list[Path]:
+        folder = Path(folder)
+        paths = [self.nominal.save_plan(folder / "plan.json")] if self.nominal.planner else []
+        paths += [self.save_runs(folder / "runs.csv"), save_summary(self, folder)]
+        return paths + (save_pictures(self, folder, PICTURES, formats) if plots else [])
+
+    def save_runs(self, path: Path) -> Path:
+        rows = self.statistics.rows
+        lines = ((number, *row.item()) for number, row in enumerate(rows))
+        return save_table(path, ("run", *(rows.dtype.names or ())), lines)
+
+    def save_own_pictures(self, folder: Path, formats: Sequence[str]) -> list[Path]:
+        return save_plots(self, folder, PICTURES, formats)
+
+    def __str__(self) -> str:
+        figures, intervals = self.makespan, self.statistics.intervals
+
+        def share(name: str) -> str:
+            value = percent(getattr(self.statistics, name))
+            return f"{value} of runs ({span(intervals[name], percent)})"
+
+        def time(name: str) -> str:
+            return f"{duration(figures[name])} ({span(intervals[name], duration)})"
+
+        title = f"{self.scenario.name}: {counted(self.runs, 'run')}, policy {self.policy}"
+        rows = [
+            ("Perturbations", self.description),
+            (
+                "On paper",
+                duration(self.nominal.makespan) + ("" if self.feasible else ", INFEASIBLE"),
+            ),
+            ("Mean makespan", time("mean")),
+            ("Spread (sd)", time("sd")),
+            *((name, time(name)) for name in QUANTILES),
+            ("Worst 5%, mean", time("worst5")),
+            ("As planned", share("as_planned")),
+            ("Empty battery", share("empty_battery")),
+            ("Parcels left over", share("undelivered") if self.statistics.undelivered else None),
+            *self._causes(),
+            ("A bad run", f"replay --run {self.bad_run} --seed {self.seed} --policy {self.policy}"),
+        ]
+        return facts(f"{title} (95% intervals in brackets)", rows)
+
+    def _causes(self) -> list[tuple[str, str]]:
+        risks = sorted(self.statistics.flight_risk.items(), key=lambda pair: -pair[1])
+        late = [(each, each.mean_wait - each.planned_wait) for each in self.rendezvous]
+        causes = {
+            "Riskiest flights": [f"{flight} {percent(risk)}" for flight, risk in risks if risk],
+            "Added waiting": [
+                f"{each.flight} at {each.site} {signed(wait)}" for each, wait in late if wait > 0.05
+            ],
+            "Matters most": [f"{each.source} {signed(each.makespan)}" for each in self.sensitivity],
+        }
+        return [(label, ", ".join(parts[:MOST_SHOWN])) for label, parts in causes.items()]
