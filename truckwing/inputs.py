@@ -48,7 +48,9 @@ def as_plan(plan: PlanLike, scenario: Scenario) -> Plan:
 
 
 def setting_text(value: object) -> str:
-    """A value as it would follow the equals sign of ``--set``."""
+    """A value as it would follow the equals sign of ``--set``, where nothing unsets a key."""
+    if value is None:
+        return ""
     return str(value) if isinstance(value, str | PathLike) else toml_value(value)
 
 
