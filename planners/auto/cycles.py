@@ -1,0 +1,63 @@
+"""Annealing in cycles: the temperatures of one stream, and how several streams share a run."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol, Self, TypeVar
+
+from planners.driver import Driver, Search
+
+EXPLORING = 0.8
+STEPS_PER_CYCLE = 50
+
+
+@dataclass
+class Cooling:
+    """Cycles from hot to cold. The last one is cut to fit what is left of the run."""
+
+    hot: float
+    cold: float
+    cycle: float
+    """Iterations in a whole cycle."""
+    full_heat_from: float
+    """A cycle cut below this share starts cooler, as it could not mend what full heat undoes."""
+    phase: float = 0.0
+    cycles_done: int = 0
+    _spent: int = 0
+    _began: float = 0.0
+
+    def steps(self, iterations: int, progress: float) -> Iterator[tuple[int, float]]:
+        """Cut a slice into counts of iterations, each with its temperature."""
+        while iterations:
+            if self._spent >= self.cycle:
+                self._spent, self._began = 0, progress
+                self.cycles_done += 1
+            spent = self._spent / self.cycle
+            self.phase = max(spent, (progress - self._began) / (1 - self._began))
+            length = spent / self.phase if self.phase else 0.0
+            hot = max(self.cold, self.hot * math.sqrt(min(1.0, length / self.full_heat_from)))
+            count = min(iterations, math.ceil(self.cycle / STEPS_PER_CYCLE))
+            yield count, hot * (self.cold / hot) ** self.phase
+            self._spent += count
+            iterations -= count
+
+
+class Refinable(Search, Protocol):
+    def refine(self, leader: Self) -> None:
+        """Go on from the leader's best plan in the next run, at heats that keep its outline."""
+
+
+Stream = TypeVar("Stream", bound=Refinable)
+
+
+def explore_then_refine(
+    driver: Driver, streams: Sequence[Stream], *, share: float = 1.0, record: bool = True
+) -> Stream:
+    """Let the streams search on their own, then all from the best plan; return the best stream."""
+    exploring = share * EXPLORING
+    driver.run(streams, share=exploring, record=record)
+    leader = min(streams, key=lambda stream: stream.best_makespan)
+    for stream in streams:
+        stream.refine(leader)
+    driver.run(streams, share=(share - exploring) / (1 - exploring), record=record)
+    return min(streams, key=lambda stream: stream.best_makespan)

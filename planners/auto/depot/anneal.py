@@ -1,0 +1,157 @@
+"""The inner loop: ruin, recreate, balance, and accept as in simulated annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.auto.depot.balance import balance_teams
+from planners.auto.depot.day import OUT, Day, last_trip, release_empty_trips, settle
+from planners.auto.depot.problem import Problem, Records
+from planners.auto.depot.recreate import best_offer, can_fly, collect_offers, take_offer
+from planners.auto.depot.ruin import reconnect, remove_strings
+from planners.auto.depot.score import score, steer_weights
+from planners.kernel import RandomState, below, lean_kernel, shuffle, uniform
+from scenarios.arrays import Floats, Ints
+
+STRANGERS = 24
+STEERING_PERIOD = 50
+JOINED_NEIGHBOURS = 8
+RECONNECTED_STOPS = 40
+"""Longer trips are reconnected less often, which keeps the mean cost of an iteration flat."""
+
+CONTROL = np.dtype(
+    [
+        ("temperature", np.float64),
+        ("penalty", np.float64),
+        ("target", np.float64),
+        ("best_makespan", np.float64),
+        ("iterations", np.int64),
+        ("knobs", np.float64, (8,)),
+    ]
+)
+
+
+class Work(NamedTuple):
+    """One stream's settings, best plan and scratch space."""
+
+    control: Records
+    best_nodes: Records
+    removed: Ints
+    path: Ints
+    random: RandomState
+
+
+@lean_kernel
+def serve(
+    day: Day, problem: Problem, work: Work, customer: int, strangers: int, shunned_team: int
+) -> bool:
+    """Put a customer where it adds the least strain. False if there is no place."""
+    collect_offers(day, problem, customer, strangers, work.path, work.random)
+    vehicle = best_offer(day, work.control[0].target, work.control[0].penalty, shunned_team)
+    if vehicle != OUT:
+        take_offer(day, customer, vehicle, problem.visit[customer, day.vehicles[vehicle].team])
+    return vehicle != OUT
+
+
+@lean_kernel
+def anneal(day: Day, problem: Problem, work: Work, iterations: int) -> None:
+    """Search on at the set temperature. The target follows the lowest makespan that is met."""
+    control = work.control[0]
+    current, makespan = score(day, control.target, control.penalty)
+    for _ in range(iterations):
+        if makespan < control.target * (1 - 1e-10):
+            control.target = makespan
+        if control.target <= 0:
+            return
+        control.iterations += 1
+        if control.iterations % STEERING_PERIOD == 0:
+            steer_weights(day, makespan)
+        current, makespan = score(day, control.target, control.penalty)
+        accepted = _rebuild(day, problem, work) and _within_limits(day, problem, work.path)
+        if accepted:
+            balance_teams(day)
+            strain, finish = score(day, control.target, control.penalty)
+            allowance = -control.temperature * math.log(1 - uniform(work.random))
+            record = finish < control.target * (1 - 1e-10) and strain < np.inf
+            accepted = record or strain < current + allowance
+            makespan = finish if accepted else makespan
+        settle(day, accepted)
+        if makespan < control.best_makespan * (1 - 1e-10):
+            control.best_makespan = makespan
+            for node in range(len(day.nodes)):
+                work.best_nodes[node] = day.nodes[node]
+
+
+@lean_kernel
+def _rebuild(day: Day, problem: Problem, work: Work) -> bool:
+    """Take some customers out and put them back. False if that fails."""
+    random, removed, knobs = work.random, work.removed, work.control[0].knobs
+    seed = problem.customers[below(random, len(problem.customers))]
+    trip, near = day.nodes[day.nodes[seed].trip], problem.neighbours[seed]
+    team, stops = np.int64(day.vehicles[trip.vehicle].team), trip.stops
+    if stops > 2 and uniform(random) * max(1.0, stops / RECONNECTED_STOPS) < knobs[0]:
+        other = near[below(random, min(len(near), JOINED_NEIGHBOURS))]
+        if not reconnect(day, problem.visit, seed, other, work.path, random):
+            return False
+    goal = 1 + below(random, int(knobs[1]))
+    count, centre = np.int64(0), seed
+    for places_left in range(2 if uniform(random) < knobs[2] else 1, 0, -1):
+        part = count + (goal - count + places_left - 1) // places_left
+        count = remove_strings(
+            day, centre, problem.neighbours[centre], removed, count, part, random
+        )
+        centre = problem.customers[below(random, len(problem.customers))]
+    release_empty_trips(day)
+    _order(removed, count, problem.remoteness, random)
+    # Greedy insertion would seldom move a far group to another team, as its first one costs most.
+    shunning = 1 + below(random, count) if uniform(random) < knobs[3] else 0
+    for place in range(count):
+        shunned = team if place < shunning else OUT
+        if not serve(day, problem, work, removed[place], np.int64(STRANGERS), shunned):
+            return False
+    return True
+
+
+@lean_kernel
+def _order(removed: Ints, count: int, remoteness: Floats, random: RandomState) -> None:
+    """At random, or the farthest from a depot first, or the nearest."""
+    shuffle(random, removed, count)
+    draw = uniform(random)
+    if draw < 0.5:
+        return
+    sign = -1.0 if draw < 0.85 else 1.0
+    for place in range(1, count):
+        customer, slot = removed[place], place
+        while slot and sign * remoteness[removed[slot - 1]] > sign * remoteness[customer]:
+            removed[slot] = removed[slot - 1]
+            slot -= 1
+        removed[slot] = customer
+
+
+@lean_kernel
+def _within_limits(day: Day, problem: Problem, path: Ints) -> bool:
+    """Check the changed trips: reconnecting ignores limits, and a shortcut may be a longer way."""
+    for entry in range(1, day.changes[0] + 1):
+        node = day.changes[entry]
+        trip = day.nodes[node]
+        if node < last_trip(day, np.int64(0)) or not trip.stops:
+            continue
+        traits, none = day.vehicles[trip.vehicle], np.int64(OUT)
+        if trip.parcels > traits.capacity:
+            return False
+        if traits.flies and trip.stops == 1:
+            if problem.lone_trip[trip.after, traits.team] == np.inf:
+                return False
+        elif traits.flies and not can_fly(day, problem.flights, node, none, none, path):
+            return False
+    return True
+
+
+@lean_kernel
+def construct(day: Day, problem: Problem, work: Work, customers: Ints) -> None:
+    """Serve those of the customers who are still out and for whom there is a place."""
+    for customer in customers:
+        if day.nodes[customer].trip == OUT:
+            serve(day, problem, work, customer, len(problem.customers), np.int64(OUT))
+    settle(day, np.bool_(True))

@@ -1,0 +1,198 @@
+"""A plan under search: linked rings that change, and change back, in constant time.
+
+Nodes are the sites, then each vehicle's last trip, then the head of the unused trips, then those.
+A trip is a ring of its own node and its customers. A vehicle's trips are a second ring, through
+its last trip, which stays empty if the vehicle has none apart, and holds the vehicle's totals.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.auto.depot.problem import Problem, Records
+from planners.kernel import lean_kernel
+from scenarios.arrays import Floats, Ints
+
+OUT = -1
+
+NODE = np.dtype(
+    [
+        ("before", np.int32),
+        ("after", np.int32),
+        ("trip", np.int32),  # OUT for a customer who is in none.
+        ("site", np.int32),  # Where the leg after it starts.
+        ("goal", np.int32),  # Where the leg before it ends.
+        ("vehicle", np.int32),
+        ("earlier", np.int32),
+        ("later", np.int32),
+        ("stops", np.int32),
+        ("trips", np.int32),  # Those of the vehicle that are not empty.
+        ("time", np.float64),  # Of a customer's visit, or of a trip with its turnaround.
+        ("parcels", np.float64),
+        ("busy", np.float64),  # The time of all the vehicle's trips.
+        ("changed", np.bool_),
+    ],
+    align=True,
+)
+
+
+class Day(NamedTuple):
+    """One stream's plan. ``kept`` equals ``nodes`` but for the nodes listed in ``changes``."""
+
+    nodes: Records
+    kept: Records
+    changes: Ints
+    """Their count, then the nodes."""
+    vehicles: Records
+    legs: Floats
+
+
+def empty_day(problem: Problem) -> Day:
+    """Every vehicle at its depot, and no customer served."""
+    vehicles, sites = problem.vehicles.copy(), len(problem.parcels)
+    unused = sites + len(vehicles)
+    nodes = np.zeros(unused + len(problem.customers) + 2, NODE)
+    for field in ("before", "after", "trip", "site", "goal", "earlier", "later"):
+        nodes[field] = np.arange(len(nodes))
+    nodes["trip"][:sites], nodes["parcels"][:sites] = OUT, problem.parcels
+    for link, shift in (("earlier", 1), ("later", -1)):
+        nodes[link][unused:] = np.roll(nodes[link][unused:], shift)
+    nodes["vehicle"][unused:] = len(vehicles)
+    last_trips, depot, end = nodes[sites:unused], vehicles["depot"], vehicles["end"]
+    last_trips["site"], last_trips["goal"] = depot, end
+    last_trips["vehicle"] = np.arange(len(vehicles))
+    crossing = problem.legs[vehicles["layer"], depot, end] + vehicles["turnaround"]
+    last_trips["time"] = last_trips["busy"] = np.where(depot == end, 0.0, crossing)
+    return Day(nodes, nodes.copy(), np.zeros(len(nodes) + 1, np.int64), vehicles, problem.legs)
+
+
+@lean_kernel
+def last_trip(day: Day, vehicle: int) -> int:
+    return int(day.legs.shape[1] + vehicle)
+
+
+@lean_kernel
+def note_change(day: Day, node: int) -> None:
+    if not day.nodes[node].changed:
+        day.nodes[node].changed = True
+        day.changes[0] += 1
+        day.changes[day.changes[0]] = node
+
+
+@lean_kernel
+def settle(day: Day, keep: bool) -> None:
+    """Keep the changes since the last call, or take them back."""
+    for entry in range(1, day.changes[0] + 1):
+        node = day.changes[entry]
+        day.nodes[node].changed = False
+        if keep:
+            day.kept[node] = day.nodes[node]
+        else:
+            day.nodes[node] = day.kept[node]
+    day.changes[0] = 0
+
+
+@lean_kernel
+def detour(day: Day, vehicle: int, before: int, customer: int, after: int) -> float:
+    """What the legs take longer with the customer between two nodes; a first one opens the trip."""
+    traits, origin, goal = day.vehicles[vehicle], day.nodes[before].site, day.nodes[after].goal
+    via = day.legs[traits.layer, origin, customer] + day.legs[traits.layer, customer, goal]
+    if origin == goal:
+        return float(via * traits.pace + traits.turnaround)
+    return float((via - day.legs[traits.layer, origin, goal]) * traits.pace)
+
+
+@lean_kernel
+def put_in(day: Day, customer: int, before: int, visit: float) -> None:
+    """Serve the customer next after the node ``before``."""
+    nodes = day.nodes
+    after, trip = np.int64(nodes[before].after), nodes[before].trip
+    vehicle = np.int64(nodes[trip].vehicle)
+    for node in (customer, before, after):
+        note_change(day, node)
+    nodes[customer].before, nodes[customer].after = before, after
+    nodes[before].after = nodes[after].before = customer
+    nodes[customer].trip, nodes[customer].time = trip, visit
+    _account(day, customer, detour(day, vehicle, before, customer, after) + visit, np.int64(1))
+
+
+@lean_kernel
+def take_out(day: Day, customer: int) -> None:
+    """Leave the customer unserved. An emptied trip stays until ``release_empty_trips``."""
+    nodes = day.nodes
+    before, after = np.int64(nodes[customer].before), np.int64(nodes[customer].after)
+    vehicle = np.int64(nodes[nodes[customer].trip].vehicle)
+    for node in (customer, before, after):
+        note_change(day, node)
+    nodes[before].after, nodes[after].before = after, before
+    saved = detour(day, vehicle, before, customer, after) + nodes[customer].time
+    _account(day, customer, -saved, np.int64(-1))
+    nodes[customer].trip = OUT
+
+
+@lean_kernel
+def _account(day: Day, customer: int, seconds: float, stops: int) -> None:
+    number = np.int64(day.nodes[customer].trip)
+    trip = day.nodes[number]
+    head = last_trip(day, np.int64(trip.vehicle))
+    note_change(day, number)
+    note_change(day, head)
+    day.nodes[head].trips += (trip.stops + stops > 0) - (trip.stops > 0)
+    day.nodes[head].busy += seconds
+    trip.stops += stops
+    trip.parcels += stops * day.nodes[customer].parcels
+    trip.time += seconds
+
+
+@lean_kernel
+def hand_over(day: Day, trip: int, vehicle: int) -> None:
+    """Give a trip to a vehicle; the number after the last vehicle's stands for the unused ones."""
+    nodes = day.nodes
+    moved, head = nodes[trip], last_trip(day, vehicle)
+    old_head = last_trip(day, np.int64(moved.vehicle))
+    for node in (trip, head, old_head, np.int64(moved.earlier), np.int64(moved.later)):
+        note_change(day, node)
+    nodes[moved.earlier].later, nodes[moved.later].earlier = moved.later, moved.earlier
+    note_change(day, np.int64(nodes[head].later))
+    moved.vehicle, moved.earlier, moved.later = vehicle, head, nodes[head].later
+    nodes[moved.later].earlier = nodes[head].later = trip
+    if moved.stops:
+        nodes[old_head].busy -= moved.time
+        nodes[old_head].trips -= 1
+        nodes[head].busy += moved.time
+        nodes[head].trips += 1
+
+
+@lean_kernel
+def open_trip(day: Day, vehicle: int) -> int:
+    """Give the vehicle a further, empty trip."""
+    trip = np.int64(day.nodes[last_trip(day, len(day.vehicles))].later)
+    hand_over(day, trip, vehicle)
+    day.nodes[trip].site = day.nodes[trip].goal = day.vehicles[vehicle].depot
+    day.nodes[trip].time = 0.0
+    return int(trip)
+
+
+@lean_kernel
+def release_empty_trips(day: Day) -> None:
+    unused = len(day.vehicles)
+    for entry in range(1, day.changes[0] + 1):
+        node = day.changes[entry]
+        trip = day.nodes[node]
+        if node > last_trip(day, unused) and not trip.stops and trip.vehicle != unused:
+            hand_over(day, node, unused)
+
+
+@lean_kernel
+def trip_path(day: Day, trip: int, path: Ints, extra: int, extra_after: int) -> int:
+    """Write a trip's sites with its ends, and ``extra`` after that node; return their number."""
+    node, count = trip, 0
+    for _ in range(day.nodes[trip].stops + 1):
+        path[count] = day.nodes[node].site
+        count += 1
+        if node == extra_after:
+            path[count] = extra
+            count += 1
+        node = day.nodes[node].after
+    path[count] = day.nodes[trip].goal
+    return count + 1

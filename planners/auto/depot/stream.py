@@ -1,0 +1,135 @@
+"""One stream of the search: its start, its cooling, and the tour optimizer between rounds."""
+
+import math
+
+import numpy as np
+
+from planners.auto.cycles import Cooling
+from planners.auto.depot.anneal import CONTROL, Work, anneal, construct
+from planners.auto.depot.day import OUT, Day, empty_day, put_in, settle, take_out, trip_path
+from planners.auto.depot.problem import Problem, Records
+from planners.auto.depot.score import score
+from planners.kernel import lean_kernel, random_state
+from planners.tour import improve_path, new_tour
+from scenarios.arrays import Ints
+
+K = dict(
+    hot=0.5,
+    cold=0.01,
+    cycle=2000,
+    penalty=1,
+    reconnect=0.1,
+    goal=20,
+    two=0.4,
+    shun=0.2,
+    polish=50,
+    warm=0.1,
+    share=0.8,
+    kicks=0.5,
+    full=1000,
+)
+POLISHED_STOPS = 12
+
+
+class Stream:
+    """Anneals in cycles, each from hot to cold; the last is fitted to what is left of the run."""
+
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, start: Records | None = None
+    ) -> None:
+        self.day = empty_day(problem)
+        self.problem = problem
+        scratch = len(problem.customers) + 3
+        self._work = Work(
+            control=np.zeros(1, CONTROL),
+            best_nodes=self.day.nodes.copy(),
+            removed=np.zeros(scratch, np.int64),
+            path=np.zeros(scratch, np.int64),
+            random=random_state(rng),
+        )
+        self._control = self._work.control[0]
+        self._control["knobs"][:4] = K["reconnect"], K["goal"], K["two"], K["shun"]
+        self._tour = new_tour(len(problem.customers))
+        self._unpolished = 0
+        self._control["best_makespan"] = math.inf
+        if start is None:
+            self._construct(rng)
+        else:
+            self.day.nodes[:] = self.day.kept[:] = start
+        self._note_best()
+        self._cooling = self._new_cooling(K["hot"])
+
+    @property
+    def best_makespan(self) -> float:
+        return float(self._control["best_makespan"])
+
+    @property
+    def best_nodes(self) -> Records:
+        return self._work.best_nodes
+
+    def advance(self, iterations: int, progress: float) -> bool:
+        customers = len(self.problem.customers)
+        if not customers or self.best_makespan <= 0:
+            return False
+        cooling, control = self._cooling, self._control
+        for count, heat in cooling.steps(iterations, progress):
+            if not cooling.phase:
+                control["target"] = score(self.day, 1.0, 0.0)[1]
+            weights = self.day.vehicles["weight"].sum()
+            control["temperature"] = heat * control["target"] * weights / customers
+            control["penalty"] = K["penalty"] * cooling.phase
+            anneal(self.day, self.problem, self._work, count)
+            self._unpolished += count
+            if self._unpolished >= K["polish"] * customers:
+                self._polish(K["kicks"])
+        return True
+
+    def fork(self, rng: np.random.Generator) -> "Stream":
+        """Another stream that starts from the same plan."""
+        return Stream(self.problem, rng, self.day.nodes)
+
+    def refine(self, nodes: Records) -> None:
+        """Go on from this plan in the next run, at temperatures that keep its outline."""
+        self.day.nodes[:] = self.day.kept[:] = nodes
+        self._cooling = self._new_cooling(K["warm"])
+
+    def _construct(self, rng: np.random.Generator) -> None:
+        problem = self.problem
+        self._control["target"] = 1.0
+        # The second pass finds a place for those whom a drone reaches only by way of others.
+        construct(self.day, problem, self._work, np.tile(rng.permutation(problem.customers), 2))
+        served = self.day.nodes["trip"] != OUT
+        if not served[problem.customers].all():
+            customers = problem.customers[served[problem.customers]]
+            self.problem = problem._replace(customers=customers)
+        self._polish(0)
+
+    def _new_cooling(self, hot: float) -> Cooling:
+        cycle = K["cycle"] * len(self.problem.customers)
+        return Cooling(hot, K["cold"], cycle, K["full"] / K["cycle"])
+
+    def _polish(self, kicks_per_stop: float) -> None:
+        """Run the tour optimizer on the long trips on the ground."""
+        day, work, self._unpolished = self.day, self._work, 0
+        for trip in (np.flatnonzero(day.nodes["stops"] >= POLISHED_STOPS)).tolist():
+            vehicle = day.vehicles[day.nodes["vehicle"][trip]]
+            if not vehicle["flies"]:
+                count = trip_path(day, trip, work.path, OUT, OUT)
+                times, kicks = day.legs[vehicle["layer"]], int(count * kicks_per_stop)
+                improve_path(self._tour, times, work.path, count, kicks, work.random)
+                _reorder(day, trip, work.path, count)
+        self._note_best()
+
+    def _note_best(self) -> None:
+        makespan = score(self.day, 1.0, 0.0)[1]
+        if makespan < self.best_makespan:
+            self._control["best_makespan"] = makespan
+            self._work.best_nodes[:] = self.day.nodes
+
+
+@lean_kernel
+def _reorder(day: Day, trip: int, path: Ints, count: int) -> None:
+    for place in range(count - 2, 0, -1):
+        take_out(day, path[place])
+        put_in(day, path[place], trip, day.nodes[path[place]].time)
+    settle(day, np.bool_(True))
