@@ -1,8 +1,7 @@
 """Putting settings, sites, roads and air together, with the checks that need all of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
 from scenarios import limits
 from scenarios.air import Air
@@ -12,26 +11,13 @@ from scenarios.distances import GivenDistances, StraightLines, lay_out
 from scenarios.errors import InputError, Mistakes, suggestion, warn
 from scenarios.matrix_table import Legs
 from scenarios.model import Scenario
+from scenarios.origin import Origin
 from scenarios.roads.direct import DirectRoads
 from scenarios.roads.protocol import Roads
 from scenarios.settings import Fleet, Settings
 from scenarios.sites import Sites
 
 NETWORK_KINDS = ("grid", "radial", "osm")
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a scenario comes from: to find its files, and to name them in messages."""
-
-    scenario: str
-    sites: str
-    path: Path | None = None
-
-    def locate(self, name: str) -> Path:
-        """A file that the scenario names, with either kind of slash."""
-        folder = self.path.parent if self.path else Path()
-        return folder / Path(name.replace("\\", "/")).expanduser()
 
 
 def assemble(

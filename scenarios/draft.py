@@ -10,11 +10,12 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.assembly import Origin, assemble
+from scenarios.assembly import assemble
 from scenarios.catalog import SCENARIO_FILE
 from scenarios.errors import InputError
 from scenarios.matrix_table import Legs, write_legs
 from scenarios.model import Scenario
+from scenarios.origin import Origin
 from scenarios.settings import Settings
 from scenarios.site_table import COLUMNS, read_sites
 from scenarios.tables import Table, write_table

@@ -10,11 +10,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from scenarios.assembly import Origin, assemble, check_fleets, finish
+from scenarios.assembly import assemble, check_fleets, finish
 from scenarios.catalog import SCENARIO_FILE, examples
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.matrix_table import read_legs
 from scenarios.model import Scenario
+from scenarios.origin import Origin
 from scenarios.overrides import apply_overrides
 from scenarios.settings import Settings
 from scenarios.site_table import open_sites, read_sites

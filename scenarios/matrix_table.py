@@ -136,7 +136,7 @@ class _LegReader:
         return {name: matrix}
 
     def _square_measure(self, header: Header) -> tuple[str, float]:
-        """What a square holds, by the scenario's ``unit`` or by its corner, as in ``time (min)``."""
+        """What a square holds, by the key ``unit`` or by its corner, as in ``time (min)``."""
         corner = header.cells[0] if header.cells[0] not in self._sites.index else ""
         found = candidates([corner], _MEASURES)
         unit = self._unit or next((columns[0].unit for columns in found.values()), None) or corner

@@ -56,7 +56,7 @@ def _given(table: TableModel, keys: Iterable[str]) -> Iterator[str]:
     """``key = value`` for each of the keys that is not at its default."""
     for key in keys:
         value = getattr(table, key)
-        if value != type(table).model_fields[key].default:
+        if value != type(table).model_fields[key].get_default(call_default_factory=True):
             yield key if isinstance(value, TableModel) else f"{key} = {shown(value)}"
 
 
@@ -191,14 +191,14 @@ class RoadSettings(MatrixFormat):
     kind: Literal["euclidean", "manhattan", "grid", "radial", "osm", "matrix"] = "euclidean"
     file: FileName | None = None
     max_snap: Annotated[Metres | None, or_unlimited(Metres)] = 500.0
-    speeds: dict[str, Speed] = {}
+    speeds: dict[str, Speed] = Field(default_factory=dict)
     seed: Count = 0
     block: Annotated[Metres, Field(gt=0)] = 200.0
     arterial_every: Annotated[Count, Field(ge=1)] = 5
     one_way: Share = 0.3
     missing: Share = 0.05
     spokes: Annotated[Count, Field(ge=3)] = 20
-    overpass_url: str = "https://overpass-api.de/api"
+    overpass_url: str | None = None
     download_timeout: Annotated[Seconds, Field(gt=0, le=86_400)] = 300.0
     margin: Metres = 2000.0
 
@@ -237,8 +237,8 @@ class SiteSettings(TableFormat):
 
     file: FileName = "sites.csv"
     depot: Names = ()
-    columns: dict[SiteColumn, Name] = {}
-    units: dict[Literal["x", "y", "weight", "service_time"], str] = {}
+    columns: dict[SiteColumn, Name] = Field(default_factory=dict)
+    units: dict[Literal["x", "y", "weight", "service_time"], str] = Field(default_factory=dict)
 
 
 class Settings(TableModel):
@@ -253,7 +253,7 @@ class Settings(TableModel):
     fleet: tuple[Fleet, ...] = Field(min_length=1)
     rules: Rules = Rules()
     perturbations: Perturbations | None = None
-    sweep: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = {}
+    sweep: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default_factory=dict)
 
     @property
     def start_time(self) -> datetime | time | None:

@@ -86,3 +86,8 @@ def format_duration(seconds: float) -> str:
     hours, minutes = divmod(minutes, 60)
     text = f"{hours} h {minutes:02d} min {rest:02d} s" if hours else f"{minutes} min {rest:02d} s"
     return f"-{text}" if seconds < 0 else text
+
+
+def format_length(metres: float) -> str:
+    """A length for people: ``340 m`` or ``12.5 km``."""
+    return f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
