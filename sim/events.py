@@ -1,7 +1,10 @@
 """What the engine emits: flat records, from which every figure and picture is derived."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
+
+from scenarios.arrays import Floats
 
 Activity = Literal[
     "drive",
@@ -15,6 +18,20 @@ Activity = Literal[
     "hover",
     "repair",
     "fail",
+    "fetch",
+]
+
+ContingencyKind = Literal[
+    "hold",
+    "cancel",
+    "reserve_landing",
+    "empty_battery",
+    "drone_failure",
+    "stranded",
+    "breakdown",
+    "closure",
+    "absent",
+    "replan",
 ]
 
 
@@ -39,6 +56,9 @@ class Event(NamedTuple):
     """The share of a full battery that is left; None where there is no limit."""
     battery_end: float | None = None
     note: str | None = None
+    progress_start: float | None = None
+    """The share of the leg that lies behind, where a breakdown or forced landing cuts it."""
+    progress_end: float | None = None
 
 
 class Violation(NamedTuple):
@@ -51,14 +71,39 @@ class Violation(NamedTuple):
     message: str
 
 
+class Contingency(NamedTuple):
+    """A moment at which a run left its plan."""
+
+    kind: ContingencyKind
+    vehicle: str | None
+    site: str | None
+    time: float
+    flight: str | None
+    message: str
+
+
 @dataclass(frozen=True)
 class Replay:
-    """One run of a plan through the engine."""
+    """One run of a plan through the engine. Events are in the order of their start."""
 
     events: list[Event]
     violations: list[Violation]
     makespan: float
+    last_landing: float | None = None
+    """When the last drone that lands alone does so, whether or not the makespan counts it."""
+    contingencies: Sequence[Contingency] = ()
+    empty_batteries: Sequence[str] = ()
+    """The flights whose battery ran empty."""
+    undelivered: Mapping[str, str] = field(default_factory=dict)
+    """Each customer that did not get its parcels, with the reason."""
+    detours: Mapping[tuple[str, float], Floats] = field(default_factory=dict, compare=False)
+    """The path of each drive round a closure, by its vehicle and start."""
 
     @property
     def feasible(self) -> bool:
         return not self.violations
+
+    @property
+    def as_planned(self) -> bool:
+        """Whether the run needed no contingency and served everyone."""
+        return not (self.contingencies or self.empty_batteries or self.undelivered)

@@ -1,8 +1,14 @@
-"""A day under way. The engine carries on from such a state, and ``auto`` re-plans from it."""
+"""A day under way. The engine carries on from such a state, and ``auto`` re-plans from it.
+
+Each vehicle carries on from its own ``since``, the last moment at which something is known of it.
+Whatever a log would show (an arrival, departure, delivery, launch, recovery or lone landing) and
+the state does not, ends no earlier than ``now``.
+"""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from scenarios.model import Vehicle
 from sim.plan import Plan
 
 
@@ -15,7 +21,7 @@ class GroundState:
     arrived: bool = True
     actions_done: int = 0
     since: float = 0.0
-    """When it left the last stop or, once arrived, was last free to begin an action."""
+    """When it left the last stop or, once there, when it arrived or ended its last action."""
     failed: bool = False
 
 
@@ -31,8 +37,14 @@ class DroneState:
     served: int = 0
     """The customers of that flight that it has served."""
     since: float = 0.0
-    """When it left or last served a customer or, between flights, when its recovery ended."""
+    """When it left, served a customer or ``arrived``; between flights, when the last one ended."""
     failed: bool = False
+    arrived: bool | None = None
+    """Whether it has reached the flight's next site; None if that is not known."""
+    battery: float | None = None
+    """The share left at ``since`` on that flight; None to work it out from the time flown."""
+    recoveries: tuple[float, ...] = ()
+    """When each flight that is done ended. This tells which spare batteries are still charging."""
 
 
 @dataclass(frozen=True)
@@ -42,11 +54,30 @@ class DayState:
     now: float
     plan: Plan
     """The whole day: the past as it happened, then what is still intended."""
-    ground: Mapping[str, GroundState]
-    drones: Mapping[str, DroneState]
-    delivered: frozenset[str]
-    holder: Mapping[str, str]
-    """The vehicle that holds each open customer's parcels; missing while they are at a depot."""
+    ground: Mapping[str, GroundState] = field(default_factory=dict)
+    drones: Mapping[str, DroneState] = field(default_factory=dict)
+    delivered: frozenset[str] = frozenset()
+    holder: Mapping[str, str] = field(default_factory=dict)
+    """The vehicle that holds each open customer's parcels.
+
+    Parcels with no holder are at the depots, and so are replacements for those on a failed vehicle.
+    """
+    set_aside: frozenset[str] = frozenset()
+    """Customers that no plan should serve: absent, or waiting for a drone to be fetched."""
+
+    def of_ground(self, vehicle: Vehicle) -> GroundState:
+        """A vehicle that the state leaves out has not begun its day."""
+        return self.ground.get(vehicle.name) or GroundState()
+
+    def of_drone(self, drone: Vehicle) -> DroneState:
+        """A drone that the state leaves out is where it starts."""
+        return self.drones.get(drone.name) or DroneState(aboard=drone.carrier)
+
+    def has_failed(self, vehicle: str | None) -> bool:
+        """Whether the vehicle is out for the day, or rides on one that is."""
+        if vehicle in self.drones:
+            return self.drones[vehicle].failed or self.has_failed(self.drones[vehicle].aboard)
+        return vehicle in self.ground and self.ground[vehicle].failed
 
 
 Replanner = Callable[[DayState], Plan | None]

@@ -1,0 +1,237 @@
+"""What is left to do of a plan, with its names looked up: worked out once for many runs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from scenarios.arrays import Floats
+from scenarios.model import Scenario, Vehicle
+from sim.battery import Drain, drain_of
+from sim.plan import Action, Flight, Plan, Route, Stop
+from sim.plan_names import check_names
+from sim.state import DayState
+
+
+class Task(NamedTuple):
+    """An action of the plan, or the fetching of a drone."""
+
+    type: Literal["deliver", "launch", "recover", "fetch"]
+    flight: str = ""
+    not_before: float = 0.0
+
+    def action(self) -> Action:
+        assert self.type != "fetch"
+        return Action(self.type, self.flight or None, self.not_before or None)
+
+
+class Visit(NamedTuple):
+    """A stop, by site number."""
+
+    site: int
+    tasks: tuple[Task, ...] = ()
+
+
+class Place(NamedTuple):
+    """Where an action stands in a plan."""
+
+    vehicle: str
+    stop: int
+    order: int
+    site: str
+
+
+class Leg(NamedTuple):
+    """A leg of a flight in still air, and the service at its end."""
+
+    origin: int
+    destination: int
+    vertical: float
+    cruise: float
+    service: float | None
+    """None for the last leg."""
+    payload: float
+    drain: Drain
+    slot: int
+    """Which random factor is this leg's: the one for reaching a customer, or for leaving one."""
+
+
+@dataclass(slots=True)
+class Trip:
+    """A flight, with its legs and the actions that begin and end it."""
+
+    flight: Flight
+    drone: Vehicle
+    legs: tuple[Leg, ...]
+    launches: list[Place] = field(default_factory=list)
+    recoveries: list[Place] = field(default_factory=list)
+    in_air: bool = False
+
+    @property
+    def key(self) -> int:
+        """The site by which its random handling times are found: its first customer."""
+        return self.legs[0].destination
+
+    @property
+    def launcher(self) -> str | None:
+        return self.launches[0].vehicle if self.launches else None
+
+    @property
+    def recoverer(self) -> str | None:
+        return self.recoveries[0].vehicle if self.recoveries else None
+
+    @property
+    def is_loop(self) -> bool:
+        """Whether it is recovered at the very stop that launched it."""
+        if not (self.launches and self.recoveries):
+            return False
+        return self.launches[0][:2] == self.recoveries[0][:2]
+
+    @property
+    def can_fly(self) -> bool:
+        return self.in_air or bool(self.launches) or not self.drone.carrier
+
+
+class Agenda:
+    """The visits and trips that remain of a plan; with no state, all of them.
+
+    Actions that cannot be timed, such as a second launch of one flight, are left out of the visits.
+    Raises InputError for a name that the scenario does not know.
+    """
+
+    def __init__(self, scenario: Scenario, plan: Plan, state: DayState | None = None) -> None:
+        self.scenario = scenario
+        self.plan = plan
+        self.under_way = state is not None
+        self.state = state or DayState(0.0, plan)
+        self.routes = {route.vehicle: route for route in plan.routes if route.stops}
+        self.flown: dict[str, list[Flight]] = {}
+        """Each drone's flights that are over, the one on which it failed included."""
+        remaining = list(self._remaining_flights())
+        check_names(self._rest(remaining) if state else plan, scenario)
+
+        fleets = scenario.fleets
+        self.service_times = {n: scenario.service_times(f).tolist() for n, f in fleets.items()}
+        self.may_serve = {name: scenario.may_serve(f).tolist() for name, f in fleets.items()}
+        self.is_depot: list[bool] = scenario.sites.is_depot.tolist()
+        self.drain = cache(lambda fleet, payload: drain_of(fleets[fleet], payload))
+        self._road_times: dict[str, Floats] = {}
+        self.trips = {flight.id: self.trip(flight) for flight in remaining}
+        self.past_recoveries: dict[str, Place] = {}
+        self._place_actions()
+        self.queues: dict[str, list[Trip]] = {}
+        """Each drone's trips in order, the one in the air included."""
+        for trip in self.trips.values():
+            queue = self.queues.setdefault(trip.drone.name, [])
+            progress = self.state.of_drone(trip.drone)
+            trip.in_air = not (queue or progress.failed) and progress.left_at is not None
+            queue.append(trip)
+        self.visits = {name: self._visits(scenario.vehicles[name]) for name in self.routes}
+        """Each route from the current stop on."""
+        ids = scenario.sites.ids
+        closed = self.state.delivered | self.state.set_aside
+        self.open_customers = [
+            ids[c] for c in scenario.sites.customers.tolist() if ids[c] not in closed
+        ]
+
+    def remaining_stops(self, name: str) -> Iterator[tuple[int, Stop, int]]:
+        """A route's stops from the current one: position, stop and the number of actions done."""
+        progress = self.state.ground.get(name)
+        first, done = (progress.stop, progress.actions_done) if progress else (0, 0)
+        for position, stop in enumerate(self.routes[name].stops[first:], start=first):
+            yield position, stop, done if position == first else 0
+
+    def history(self, name: str) -> tuple[Stop, ...]:
+        """A route up to its current stop, with only the actions that are done."""
+        progress = self.state.ground.get(name)
+        if not (progress and name in self.routes):
+            return ()
+        *passed, here = self.routes[name].stops[: progress.stop + 1]
+        return (*passed, Stop(here.at, here.actions[: progress.actions_done]))
+
+    def road_times(self, fleet: str) -> Floats:
+        if fleet not in self._road_times:
+            self._road_times[fleet] = self.scenario.roads.times(self.scenario.fleets[fleet])
+        return self._road_times[fleet]
+
+    def is_ahead(self, place: Place) -> bool:
+        """Whether the action has yet to be done."""
+        progress = self.state.ground.get(place.vehicle)
+        return not progress or (place.stop, place.order) >= (progress.stop, progress.actions_done)
+
+    def _remaining_flights(self) -> Iterator[Flight]:
+        for flight in self.plan.flights:
+            flown = self.flown.setdefault(flight.drone, [])
+            progress = self.state.drones.get(flight.drone)
+            fell = progress is not None and progress.failed and progress.left_at is not None
+            if progress and len(flown) < progress.flights_done + fell:
+                flown.append(flight)
+            else:
+                yield flight
+
+    def _rest(self, flights: list[Flight]) -> Plan:
+        """The sites and vehicles still needed: the past may name orders that are gone."""
+        routes = (
+            Route(name, tuple(Stop(stop.at) for _, stop, _ in self.remaining_stops(name)))
+            for name in self.routes
+        )
+        return Plan(tuple(routes), tuple(flights))
+
+    def trip(self, flight: Flight) -> Trip:
+        scenario, sites = self.scenario, self.scenario.sites
+        drone = scenario.vehicles[flight.drone]
+        fleet = drone.fleet
+        assert fleet.speed is not None
+        path = [sites.index[site] for site in (flight.origin, *flight.serves, flight.destination)]
+        vertical = fleet.takeoff_time + fleet.landing_time
+        legs: list[Leg] = []
+        payload = 0.0
+        for origin, to in reversed(list(pairwise(path))):
+            distance = scenario.air.distances.item(origin, to)
+            if not math.isfinite(distance):
+                distance = math.dist(sites.xy[origin], sites.xy[to])
+            service, slot = None, len(sites) + origin
+            if legs:
+                service, slot = self.service_times[fleet.name][to], to
+                payload += sites.weight.item(to)
+            drain = self.drain(fleet.name, payload)
+            cruise = distance / fleet.speed
+            legs.append(Leg(origin, to, vertical, cruise, service, payload, drain, slot))
+        return Trip(flight, drone, tuple(reversed(legs)))
+
+    def _place_actions(self) -> None:
+        for name, route in self.routes.items():
+            for position, stop in enumerate(route.stops):
+                for order, action in enumerate(stop.actions):
+                    if action.flight is None:
+                        continue
+                    place = Place(name, position, order, stop.at)
+                    if trip := self.trips.get(action.flight):
+                        (trip.launches if action.type == "launch" else trip.recoveries).append(
+                            place
+                        )
+                    elif action.type == "recover":
+                        self.past_recoveries[action.flight] = place
+
+    def _visits(self, vehicle: Vehicle) -> tuple[Visit, ...]:
+        visits = []
+        for position, stop, done in self.remaining_stops(vehicle.name):
+            tasks = (
+                Task(action.type, action.flight or "", action.not_before or 0.0)
+                for order, action in enumerate(stop.actions[done:], start=done)
+                if self._can_be_timed(action, Place(vehicle.name, position, order, stop.at))
+            )
+            visits.append(Visit(self.scenario.sites.index[stop.at], tuple(tasks)))
+        return tuple(visits)
+
+    def _can_be_timed(self, action: Action, place: Place) -> bool:
+        if action.type == "deliver":
+            return True
+        trip = self.trips.get(action.flight or "")
+        if not (trip and trip.drone.carrier and trip.can_fly):
+            return False
+        if action.type == "launch":
+            return place == trip.launches[0] and not trip.in_air
+        return place == trip.recoveries[0]

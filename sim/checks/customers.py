@@ -1,0 +1,41 @@
+"""Each customer is served once, by a vehicle that may serve it."""
+
+from collections.abc import Iterator
+
+from sim.agenda import Agenda
+from sim.checks.breach import Breach
+
+
+def deliveries(agenda: Agenda) -> Iterator[tuple[str, str, str | None]]:
+    """Each delivery still to come: the site, the vehicle and, for a drone, the flight."""
+    for name in agenda.routes:
+        for _, stop, done in agenda.remaining_stops(name):
+            for action in stop.actions[done:]:
+                if action.type == "deliver":
+                    yield stop.at, name, None
+    for trip in agenda.trips.values():
+        served = agenda.state.of_drone(trip.drone).served if trip.in_air else 0
+        for site in trip.flight.serves[served:]:
+            yield site, trip.drone.name, trip.flight.id
+
+
+def check_customers(agenda: Agenda) -> Iterator[Breach]:
+    scenario, sites = agenda.scenario, agenda.scenario.sites
+    servers = dict.fromkeys(agenda.state.delivered, "an earlier delivery")
+    for site, vehicle, flight in deliveries(agenda):
+        server = f"{vehicle} on {flight}" if flight else vehicle
+        allowed = sites.served_by[sites.index[site]]
+        if agenda.is_depot[sites.index[site]]:
+            message = f"{server} delivers at {site}, which is a depot"
+            yield Breach("wrong_place", vehicle, site, message, flight)
+            continue
+        if allowed and scenario.vehicles[vehicle].fleet.name not in allowed:
+            message = f"{server} serves {site}, which only {' or '.join(sorted(allowed))} may serve"
+            yield Breach("served_by", vehicle, site, message, flight)
+        if site in servers:
+            message = f"{site} is served twice: by {servers[site]} and by {server}"
+            yield Breach("served_twice", vehicle, site, message, flight)
+        servers[site] = server
+    for site in agenda.open_customers:
+        if site not in servers:
+            yield Breach("missed", None, site, f"{site} is not served")

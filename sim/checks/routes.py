@@ -1,0 +1,162 @@
+"""The rules for routes and their stops."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from scenarios.model import Vehicle
+from sim.agenda import Agenda
+from sim.checks.breach import Breach
+from sim.plan import Action, Stop
+
+
+def check_routes(agenda: Agenda) -> Iterator[Breach]:
+    for name in agenda.routes:
+        if not agenda.state.has_failed(name):
+            vehicle = agenda.scenario.vehicles[name]
+            for check in (_ends, _roads, _stops, _loads, _stop_order):
+                yield from check(agenda, vehicle)
+    yield from _flights_per_stop(agenda)
+
+
+def _ends(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
+    ids, stops = agenda.scenario.sites.ids, agenda.routes[vehicle.name].stops
+    for verb, stop, depot in (
+        ("begins", stops[0], vehicle.depot),
+        ("ends", stops[-1], vehicle.end),
+    ):
+        if stop.at != ids[depot]:
+            message = f"the route of {vehicle.name} {verb} at {stop.at}, not at {ids[depot]}"
+            yield Breach("route", vehicle.name, stop.at, message)
+
+
+def _roads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
+    ids, times = agenda.scenario.sites.ids, agenda.scenario.roads.times(vehicle.fleet)
+    for (origin, _), (to, _) in pairwise(agenda.visits[vehicle.name]):
+        if not math.isfinite(times.item(origin, to)):
+            message = f"{vehicle.name} has no road from {ids[origin]} to {ids[to]}"
+            yield Breach("route", vehicle.name, ids[origin], message)
+
+
+def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
+    """Each stop in mid-route has a purpose that the rules allow."""
+    name, scenario = vehicle.name, agenda.scenario
+    last = len(agenda.routes[name].stops) - 1
+    # On a day under way, any vehicle may have to collect parcels.
+    may_reload = vehicle.fleet.parcel_limit is not None or agenda.under_way
+    own = (vehicle.depot, vehicle.end) if agenda.under_way else (vehicle.depot,)
+    for position, stop, _ in list(agenda.remaining_stops(name))[1:]:
+        site = scenario.sites.index[stop.at]
+        if position == last:
+            continue
+        if not agenda.is_depot[site]:
+            if not (scenario.rules.revisit or any(_needs_stop(agenda, a) for a in stop.actions)):
+                message = f"{name} stops at {stop.at} without delivering, and revisit is false"
+                yield Breach("revisit", name, stop.at, message)
+        elif site not in own:
+            yield Breach(
+                "route", name, stop.at, f"{name} stops at {stop.at}, which is not its depot"
+            )
+        elif not (may_reload or scenario.rules.revisit):
+            message = f"{name} stops at {stop.at} in mid-route, which needs a capacity or revisit"
+            yield Breach("revisit", name, stop.at, message)
+
+
+def _needs_stop(agenda: Agenda, action: Action) -> bool:
+    trip = agenda.trips.get(action.flight or "")
+    return action.type == "deliver" or (trip is not None and trip.in_air)
+
+
+def _loads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
+    limit, sites = vehicle.fleet.parcel_limit, agenda.scenario.sites
+    if limit is None:
+        return
+    loads: list[list[str]] = [[]]
+    for _, stop, done in agenda.remaining_stops(vehicle.name):
+        if agenda.is_depot[sites.index[stop.at]]:
+            loads.append([])
+        for action in stop.actions[done:]:
+            if action.type == "deliver":
+                loads[-1].append(stop.at)
+            elif action.type == "launch" and (trip := agenda.trips.get(action.flight or "")):
+                loads[-1].extend(trip.flight.serves)
+    for customers in loads:
+        rows = [sites.index[site] for site in customers]
+        parcels = sum(sites.parcels.item(row) for row in rows if not agenda.is_depot[row])
+        if parcels > limit:
+            message = (
+                f"{vehicle.name} carries {parcels} parcels on the round that begins with "
+                f"{customers[0]}, but its capacity is {limit}"
+            )
+            yield Breach("capacity", vehicle.name, _first_stop(agenda, vehicle, customers), message)
+
+
+def _first_stop(agenda: Agenda, vehicle: Vehicle, customers: list[str]) -> str:
+    """Where the first parcel of a load leaves the vehicle."""
+    for trip in agenda.trips.values():
+        if trip.launcher == vehicle.name and customers[0] in trip.flight.serves:
+            return trip.launches[0].site
+    return customers[0]
+
+
+def _stop_order(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
+    if agenda.scenario.rules.stop_order != "fixed":
+        return
+    for _, stop, done in agenda.remaining_stops(vehicle.name):
+        for before, after in pairwise(stop.actions[done:]):
+            if _phase(before, stop) > _phase(after, stop):
+                message = (
+                    f"at {stop.at}, {vehicle.name} lists {_said(before)} before {_said(after)}; "
+                    "the fixed order is arriving drones, delivery, launches, returning drones"
+                )
+                yield Breach("stop_order", vehicle.name, stop.at, message)
+                break
+
+
+def _phase(action: Action, stop: Stop) -> int:
+    if action.type != "recover":
+        return 1 if action.type == "deliver" else 2
+    returns = any(a.type == "launch" and a.flight == action.flight for a in stop.actions)
+    return 3 if returns else 0
+
+
+def _said(action: Action) -> str:
+    noun = {"deliver": "the delivery", "launch": "the launch", "recover": "the recovery"}
+    return noun[action.type] + (f" of {action.flight}" if action.flight else "")
+
+
+def _flights_per_stop(agenda: Agenda) -> Iterator[Breach]:
+    limit, scenario = agenda.scenario.rules.flights_per_stop, agenda.scenario
+    if limit is None:
+        return
+    counts: Counter[tuple[str, str, int]] = Counter()
+    still_to_come: dict[tuple[str, str, int], Breach] = {}
+
+    def count(vehicle: Vehicle, site: str, position: int, flight: str, ahead: bool) -> None:
+        last = len(agenda.routes[vehicle.name].stops) - 1
+        if 0 < position < last:
+            key, where = (vehicle.name, site, position), f"the stop of {vehicle.name} at {site}"
+        else:
+            key = (vehicle.fleet.name, site, -1 if position else 0)
+            where = (
+                f"the {vehicle.fleet.name} fleet's {'return to' if position else 'departure from'}"
+            )
+            where += f" {site}"
+        counts[key] += 1
+        if ahead:
+            still_to_come[key] = Breach("flights_per_stop", vehicle.name, site, where, flight)
+
+    for name in agenda.routes:
+        for position, stop, done in agenda.remaining_stops(name):
+            for order, action in enumerate(stop.actions):
+                if action.flight:
+                    count(scenario.vehicles[name], stop.at, position, action.flight, order >= done)
+    for trip in agenda.trips.values():
+        if trip.launcher and not trip.recoveries:
+            carrier, flight = scenario.vehicles[trip.launcher], trip.flight
+            count(carrier, flight.destination, -1, flight.id, not trip.in_air)
+    for key, breach in still_to_come.items():
+        if counts[key] > limit:
+            excess = f"has {counts[key]} launches and recoveries, but flights_per_stop is {limit}"
+            yield breach._replace(message=f"{breach.message} {excess}")

@@ -1,0 +1,1 @@
+"""Where the engine takes its durations and incidents from."""

@@ -1,0 +1,117 @@
+"""Whether a launch goes ahead, is held, or is cancelled."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from scenarios.units import format_duration
+from sim.agenda import Trip
+from sim.battery import TOLERANCE
+from sim.engine.detours import cheapest_place
+from sim.engine.phase import Phase
+
+if TYPE_CHECKING:
+    from sim.engine.actor import Actor
+    from sim.engine.drone import Drone
+    from sim.engine.ground import Ground
+
+
+class Clearance(NamedTuple):
+    """When a launch may begin, which is never for one that is cancelled, and why not sooner."""
+
+    time: float
+    reason: str = ""
+
+
+class Need(NamedTuple):
+    """What a flight takes up to its rendezvous, as far as can be known before it."""
+
+    seconds: float
+    battery: float
+
+
+AT_ONCE = Clearance(0.0)
+_UNCOVERED = Clearance(math.inf, "the battery will not cover it")
+
+
+def need_of(drone: "Drone", trip: Trip) -> Need:
+    """With the day's wind, but none of its random factors."""
+    seconds = battery = 0.0
+    for leg in trip.legs:
+        cruise = drone.run.conditions.cruise_time(leg, trip.drone.fleet.speed or 0.0)
+        if cruise == math.inf:
+            return Need(math.inf, math.inf)
+        service = leg.service or 0.0
+        seconds += leg.vertical + cruise + service
+        battery += leg.drain.vertical + leg.drain.cruise * cruise + leg.drain.service * service
+    return Need(seconds, battery)
+
+
+def from_depot(drone: "Drone", trip: Trip) -> Clearance:
+    run, now = drone.run, drone.env.now
+    if run.conditions.is_calm:
+        return AT_ONCE
+    if run.policy.is_careful or run.conditions.is_windy:
+        need = need_of(drone, trip)
+        if need.seconds == math.inf:
+            return Clearance(math.inf, "the wind is too strong")
+        if run.policy.is_careful and need.battery > drone.health - run.reserve + TOLERANCE:
+            return _UNCOVERED
+    until = run.conditions.grounded_until(now)
+    return Clearance(until, "drones are grounded") if until > now else AT_ONCE
+
+
+def from_vehicle(vehicle: "Ground", drone: "Drone", trip: Trip) -> Clearance:
+    run = vehicle.run
+    if drone.phase is Phase.OUT:
+        return Clearance(math.inf, f"{drone.name} is out for the day")
+    if drone.aboard != vehicle.name:
+        return Clearance(math.inf, f"{drone.name} is not aboard")
+    if trip.recoverer and run.ground(trip.recoverer).failed:
+        return Clearance(math.inf, f"{trip.recoverer} is out for the day")
+    clearance = from_depot(drone, trip)
+    if not run.policy.is_careful or clearance.time == math.inf:
+        return clearance
+    if clearance is AT_ONCE:
+        return _for_hovering(vehicle, drone, trip)
+    if clearance.time - vehicle.env.now > _time_by_road(vehicle, trip):
+        return clearance._replace(time=math.inf)
+    return clearance
+
+
+def note_hold(actor: "Actor", trip: Trip, clearance: Clearance) -> None:
+    run, flight = actor.run, trip.flight.id
+    if run.holds.get(flight) != clearance.time:
+        run.holds[flight] = clearance.time
+        wait = format_duration(clearance.time - actor.env.now)
+        message = f"{actor.name} holds {flight} for {wait}: {clearance.reason}"
+        run.note("hold", actor, message, flight=flight)
+
+
+def _time_by_road(vehicle: "Ground", trip: Trip) -> float:
+    """About what it adds to the vehicle's day to serve the flight's customers itself."""
+    agenda, fleet = vehicle.run.agenda, vehicle.vehicle.fleet.name
+    return sum(
+        cheapest_place(vehicle, leg.destination)[0] + agenda.service_times[fleet][leg.destination]
+        if agenda.may_serve[fleet][leg.destination]
+        else math.inf
+        for leg in trip.legs[:-1]
+    )
+
+
+def _for_hovering(vehicle: "Ground", drone: "Drone", trip: Trip) -> Clearance:
+    """A hold spares the battery only if it does not delay the vehicle that recovers the drone."""
+    run, flight, rate = vehicle.run, trip.flight.id, trip.legs[-1].drain.hover
+    launch, recovery = run.timetable.get(("launch", flight)), run.timetable.get(("recover", flight))
+    if launch is None or recovery is None or not (rate and run.scenario.rules.wait_in_air):
+        return AT_ONCE
+    now, need = vehicle.env.now, need_of(drone, trip)
+    vehicle.late = now - launch
+    recoverer = run.ground(trip.recoverer or vehicle.name)
+    arrival = now + trip.drone.fleet.launch_time + need.seconds
+    left = drone.health - need.battery - rate * max(0.0, recovery + recoverer.late - arrival)
+    if recoverer is vehicle:
+        return _UNCOVERED if left < -TOLERANCE else AT_ONCE
+    reason = f"{drone.name} would hover too long for {recoverer.name}"
+    if flight in run.holds:
+        return Clearance(run.holds[flight], reason)
+    return Clearance(now + (run.reserve - left) / rate, reason) if left < run.reserve else AT_ONCE

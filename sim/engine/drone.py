@@ -1,0 +1,376 @@
+"""A drone's day: launch, fly, deliver, wait, be recovered, swap the battery."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from scenarios.model import Vehicle
+from sim.agenda import Leg, Trip
+from sim.battery import TOLERANCE, Drain, has_battery_limit, used_so_far
+from sim.engine import clearance, fallback, verdicts
+from sim.engine.actor import Actor, Steps
+from sim.engine.phase import Phase
+from sim.events import Activity, Event
+
+if TYPE_CHECKING:
+    from sim.engine.ground import Ground
+    from sim.engine.run import Run
+
+WORST_WIND = 1000.0
+"""How many times as long a leg takes for a drone that is already in a wind too strong for it."""
+
+
+class Drone(Actor):
+    """Flies the trips of its ``queue``. A carried one is launched and recovered by its carrier."""
+
+    trip: Trip
+    """The flight under way, or else the last one."""
+
+    def __init__(self, run: "Run", vehicle: Vehicle) -> None:
+        agenda = run.agenda
+        progress = agenda.state.of_drone(vehicle)
+        self.flown = list(agenda.flown.get(vehicle.name, ()))
+        index = run.scenario.sites.index
+        site = index.get(self.flown[-1].destination, vehicle.depot) if self.flown else vehicle.depot
+        super().__init__(run, vehicle, site, progress.since)
+        self.queue = [trip for trip in agenda.queues.get(self.name, ()) if trip.can_fly]
+        self.recoveries = list(progress.recoveries)
+        self.aboard = progress.aboard
+        self.phase = Phase.OUT if agenda.state.has_failed(self.name) else Phase.IDLE
+        self.health = run.conditions.battery_health(self.name)
+        self.battery = self.health
+        """The share of a new battery that is left at ``since``."""
+        self.left_at = progress.left_at
+        self.served = progress.served
+        self.arrived = bool(progress.arrived)
+        self.must_be_fetched = False
+        self.awaited_by: list[Ground] = []
+        self.parcels: list[int] = []
+        """The customers whose parcels came down with it."""
+        self._is_fresh = not self.flown
+        self._hovers = False
+        self._shows_battery = has_battery_limit(vehicle.fleet)
+        self._arrivals_known = progress.arrived is not None
+        self._empty_at: float | None = None
+        self._kept_weight = 0.0
+        self._fails_at = run.conditions.fails_at(self.name)
+        self._fails_after = len(self.flown) + run.conditions.fails_after(self.name)
+        if self.queue and self.queue[0].in_air:
+            self._resume_flight(progress.battery)
+
+    def _resume_flight(self, battery: float | None) -> None:
+        assert self.left_at is not None
+        self.trip, self.phase, self._is_fresh = self.queue.pop(0), Phase.FLYING, False
+        leg = self.trip.legs[self.served]
+        self.site = leg.destination if self.arrived else leg.origin
+        if battery is None:
+            flown = self.since - self.left_at
+            battery = self.health - used_so_far(self.trip.legs, self.served, self.arrived, flown)
+        self.battery = battery
+
+    def _day(self) -> Steps:
+        env = self.env
+        yield self._timeout_until(self.since)
+        while self.phase is not Phase.OUT:
+            if self.phase is Phase.FLYING:
+                yield from self._fly()
+            elif self.phase is Phase.WAITING:
+                yield from self._await_recovery()
+            elif self.phase is not Phase.IDLE or not self.queue:
+                yield self._sleep()
+            elif env.now >= self._fails_at:
+                self._go_down("fails")
+            elif not self._is_fresh:
+                yield from self._swap()
+            elif self.vehicle.carrier:
+                yield self._sleep(self._fails_at)
+            else:
+                yield from self._launch_itself(self.queue[0])
+        if not self.vehicle.carrier or self.run.agenda.state.has_failed(self.name):
+            yield self._timeout_until(self.run.begins)
+            fallback.abandon_flights(self)
+
+    def is_ready_for(self, trip: Trip) -> bool:
+        return self.phase is Phase.IDLE and self._is_fresh and self.queue[0] is trip
+
+    def has_come(self, trip: Trip) -> bool:
+        return self.phase is Phase.WAITING and self.trip is trip
+
+    def tell_carriers(self) -> None:
+        """Wake the vehicles that wait for it."""
+        while self.awaited_by:
+            self.awaited_by.pop(0).wake()
+
+    def begin_launch(self, carrier: "Ground | None", until: float) -> None:
+        self.trip, self.phase, self.until = self.queue.pop(0), Phase.LAUNCHING, until
+        self.site = self.trip.legs[0].origin
+        self._record("launch", self.env.now, until, self.battery, partner=carrier and carrier.name)
+
+    def leave(self) -> None:
+        now = self.env.now
+        if now > self.until:
+            self._record("wait", self.until, now, self.battery)
+        self.phase, self.aboard, self.left_at, self.since = Phase.FLYING, None, now, now
+        self.served, self.arrived, self._is_fresh, self._kept_weight = 0, False, False, 0.0
+        self.wake()
+
+    def begin_recovery(self, carrier: "Ground", until: float) -> None:
+        left = self._end_wait()
+        self._judge_battery(carrier)
+        self.phase, self.until = Phase.RECOVERING, until
+        self._record("recover", self.env.now, until, left, left, partner=carrier.name)
+        self._left_on_recovery = left
+
+    def end_flight(self, carrier: str | None) -> None:
+        if carrier:
+            self.battery = self._left_on_recovery
+        self.flown.append(self.trip.flight)
+        self.recoveries.append(self.env.now)
+        self.phase, self.aboard, self.left_at, self.since = Phase.IDLE, carrier, None, self.env.now
+        self.wake()
+
+    def unload(self) -> list[int]:
+        parcels, self.parcels = self.parcels, []
+        return parcels
+
+    def _launch_itself(self, trip: Trip) -> Steps:
+        run, now = self.run, self.env.now
+        verdict = clearance.from_depot(self, trip)
+        if verdict.time == math.inf:
+            fallback.cancel_flight(self, trip, verdict.reason)
+        elif verdict.time > now:
+            clearance.note_hold(self, trip, verdict)
+            yield self._sleep(min(verdict.time, self._fails_at))
+            run.events.append(
+                Event(self.name, "wait", now, self.env.now, self.site_id, note="hold")
+            )
+        else:
+            seconds = run.conditions.handling_time("launch", trip.key, trip.drone.fleet.launch_time)
+            seconds = max(seconds, run.begins - now)
+            self.begin_launch(None, now + seconds)
+            yield self.env.timeout(seconds)
+            self.leave()
+
+    def _fly(self) -> Steps:
+        while self.phase is Phase.FLYING:
+            leg = self.trip.legs[self.served]
+            if not self.arrived:
+                yield from self._fly_leg(leg)
+            elif leg.service is not None:
+                yield from self._deliver(leg, leg.service)
+            elif self.site != leg.destination:
+                # A new plan has moved the rendezvous since the drone set course for it.
+                onward = replace(self.trip.flight, origin=self.site_id, serves=())
+                yield from self._fly_leg(self.run.agenda.trip(onward).legs[0])
+            elif self.vehicle.carrier:
+                self._reach_rendezvous()
+            else:
+                yield from self._land_at_depot()
+
+    def _fly_leg(self, leg: Leg) -> Steps:
+        run, now, drain = self.run, self.env.now, self._drain(leg)
+        cruise = run.conditions.cruise_time(leg, self.vehicle.fleet.speed or 0.0)
+        cruise, factor = min(cruise, WORST_WIND * leg.cruise), run.conditions.flight_factor(leg)
+        seconds = factor * (leg.vertical + cruise)
+        used = factor * (drain.vertical + drain.cruise * cruise)
+        if now + seconds < run.begins and (self._arrivals_known or self._lands_alone(leg)):
+            seconds, used = run.begins - now, used + drain.cruise * (run.begins - now - seconds)
+        legs_to_failure = (self._fails_after - len(self.flown)) * len(self.trip.legs) - self.served
+        if legs_to_failure < 1:
+            self._fails_at = min(self._fails_at, now + max(0.0, legs_to_failure) * seconds)
+        share, fate = self._share_lasted(seconds, used)
+        self.site, self.arrived = leg.origin, False
+        left = self.battery - share * used
+        self._record("fly", now, now + share * seconds, left, to=run.ids[leg.destination])
+        if fate:
+            run.events[-1] = run.events[-1]._replace(progress_start=0.0, progress_end=share)
+        yield self.env.timeout(share * seconds)
+        self.site = leg.destination if share > 0.5 else leg.origin
+        self.battery, self.since, self.arrived = left, self.env.now, True
+        if fate:
+            self._go_down(fate)
+
+    def _lands_alone(self, leg: Leg) -> bool:
+        return leg.service is None and bool(self.vehicle.carrier) and not self.trip.recoveries
+
+    def _deliver(self, leg: Leg, usual: float) -> Steps:
+        run, now, site = self.run, self.env.now, self.site_id
+        seconds = max(run.conditions.service_time(self.site, usual), run.begins - now)
+        used = seconds * leg.drain.service
+        share, fate = self._share_lasted(seconds, used)
+        left, end = self.battery - share * used, now + share * seconds
+        is_absent = run.conditions.is_absent(self.site)
+        if fate or is_absent:
+            self._record("wait", now, end, left, note="cut short" if fate else "absent")
+        else:
+            self._record("deliver", now, end, left)
+        run.lateness(self, site)
+        yield self.env.timeout(share * seconds)
+        self.battery, self.since = left, end
+        if fate:
+            self._go_down(fate)
+            return
+        self.served, self.arrived = self.served + 1, False
+        if is_absent:
+            run.find_absent(self)
+            self._kept_weight += run.scenario.sites.weight.item(self.site)
+        else:
+            run.delivered.add(site)
+
+    def _land_at_depot(self) -> Steps:
+        run, now, usual = self.run, self.env.now, self.vehicle.fleet.recovery_time
+        self._judge_battery(None)
+        seconds = max(
+            run.conditions.handling_time("recover", self.trip.key, usual), run.begins - now
+        )
+        self._record("recover", now, now + seconds, self.battery)
+        yield self.env.timeout(seconds)
+        run.finish(self.env.now)
+        self.end_flight(None)
+
+    def _reach_rendezvous(self) -> None:
+        if self.trip.recoveries:
+            self.phase, self._hovers = Phase.WAITING, self.run.scenario.rules.wait_in_air
+            self.tell_carriers()
+        else:
+            self._judge_battery(None)
+            self.run.land_alone(self.env.now)
+            self.end_flight(None)
+
+    def _await_recovery(self) -> Steps:
+        run, now, last_leg = self.run, self.env.now, self.trip.legs[-1]
+        if self.site != last_leg.destination or not self.trip.recoverer:
+            self.battery, self.since = self._end_wait(), now
+            self.phase, self.must_be_fetched = Phase.FLYING, False
+        elif run.ground(self.trip.recoverer).failed:
+            self._go_down(f"is stranded without {self.trip.recoverer}")
+        elif now >= self._fails_at:
+            self._go_down("fails")
+        else:
+            lands_at = math.inf
+            if (
+                self._hovers
+                and not run.conditions.is_calm
+                and (rate := self._drain(last_leg).hover)
+            ):
+                lands_at = self.since + max(0.0, self.battery - run.reserve + TOLERANCE) / rate
+            yield self._sleep(min(lands_at, self._fails_at))
+            if self.phase is Phase.WAITING and self.env.now >= lands_at:
+                self._stop_hovering()
+
+    def _stop_hovering(self) -> None:
+        if not self.run.policy.is_careful:
+            self._go_down("runs out of battery")
+            return
+        self.battery, self.since = self._end_wait(), self.env.now
+        self._hovers, self.must_be_fetched = False, True
+        message = f"{self.name} reaches its reserve and lands at {self.site_id}, to be fetched"
+        self.run.note("reserve_landing", self, message, flight=self.trip.flight.id)
+
+    def _end_wait(self) -> float:
+        """Record the time spent at the rendezvous, and return the battery that is left."""
+        now = self.env.now
+        if now <= self.since:
+            return self.battery
+        rate = self._drain(self.trip.legs[-1]).hover if self._hovers else 0.0
+        left = self.battery - rate * (now - self.since)
+        if left < -TOLERANCE and self._empty_at is None and self.run.conditions.is_calm:
+            self._empty_at = self.since + max(self.battery, 0.0) / rate if rate else self.since
+        activity: Activity = "hover" if self._hovers else "wait"
+        self._record(activity, self.since, now, left, partner=self.trip.recoverer)
+        return left
+
+    def _swap(self) -> Steps:
+        run, env, fleet = self.run, self.env, self.vehicle.fleet
+        if fleet.spare_batteries is not None:
+            asked_at = env.now
+            yield run.exchange_battery(self)
+            if env.now > asked_at:
+                self._record_on_board("wait", asked_at, env.now, self.battery, "spare battery")
+        key = self.queue[0].key if self.queue else self.site
+        if seconds := run.conditions.handling_time("swap", key, fleet.swap_time):
+            self._record_on_board("swap", env.now, env.now + seconds, self.health, None)
+            yield env.timeout(seconds)
+        self.battery, self._is_fresh = self.health, True
+        self.tell_carriers()
+
+    def _drain(self, leg: Leg) -> Drain:
+        if not self._kept_weight:
+            return leg.drain
+        return self.run.agenda.drain(self.vehicle.fleet.name, leg.payload + self._kept_weight)
+
+    def _share_lasted(self, seconds: float, used: float) -> tuple[float, str | None]:
+        """How much of an activity the drone gets through and, if not all, what befalls it.
+
+        On a calm day it flies on with an empty battery, so that later violations are found too.
+        """
+        share, fate, now = 1.0, None, self.env.now
+        if self.battery - used < -TOLERANCE and self._empty_at is None:
+            covered = self.battery / used if self.battery > 0 else 0.0
+            if self.run.conditions.is_calm:
+                self._empty_at = now + covered * seconds
+            else:
+                share, fate = covered, "runs out of battery"
+        if now + share * seconds > self._fails_at:
+            share, fate = (self._fails_at - now) / seconds if now < self._fails_at else 0.0, "fails"
+        return share, fate
+
+    def _judge_battery(self, carrier: "Ground | None") -> None:
+        if self._empty_at is not None:
+            self.run.violations.append(verdicts.empty_battery(self, carrier, self._empty_at))
+            self.run.empty_batteries.append(self.trip.flight.id)
+            self._empty_at = None
+
+    def _go_down(self, fate: str) -> None:
+        """End the drone's day before its time."""
+        now, trip = self.env.now, None if self.phase is Phase.IDLE else self.trip
+        if self.phase is Phase.WAITING:
+            self.battery = self._end_wait()
+        elif self.aboard:
+            self.site = self.run.ground(self.aboard).site
+        if trip:
+            self._judge_battery(None)
+            self.parcels = [leg.destination for leg in trip.legs[self.served : -1]]
+            self.flown.append(replace(trip.flight, serves=trip.flight.serves[: self.served]))
+            self.recoveries.append(now)
+        flight = trip.flight.id if trip else None
+        self.run.events.append(
+            Event(self.name, "fail", now, now, self.site_id, None, flight, note=fate)
+        )
+        self.phase, self.left_at, self.since = Phase.OUT, None, now
+        fallback.lose_drone(self, trip, fate)
+        self.tell_carriers()
+
+    def _record(
+        self,
+        activity: Activity,
+        start: float,
+        end: float,
+        left: float,
+        before: float | None = None,
+        *,
+        to: str | None = None,
+        partner: str | None = None,
+        note: str | None = None,
+    ) -> None:
+        """An activity of the flight under way, after which so much battery is ``left``."""
+        first = last = None
+        if self._shows_battery:
+            first, last = max(0.0, self.battery if before is None else before), max(0.0, left)
+        site, flight = self.run.ids[self.site], self.trip.flight.id
+        self.run.events.append(
+            Event(self.name, activity, start, end, site, to, flight, partner, first, last, note)
+        )
+
+    def _record_on_board(
+        self, activity: Activity, start: float, end: float, left: float, note: str | None
+    ) -> None:
+        """An activity between two flights."""
+        first, last = (
+            (max(0.0, self.battery), max(0.0, left)) if self._shows_battery else (None, None)
+        )
+        self.run.events.append(
+            Event(
+                self.name, activity, start, end, self.site_id, None, None, None, first, last, note
+            )
+        )

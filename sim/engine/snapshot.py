@@ -1,0 +1,115 @@
+"""A run as a day under way."""
+
+from collections.abc import Iterable, Iterator
+
+from sim.agenda import Task
+from sim.engine.drone import Drone
+from sim.engine.ground import Ground
+from sim.engine.phase import Phase
+from sim.engine.run import Run
+from sim.plan import Action, Flight, Plan, Route, Stop
+from sim.state import DayState, DroneState, GroundState
+
+
+def snapshot(run: Run, now: float, *, committed: bool = False) -> DayState:
+    """The state, with the plan as contingencies have left it.
+
+    With ``committed``, each action in hand counts as done at its end, so no new plan can undo it.
+    """
+    routes, ground, delivered = [], {}, set(run.delivered)
+    for name, vehicle in run.grounds.items():
+        stops, ground[name] = _route(vehicle, now, committed)
+        if len(stops) > 1 or stops[0].actions:
+            routes.append(Route(name, stops))
+        if committed and any(task.type == "deliver" for task in vehicle.doing):
+            delivered.add(vehicle.site_id)
+    set_aside = {run.ids[site] for drone in run.drones.values() for site in drone.parcels}
+    set_aside |= run.first_state.set_aside | (run.given_up.keys() - run.delivered)
+    holder = {site: name for site, name in _holders(run, committed) if site not in delivered}
+    flights = tuple(flight for drone in run.drones.values() for flight in _flights(drone))
+    return DayState(
+        now=now,
+        plan=Plan(tuple(routes), flights, run.agenda.plan.provenance),
+        ground=ground,
+        drones={name: _drone_state(drone, now, committed) for name, drone in run.drones.items()},
+        delivered=frozenset(delivered - set_aside),
+        holder={site: name for site, name in holder.items() if site not in set_aside},
+        set_aside=frozenset(set_aside),
+    )
+
+
+def _route(vehicle: Ground, now: float, committed: bool) -> tuple[tuple[Stop, ...], GroundState]:
+    run = vehicle.run
+
+    def to_come(tasks: Iterable[Task]) -> tuple[Action, ...]:
+        return tuple(t.action() for t in tasks if t.flight not in run.called_off)
+
+    begun = [*vehicle.passed, (vehicle.site, vehicle.done)]
+    stops = [Stop(run.ids[site], tuple(task.action() for task in tasks)) for site, tasks in begun]
+    if vehicle.history:
+        *passed, first = vehicle.history
+        stops[:1] = [*passed, Stop(first.at, first.actions + stops[0].actions)]
+    position, done, since = len(stops) - 1, len(stops[-1].actions), vehicle.since
+    is_in_vain = vehicle.site_id in run.given_up
+    doing = tuple(t.action() for t in vehicle.doing if not (t.type == "deliver" and is_in_vain))
+    if committed and vehicle.doing:
+        done, since = done + len(doing), max(now, vehicle.until)
+    stops[-1] = Stop(vehicle.site_id, stops[-1].actions + doing + to_come(vehicle.tasks))
+    for site, tasks in vehicle.visits:
+        if to_come(tasks) or not tasks or run.is_depot[site]:
+            stops.append(Stop(run.ids[site], to_come(tasks)))
+    return tuple(stops), GroundState(position, vehicle.arrived, done, since, vehicle.failed)
+
+
+def _flights(drone: Drone) -> list[Flight]:
+    under_way = [] if drone.phase in (Phase.IDLE, Phase.OUT) else [drone.trip]
+    return [*drone.flown, *(trip.flight for trip in (*under_way, *drone.queue))]
+
+
+def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
+    done, ends = len(drone.flown), tuple(drone.recoveries)
+    if committed and drone.phase is Phase.LAUNCHING:
+        leaves = max(now, drone.until)
+        return DroneState(done, None, leaves, 0, leaves, False, False, drone.battery, ends)
+    if committed and drone.phase is Phase.RECOVERING:
+        ends = (*ends, drone.until)
+        return DroneState(done + 1, drone.trip.recoverer, since=drone.until, recoveries=ends)
+    if drone.left_at is None or drone.phase is Phase.OUT:
+        failed = drone.phase is Phase.OUT
+        return DroneState(done, drone.aboard, since=drone.since, failed=failed, recoveries=ends)
+    return DroneState(
+        flights_done=done,
+        left_at=drone.left_at,
+        served=drone.served,
+        since=drone.since,
+        arrived=drone.arrived,
+        battery=drone.battery,
+        recoveries=ends,
+    )
+
+
+def _holders(run: Run, committed: bool) -> Iterator[tuple[str, str]]:
+    """Pairs of a customer and who holds its parcels. Of two for one customer, the later holds."""
+    for vehicle in run.grounds.values():
+        if not (vehicle.arrived and run.is_depot[vehicle.site]):
+            yield from ((site, vehicle.name) for site in _load(vehicle))
+    for vehicle in run.grounds.values():
+        yield from ((site, vehicle.name) for site in vehicle.cargo)
+    for drone in run.drones.values():
+        if drone.phase is Phase.FLYING:
+            yield from ((site, drone.name) for site in drone.trip.flight.serves[drone.served :])
+        elif committed and drone.phase is Phase.LAUNCHING:
+            yield from ((site, drone.name) for site in drone.trip.flight.serves)
+
+
+def _load(vehicle: Ground) -> Iterator[str]:
+    """The customers that a vehicle serves or launches flights to before its next depot."""
+    run = vehicle.run
+    for site, tasks in ((vehicle.site, (*vehicle.doing, *vehicle.tasks)), *vehicle.visits):
+        if run.is_depot[site]:
+            return
+        for task in tasks:
+            if task.type == "deliver":
+                yield run.ids[site]
+            elif task.type == "launch" and task.flight not in run.called_off:
+                yield from run.trips[task.flight].flight.serves
