@@ -1,0 +1,62 @@
+"""The full MILP as a planner."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from planners import refusals
+from planners.brandt import scope
+from planners.brandt.formulation import Choices, Formulation
+from planners.brandt.plans import snapshot_of
+from planners.brandt.schedule import makespan_of
+from planners.driver import Driver
+from planners.protocol import Solution
+from planners.tandem import exact
+from planners.tandem.problem import START, Tandem, arcs_of, quickest_drives, tandem_of
+from planners.tandem.routing import flights_within, new_routing
+from planners.tour import optimize_tour
+from scenarios.model import Scenario
+
+MOST_CUSTOMERS = 50
+
+
+@dataclass(frozen=True)
+class FdtspMilp:
+    """Chooses among all arcs and all flights, starting from a tour of the truck alone."""
+
+    summary: ClassVar[str] = "MILP (Brandt 2024): one truck and several carried drones; exact"
+
+    def refusal(self, scenario: Scenario) -> str | None:
+        return scope.refusal(scenario, refusals.at_most_customers(MOST_CUSTOMERS))
+
+    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+        if not len(scenario.sites.customers):
+            return exact.NOTHING_TO_DO
+        driver.default_to(seconds=exact.DEFAULT_SECONDS)
+        tandem = tandem_of(scenario)
+        end = tandem.end
+        tour = optimize_tour(tandem.drive, START, range(1, end), end, kicks=end, rng=driver.rng)
+        start = new_routing(tandem, [START, *tour, end])
+        horizon = makespan_of(tandem, start)
+        driver.record(horizon, snapshot_of(scenario, tandem, start))
+        formulation = Formulation(scenario, tandem, start, _all_choices(tandem, horizon))
+        return exact.conclude(exact.minimize(formulation, driver), driver, scope.freedom(scenario))
+
+
+def _all_choices(tandem: Tandem, horizon: float) -> Choices:
+    """The sets A and L, and the times that a plan no longer than the horizon keeps to."""
+    earliest, homeward = quickest_drives(tandem)
+    latest = np.maximum(earliest, horizon - homeward)
+    depots = (START, tandem.end)
+    return Choices(
+        arcs=[arc for arc in arcs_of(tandem) if arc != depots],
+        flights=[
+            (launch, customer, landing)
+            for launch, customer, landing in flights_within(tandem, tandem.endurance)
+            if (launch, landing) != depots
+        ],
+        earliest=earliest,
+        latest=latest,
+        least_gap=earliest[None, :] - latest[:, None],
+    )

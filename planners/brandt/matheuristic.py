@@ -1,0 +1,164 @@
+"""The matheuristic of Algorithm 1: the VNS and the reduced MILP in turn."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from planners.brandt import scope
+from planners.brandt.operators import hand_to_drone, new_workspace
+from planners.brandt.plans import snapshot_of
+from planners.brandt.reduced_milp import can_gain, improve_flights
+from planners.brandt.schedule import makespan_of
+from planners.brandt.vns import Tuning, anneal_flights, optimize_routes
+from planners.driver import Driver, Snapshot
+from planners.kernel import random_state
+from planners.protocol import Solution
+from planners.tandem.exact import NOTHING_TO_DO
+from planners.tandem.problem import START, tandem_of
+from planners.tandem.routing import FLIGHTS, duplicate, new_routing, stops_of
+from planners.tour import optimize_tour
+from scenarios.model import Scenario
+
+DEFAULT_SECONDS = 10.0
+KICKS_PER_CUSTOMER = 10
+MOST_KICKS = 5000
+COUNTED_MILP_NODES = 20
+"""What limits a reduced MILP under an iteration limit, when no clock may decide the plan."""
+
+
+@dataclass(frozen=True)
+class Matheuristic:
+    """The defaults are those of the thesis's Table 7, with its minutes as seconds."""
+
+    summary: ClassVar[str] = (
+        "VNS, annealing and a reduced MILP (Brandt 2024): one truck and several carried drones"
+    )
+
+    vns_iterations: int = 100_000
+    """Between two reduced MILPs."""
+    route_period: int = 150
+    """Each so many iterations the routes are optimized, and then the flights annealed."""
+    annealing_period: int = 300
+    """Each so many iterations the flights are annealed."""
+    route_neighbours: int = 1
+    alpha: float = 0.706
+    """The chance that ICNT, not TRA, follows RCT."""
+    annealing_iterations: int = 10
+    annealing_neighbours: int = 1
+    start_temperature: float = 7200.0
+    end_temperature: float = 6e-9
+    beta: float = 0.972
+    """The cooling factor."""
+    penalty: float = 120_000.0
+    """For each faulty flight."""
+    milp_share: float = 0.1
+    """The share of the time limit that one reduced MILP may take; 0 leaves it out."""
+    milp_flights: int = 2000
+    """The most flights that a reduced MILP chooses from."""
+
+    def __post_init__(self) -> None:
+        for name, value in dataclasses.asdict(self).items():
+            if name in ("alpha", "beta", "milp_share"):
+                if not 0 <= value <= 1:
+                    raise ValueError(f"{name} must be from 0 to 1, not {value}")
+            elif not 0 < value < math.inf:
+                raise ValueError(f"{name} must be above 0, not {value}")
+        if self.vns_iterations < self.route_period:
+            raise ValueError(
+                f"vns_iterations must be at least route_period, {self.route_period}, "
+                f"not {self.vns_iterations}"
+            )
+
+    def refusal(self, scenario: Scenario) -> str | None:
+        return scope.refusal(scenario)
+
+    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+        if not len(scenario.sites.customers):
+            return NOTHING_TO_DO
+        driver.default_to(seconds=DEFAULT_SECONDS)
+        search = _Search(self, scenario, driver)
+        driver.run([search])
+        details = {"reduced_milps": len(search.solved_routes)}
+        return Solution(driver.best_plan(), driver.best_makespan, driver.history(), details=details)
+
+
+class _Search:
+    """An iteration of the driver is one step: an iteration of the VNS that acts, or one MILP."""
+
+    def __init__(self, settings: Matheuristic, scenario: Scenario, driver: Driver) -> None:
+        self._settings, self._scenario, self._driver = settings, scenario, driver
+        self._tandem = tandem = tandem_of(scenario)
+        self._work = new_workspace(tandem, random_state(driver.rng))
+        types = Tuning.__annotations__.items()
+        self._tuning = Tuning(*(kind(getattr(settings, name)) for name, kind in types))
+        kicks = min(KICKS_PER_CUSTOMER * tandem.end, MOST_KICKS) if driver.seconds_left else 0
+        customers = range(1, tandem.end)
+        tour = optimize_tour(
+            tandem.drive, START, customers, tandem.end, kicks=kicks, rng=driver.rng
+        )
+        self._best = new_routing(tandem, [START, *tour, tandem.end])
+        self._trial = duplicate(self._best)
+        self.solved_routes: set[tuple[int, ...]] = set()
+        driver.record(self.best_makespan, self.snapshot())
+        self._assign_first_flights()
+        self._steps = self._alternate()
+
+    @property
+    def best_makespan(self) -> float:
+        return makespan_of(self._tandem, self._best)
+
+    def snapshot(self) -> Snapshot:
+        return snapshot_of(self._scenario, self._tandem, self._best)
+
+    def advance(self, iterations: int, progress: float) -> bool:
+        for _ in range(iterations):
+            if not self._driver.seconds_left:
+                return False
+            next(self._steps)
+        return True
+
+    def _assign_first_flights(self) -> None:
+        """Section 4.4.2: offer the drones random customers until they can take no more."""
+        flights = -1
+        while flights < self._best.counts[FLIGHTS]:
+            flights = self._best.counts[FLIGHTS]
+            for customer in self._driver.rng.permutation(stops_of(self._best)[1:-1]):
+                if self._driver.seconds_left:
+                    hand_to_drone(self._tandem, self._best, self._work, customer)
+
+    def _alternate(self) -> Iterator[None]:
+        while True:
+            yield from self._vns()
+            self._reduced_milp()
+            yield
+
+    def _vns(self) -> Iterator[None]:
+        """Algorithm 2, which acts only in the iterations that are multiples of a period."""
+        state = (self._tandem, self._best, self._trial, self._work, self._tuning)
+        periods = (self._settings.route_period, self._settings.annealing_period)
+        iteration = min(periods)
+        while iteration <= self._settings.vns_iterations:
+            if iteration % self._settings.route_period == 0:
+                optimize_routes(*state)
+            anneal_flights(*state)
+            iteration += min(period - iteration % period for period in periods)
+            yield
+
+    def _reduced_milp(self) -> None:
+        settings, driver, route = self._settings, self._driver, tuple(stops_of(self._best))
+        if not settings.milp_share or route in self.solved_routes:
+            return
+        if can_gain(self._tandem, self._best):
+            self.solved_routes.add(route)
+            timed = driver.iterations is None and driver.time_limit
+            improve_flights(
+                self._scenario,
+                self._tandem,
+                self._best,
+                driver,
+                most_flights=settings.milp_flights,
+                seconds=settings.milp_share * timed if timed else math.inf,
+                nodes=None if timed else COUNTED_MILP_NODES,
+            )

@@ -1,0 +1,100 @@
+"""The general variable neighbourhood search of section 3.2.3."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from planners.driver import Driver, Snapshot
+from planners.ibroska import scope
+from planners.ibroska.bounds import lower_bound, printed_bound
+from planners.ibroska.descent import descend, new_descent
+from planners.ibroska.evaluation import evaluate, snapshot_of
+from planners.ibroska.shakes import SHAKES, shake
+from planners.ibroska.start import nearest_neighbour_start
+from planners.kernel import random_state
+from planners.protocol import Solution
+from planners.tandem.exact import NOTHING_TO_DO
+from planners.tandem.problem import BETTER, Tandem, tandem_of
+from planners.tandem.routing import copy_routing
+from scenarios.model import Scenario
+
+DEFAULT_SECONDS = 30.0
+STOPS_BETWEEN_CHECKS = 2_000_000
+"""A move takes time in proportion to the stops, so this is some hundredths of a second."""
+SMALL, SMALL_PATIENCE, LARGE_PATIENCE = 25, 300, 200
+
+
+@dataclass(frozen=True)
+class Gvns:
+    """Shakes the incumbent, descends through nine neighbourhoods, and keeps what is better."""
+
+    summary: ClassVar[str] = (
+        "General VNS (İbroşka 2021): several trucks, with drones that may change truck"
+    )
+
+    patience: int | None = None
+    """It stops after this many iterations with no better plan; 0 for never. By default 300 up to
+    25 customers, and 200 above."""
+
+    def __post_init__(self) -> None:
+        if self.patience is not None and self.patience < 0:
+            raise ValueError(f"patience must be 0 or more, not {self.patience}")
+
+    def refusal(self, scenario: Scenario) -> str | None:
+        return scope.refusal(scenario)
+
+    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+        customers = len(scenario.sites.customers)
+        if not customers:
+            return NOTHING_TO_DO
+        driver.default_to(seconds=DEFAULT_SECONDS)
+        tandem = tandem_of(scenario)
+        bound = None if scope.freedom(scenario) else lower_bound(tandem)
+        printed = printed_bound(tandem)
+        usual = SMALL_PATIENCE if customers <= SMALL else LARGE_PATIENCE
+        patience = usual if self.patience is None else self.patience
+        driver.run([_Search(scenario, tandem, driver, patience)])
+        makespan = driver.best_makespan
+        return Solution(
+            driver.best_plan(),
+            makespan,
+            driver.history(),
+            lower_bound=bound,
+            optimal=bound is not None and makespan * BETTER <= bound,
+            details={"printed_bound": printed} if math.isfinite(printed) else {},
+        )
+
+
+class _Search:
+    def __init__(self, scenario: Scenario, tandem: Tandem, driver: Driver, patience: int) -> None:
+        self._scenario, self._tandem, self._driver = scenario, tandem, driver
+        self._patience, self._fruitless, self._next_shake = patience, 0, 0
+        self._incumbent = nearest_neighbour_start(tandem)
+        self._descent = new_descent(tandem, self._incumbent, random_state(driver.rng))
+        self.best_makespan = evaluate(tandem, self._incumbent, self._descent.timing)
+
+    def snapshot(self) -> Snapshot:
+        return snapshot_of(self._scenario, self._tandem, self._incumbent)
+
+    def advance(self, iterations: int, progress: float) -> bool:
+        for _ in range(iterations):
+            shake(self._tandem, self._incumbent, self._descent, self._next_shake)
+            self._descend()
+            self._change_neighbourhood()
+            if 0 < self._patience <= self._fruitless or not self._driver.seconds_left:
+                return False
+        return True
+
+    def _descend(self) -> None:
+        most_moves = max(1, STOPS_BETWEEN_CHECKS // self._tandem.end)
+        while self._driver.seconds_left and not descend(self._tandem, self._descent, most_moves):
+            pass
+
+    def _change_neighbourhood(self) -> None:
+        makespan = evaluate(self._tandem, self._descent.current, self._descent.timing)
+        if makespan < self.best_makespan * BETTER:
+            copy_routing(self._descent.current, self._incumbent)
+            self.best_makespan, self._fruitless = makespan, 0
+        else:
+            self._next_shake = (self._next_shake + 1) % SHAKES
+            self._fruitless += 1

@@ -1,0 +1,1 @@
+"""What the papers' planners for carried drones share: one truck fleet and the drones it carries."""
