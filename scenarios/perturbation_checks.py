@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from scenarios.errors import Mistakes, suggestion
 from scenarios.incidents import (
     Absence,
@@ -61,7 +59,7 @@ def _faults(scenario: Scenario, incident: Incident) -> Iterator[str]:
         yield from _unknown(
             "site", incident.site, "customer", [sites.ids[c] for c in sites.customers]
         )
-    if isinstance(incident, Wind) and (sites.laid_out or not np.ptp(sites.xy, axis=0).any()):
+    if isinstance(incident, Wind) and sites.laid_out:
         yield ": wind needs the sites' coordinates, to know each leg's heading"
 
 
@@ -75,7 +73,7 @@ def _clock_faults(scenario: Scenario, incident: Window | DroneFailure | Breakdow
     start, at = scenario.settings.start_time, incident.at or 0.0
     first, last = at if isinstance(at, tuple) else (at, at)
     if start is None and (isinstance(first, str) or isinstance(last, str)):
-        yield f".at = {at!r}: a clock time needs the scenario's start; or write a time like '40 min'"
+        yield f".at = {at!r}: a clock time needs the scenario's start; or write '40 min'"
     elif seconds_into_day(first, start) > seconds_into_day(last, start):
         yield f".at = {at!r}: a range goes from early to late"
 

@@ -137,7 +137,7 @@ def _lone_landing(agenda: Agenda, trip: Trip) -> Iterator[Breach]:
 
 
 def _aboard(agenda: Agenda, queue: list[Trip]) -> Iterator[Breach]:
-    """Each launch finds its drone aboard: there from the start, or recovered by the same vehicle."""
+    """Each launch finds its drone aboard: from the start, or recovered by the same vehicle."""
     first = queue[0]
     carrier = agenda.state.of_drone(first.drone).aboard
     if first.launcher and not first.in_air and first.launcher != carrier:

@@ -56,8 +56,8 @@ class Conditions:
         """A leg's level flight in the day's wind; infinite if the drone makes no headway."""
         return leg.cruise
 
-    def flight_factor(self, leg: Leg) -> float:
-        return 1.0
+    def flight_time(self, leg: Leg, seconds: float) -> float:
+        return seconds
 
     def service_time(self, site: int, seconds: float) -> float:
         return seconds

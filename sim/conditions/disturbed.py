@@ -36,7 +36,7 @@ class DisturbedConditions(Conditions):
         finishes: Mapping[str, float],
         now: float,
     ) -> None:
-        """``finishes`` holds each ground vehicle's planned return; ``now`` is when the run begins."""
+        """``finishes`` holds each ground vehicle's planned return; the run begins ``now``."""
         self._scenario, self._table, self._dice, self._now = scenario, perturbations, dice, now
         self.fetch_time = perturbations.fetch_time
         self._sites = len(scenario.sites)
@@ -73,8 +73,8 @@ class DisturbedConditions(Conditions):
         path = self._scenario.air.path(leg.origin, leg.destination)
         return leg.cruise * slowdown(path, speed, *self._wind)
 
-    def flight_factor(self, leg: Leg) -> float:
-        return self._flight.take(leg.slot)
+    def flight_time(self, leg: Leg, seconds: float) -> float:
+        return seconds * self._flight.take(leg.slot)
 
     def service_time(self, site: int, seconds: float) -> float:
         return seconds * self._service.take(site)
@@ -146,7 +146,7 @@ class DisturbedConditions(Conditions):
                     flights[name] = min(flown, flights.get(name, math.inf))
                 elif chance < failure.probability:
                     time = self._moment(failure.at, share)
-                    if self._may_yet_happen(failure, time):
+                    if self._is_ahead(time):
                         times[name] = min(time, times.get(name, math.inf))
         return times, flights
 
@@ -157,7 +157,10 @@ class DisturbedConditions(Conditions):
                 chance, *shares = generator.random(3).tolist()
                 at = (0.0, finishes.get(name, 0.0)) if breakdown.at is None else breakdown.at
                 span = self._span(at, breakdown.duration, *shares)
-                if chance < breakdown.probability and self._may_yet_happen(breakdown, span.start):
+                is_known_repair = span.end < math.inf and not breakdown.is_random
+                if chance < breakdown.probability and (
+                    self._is_ahead(span.start) or is_known_repair
+                ):
                     spans.setdefault(name, []).append(span)
         return spans
 
@@ -169,9 +172,9 @@ class DisturbedConditions(Conditions):
             absent.update(site for site in away if absence.site in (None, sites.ids[site]))
         return absent
 
-    def _may_yet_happen(self, incident: Incident, time: float) -> bool:
-        """On a day under way, a random failure in the past is known not to have happened."""
-        return max(time, 0.0) >= self._now or not incident.is_random
+    def _is_ahead(self, time: float) -> bool:
+        """On a day under way, a failure in the past is in the state, or did not happen."""
+        return max(time, 0.0) >= self._now
 
     def _entries(
         self, source: str, incidents: Sequence[AnyIncident]

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import TYPE_CHECKING
 
 import simpy
@@ -13,6 +13,19 @@ if TYPE_CHECKING:
     from sim.engine.run import Run
 
 Steps = Generator[simpy.Event, object, None]
+REDRAWS = 30
+
+
+def draw_at_least(least: float, draw: Callable[..., float], *arguments: object) -> float:
+    """The duration of an activity that is known to last so long, as on a day under way.
+
+    Where no draw is long enough, the activity is overdue and ends at once.
+    """
+    seconds = draw(*arguments)
+    if seconds >= least:
+        return seconds
+    redrawn = (draw(*arguments) for _ in range(REDRAWS))
+    return next((seconds for seconds in redrawn if seconds >= least), least)
 
 
 class Actor(ABC):

@@ -8,7 +8,7 @@ from scenarios.model import Vehicle
 from sim.agenda import Leg, Trip
 from sim.battery import TOLERANCE, Drain, has_battery_limit, used_so_far
 from sim.engine import clearance, fallback, verdicts
-from sim.engine.actor import Actor, Steps
+from sim.engine.actor import Actor, Steps, draw_at_least
 from sim.engine.phase import Phase
 from sim.events import Activity, Event
 
@@ -49,6 +49,7 @@ class Drone(Actor):
         """The customers whose parcels came down with it."""
         self._is_fresh = not self.flown
         self._hovers = False
+        self._left_on_recovery = 0.0
         self._shows_battery = has_battery_limit(vehicle.fleet)
         self._arrivals_known = progress.arrived is not None
         self._empty_at: float | None = None
@@ -101,10 +102,10 @@ class Drone(Actor):
         while self.awaited_by:
             self.awaited_by.pop(0).wake()
 
-    def begin_launch(self, carrier: "Ground | None", until: float) -> None:
+    def begin_launch(self, carrier: str | None, until: float) -> None:
         self.trip, self.phase, self.until = self.queue.pop(0), Phase.LAUNCHING, until
         self.site = self.trip.legs[0].origin
-        self._record("launch", self.env.now, until, self.battery, partner=carrier and carrier.name)
+        self._record("launch", self.env.now, until, self.battery, partner=carrier)
 
     def leave(self) -> None:
         now = self.env.now
@@ -141,9 +142,8 @@ class Drone(Actor):
         elif verdict.time > now:
             clearance.note_hold(self, trip, verdict)
             yield self._sleep(min(verdict.time, self._fails_at))
-            run.events.append(
-                Event(self.name, "wait", now, self.env.now, self.site_id, note="hold")
-            )
+            if self.env.now > now:
+                self._record_between_flights("wait", now, self.env.now, self.battery, "hold")
         else:
             seconds = run.conditions.handling_time("launch", trip.key, trip.drone.fleet.launch_time)
             seconds = max(seconds, run.begins - now)
@@ -170,11 +170,12 @@ class Drone(Actor):
     def _fly_leg(self, leg: Leg) -> Steps:
         run, now, drain = self.run, self.env.now, self._drain(leg)
         cruise = run.conditions.cruise_time(leg, self.vehicle.fleet.speed or 0.0)
-        cruise, factor = min(cruise, WORST_WIND * leg.cruise), run.conditions.flight_factor(leg)
-        seconds = factor * (leg.vertical + cruise)
-        used = factor * (drain.vertical + drain.cruise * cruise)
-        if now + seconds < run.begins and (self._arrivals_known or self._lands_alone(leg)):
-            seconds, used = run.begins - now, used + drain.cruise * (run.begins - now - seconds)
+        cruise = min(cruise, WORST_WIND * leg.cruise)
+        usual, least = leg.vertical + cruise, 0.0
+        if now < run.begins and (self._arrivals_known or self._lands_alone(leg)):
+            least = run.begins - now
+        seconds = draw_at_least(least, run.conditions.flight_time, leg, usual)
+        used = (drain.vertical + drain.cruise * cruise) * seconds / usual if usual else 0.0
         legs_to_failure = (self._fails_after - len(self.flown)) * len(self.trip.legs) - self.served
         if legs_to_failure < 1:
             self._fails_at = min(self._fails_at, now + max(0.0, legs_to_failure) * seconds)
@@ -195,7 +196,7 @@ class Drone(Actor):
 
     def _deliver(self, leg: Leg, usual: float) -> Steps:
         run, now, site = self.run, self.env.now, self.site_id
-        seconds = max(run.conditions.service_time(self.site, usual), run.begins - now)
+        seconds = draw_at_least(run.begins - now, run.conditions.service_time, self.site, usual)
         used = seconds * leg.drain.service
         share, fate = self._share_lasted(seconds, used)
         left, end = self.battery - share * used, now + share * seconds
@@ -220,9 +221,8 @@ class Drone(Actor):
     def _land_at_depot(self) -> Steps:
         run, now, usual = self.run, self.env.now, self.vehicle.fleet.recovery_time
         self._judge_battery(None)
-        seconds = max(
-            run.conditions.handling_time("recover", self.trip.key, usual), run.begins - now
-        )
+        seconds = run.conditions.handling_time("recover", self.trip.key, usual)
+        seconds = max(seconds, run.begins - now)
         self._record("recover", now, now + seconds, self.battery)
         yield self.env.timeout(seconds)
         run.finish(self.env.now)
@@ -232,6 +232,8 @@ class Drone(Actor):
         if self.trip.recoveries:
             self.phase, self._hovers = Phase.WAITING, self.run.scenario.rules.wait_in_air
             self.tell_carriers()
+        elif not (self.run.is_depot[self.site] or self.run.conditions.is_calm):
+            self._go_down("is stranded")
         else:
             self._judge_battery(None)
             self.run.land_alone(self.env.now)
@@ -247,12 +249,8 @@ class Drone(Actor):
         elif now >= self._fails_at:
             self._go_down("fails")
         else:
-            lands_at = math.inf
-            if (
-                self._hovers
-                and not run.conditions.is_calm
-                and (rate := self._drain(last_leg).hover)
-            ):
+            lands_at, rate = math.inf, self._drain(last_leg).hover
+            if self._hovers and rate and not run.conditions.is_calm:
                 lands_at = self.since + max(0.0, self.battery - run.reserve + TOLERANCE) / rate
             yield self._sleep(min(lands_at, self._fails_at))
             if self.phase is Phase.WAITING and self.env.now >= lands_at:
@@ -286,10 +284,12 @@ class Drone(Actor):
             asked_at = env.now
             yield run.exchange_battery(self)
             if env.now > asked_at:
-                self._record_on_board("wait", asked_at, env.now, self.battery, "spare battery")
+                self._record_between_flights(
+                    "wait", asked_at, env.now, self.battery, "spare battery"
+                )
         key = self.queue[0].key if self.queue else self.site
         if seconds := run.conditions.handling_time("swap", key, fleet.swap_time):
-            self._record_on_board("swap", env.now, env.now + seconds, self.health, None)
+            self._record_between_flights("swap", env.now, env.now + seconds, self.health, None)
             yield env.timeout(seconds)
         self.battery, self._is_fresh = self.health, True
         self.tell_carriers()
@@ -362,7 +362,7 @@ class Drone(Actor):
             Event(self.name, activity, start, end, site, to, flight, partner, first, last, note)
         )
 
-    def _record_on_board(
+    def _record_between_flights(
         self, activity: Activity, start: float, end: float, left: float, note: str | None
     ) -> None:
         """An activity between two flights."""

@@ -11,7 +11,7 @@ from scenarios.units import format_duration
 from sim.agenda import Task, Trip, Visit
 from sim.conditions.calm import Span
 from sim.engine import clearance, fallback
-from sim.engine.actor import Actor, Steps
+from sim.engine.actor import Actor, Steps, draw_at_least
 from sim.engine.drone import Drone
 from sim.engine.phase import Phase
 from sim.events import Event
@@ -118,13 +118,13 @@ class Ground(Actor):
     def _drive(self, seconds: float, path: Floats | None) -> Steps:
         run, env, conditions = self.run, self.env, self.run.conditions
         # A leg with no road is a violation already; the rest of the plan is still to be timed.
-        whole = conditions.road_time(
-            self._last_site, self.site, seconds if seconds < math.inf else 0
-        )
+        seconds = seconds if seconds < math.inf else 0.0
+        least = conditions.driven(env.now, run.begins - env.now) if env.now < run.begins else 0.0
+        whole = draw_at_least(least, conditions.road_time, self._last_site, self.site, seconds)
         origin, to, behind = run.ids[self._last_site], run.ids[self.site], 0.0
         while True:
             now = env.now
-            takes = max(conditions.in_traffic(now, whole * (1 - behind)), run.begins - now)
+            takes = conditions.in_traffic(now, whole * (1 - behind))
             if is_cut := now + takes > self._breaks_at:
                 takes = max(0.0, self._breaks_at - now)
             event = Event(self.name, "drive", now, now + takes, origin, to)
@@ -156,8 +156,9 @@ class Ground(Actor):
 
     def _deliver(self) -> Steps:
         run, now, site = self.run, self.env.now, self.run.ids[self.site]
-        seconds = run.conditions.service_time(self.site, self._service_times[self.site])
-        self._begin_task(seconds := max(seconds, run.begins - now))
+        usual = self._service_times[self.site]
+        seconds = draw_at_least(run.begins - now, run.conditions.service_time, self.site, usual)
+        self._begin_task(seconds)
         self.late = run.lateness(self, site)
         if is_absent := run.conditions.is_absent(self.site):
             run.events.append(Event(self.name, "wait", now, self.until, site, note="absent"))
@@ -188,7 +189,7 @@ class Ground(Actor):
         seconds = run.conditions.handling_time("launch", trip.key, trip.drone.fleet.launch_time)
         self._begin_task(seconds)
         self._launched.append(drone)
-        drone.begin_launch(self, self.until)
+        drone.begin_launch(self.name, self.until)
         flight, site = trip.flight.id, self.site_id
         run.events.append(
             Event(self.name, "launch", now, self.until, site, None, flight, drone.name)
@@ -261,6 +262,7 @@ class Ground(Actor):
 
     def _begin_task(self, seconds: float) -> None:
         self.doing.append(self.tasks.pop(0))
+        self._last_wait = -1
         self.until = self.env.now + seconds
 
     def _end_tasks(self) -> None:
@@ -283,16 +285,15 @@ class Ground(Actor):
         note: str | None = None,
     ) -> Steps:
         """Stand still up to a time, a breakdown, or any news."""
-        start, events = self.env.now, self.run.events
+        start, site, events = self.env.now, self.site_id, self.run.events
         yield self._sleep(until if self._launched else min(until, self._breaks_at))
         if (end := self.env.now) == start:
             return
         last = events[self._last_wait] if self._last_wait >= 0 else None
-        if last and (last.end, last.flight, last.note) == (start, flight, note):
+        if last and (last.end, last.site, last.flight, last.note) == (start, site, flight, note):
             events[self._last_wait] = last._replace(end=end)
         else:
             self._last_wait = len(events)
-            site = self.site_id
             events.append(
                 Event(self.name, "wait", start, end, site, None, flight, partner, note=note)
             )

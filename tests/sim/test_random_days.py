@@ -1,0 +1,123 @@
+"""What must hold of every run, tried on random scenarios, plans and perturbations."""
+
+import random
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from scenarios.perturbations import Perturbations
+from sim.engine import Simulator, replay
+from sim.plan import DELIVER, Route, Stop
+from sim.policy import Policy
+from tests.random_scenarios import random_scenario
+from tests.sim.random_plans import random_plan
+
+SOURCES = {
+    "road_time": {"cv": 0.4},
+    "road_time_per_day": {"dist": "gamma", "cv": 0.2},
+    "flight_time": {"dist": "uniform", "cv": 0.2},
+    "service_time": {"dist": "empirical", "sample": [0, 1, 3]},
+    "handling_time": {"dist": "triangular", "cv": 0.3},
+    "battery_health": {"dist": "uniform", "low": 0.5, "high": 1},
+    "wind": {"speed": [0, 1.5]},
+    "congestion": {"at": [0, 200], "duration": [10, 200], "factor": [0.5, 4]},
+    "grounding": [{"at": [0, 200], "duration": [5, 90]}, {"at": [0, 400], "probability": 0.2}],
+    "drone_failure": [{"probability": 0.15}, {"at": [0, 300], "probability": 0.2}],
+    "breakdown": [{"probability": 0.3, "duration": [0, 80]}, {"probability": 0.2}],
+    "absent": {"probability": 0.1},
+}
+
+
+def random_perturbations(seed):
+    rng = random.Random(seed)
+    chosen = {key: value for key, value in SOURCES.items() if rng.random() < 0.5}
+    return Perturbations(**{"road_time": 1.1, "fetch_time": 15} | chosen)
+
+
+def ground_the_drones(scenario):
+    """A replanner: each launch that is still to come becomes stops right after it."""
+
+    def replan(state):
+        flights = {flight.id: flight for flight in state.plan.flights}
+        routes, dropped = [], set()
+        for route in state.plan.routes:
+            progress, stops = state.ground[route.vehicle], []
+            for position, stop in enumerate(route.stops):
+                stops.append(stop)
+                for order, action in enumerate(stop.actions):
+                    is_ahead = (position, order) >= (progress.stop, progress.actions_done)
+                    if action.type == "launch" and is_ahead:
+                        dropped.add(action.flight)
+                        stops += [Stop(site, (DELIVER,)) for site in flights[action.flight].serves]
+            routes.append(Route(route.vehicle, tuple(stops)))
+
+        def kept(stop):
+            return Stop(stop.at, tuple(a for a in stop.actions if a.flight not in dropped))
+
+        routes = tuple(Route(r.vehicle, tuple(map(kept, r.stops))) for r in routes)
+        flying = tuple(flight for flight in state.plan.flights if flight.id not in dropped)
+        return replace(state.plan, routes=routes, flights=flying)
+
+    return replan
+
+
+def check_day(scenario, day):
+    assert "deadlock" not in {violation.rule for violation in day.violations}
+    served = Counter(event.site for event in day.events if event.activity == "deliver")
+    customers = Counter(scenario.sites.ids[site] for site in scenario.sites.customers)
+    assert served + Counter(day.undelivered.keys()) == customers
+    assert not any("the plan" in reason for reason in day.undelivered.values())
+
+    lanes = defaultdict(list)
+    for event in day.events:
+        assert 0 <= event.start <= event.end < 1e9
+        lanes[event.vehicle].append(event)
+    for name, events in lanes.items():
+        assert all(first.end <= second.start + 1e-9 for first, second in pairwise(events)), name
+        vehicle = scenario.vehicles[name]
+        if vehicle.fleet.is_drone:
+            continue
+        legs = [e for e in events if e.activity == "drive" and not e.progress_start]
+        assert all(first.to == second.site for first, second in pairwise(legs))
+        assert events[-1].activity == "wait" or events[-1].end <= day.makespan + 1e-9
+        if events[-1].activity != "fail":
+            assert (events[-1].to or events[-1].site) == scenario.sites.ids[vehicle.end]
+
+
+@pytest.mark.parametrize("policy", ["blind", "careful", "replan"])
+def test_a_disturbed_run_ends_and_accounts_for_every_parcel(policy):
+    seen = set()
+    for seed in range(150):
+        scenario = random_scenario(seed, drone_only=seed % 3 == 0)
+        simulator = Simulator(
+            scenario,
+            random_plan(scenario, seed),
+            perturbations=random_perturbations(seed),
+            policy=Policy(policy, delay=30),
+            replanner=ground_the_drones(scenario),
+        )
+        for number in range(4):
+            day = simulator.run(seed, number)
+            check_day(scenario, day)
+            seen |= {taken.kind for taken in day.contingencies}
+    assert seen >= {"hold", "cancel", "empty_battery", "drone_failure", "stranded", "absent"}
+    assert ("reserve_landing" in seen) == (policy != "blind")
+    assert ("replan" in seen) == (policy == "replan")
+
+
+def test_a_calm_day_taken_up_at_any_moment_ends_as_planned():
+    for seed in range(150):
+        scenario = random_scenario(seed)
+        simulator = Simulator(scenario, random_plan(scenario, seed))
+        whole, rng = simulator.nominal, random.Random(seed)
+        check_day(scenario, whole)
+        moments = [rng.uniform(0, whole.makespan) for _ in range(3)]
+        for now in (0, *moments, rng.choice(whole.events).end, whole.makespan):
+            state = simulator.state_at(now)
+            rest = replay(scenario, state.plan, state)
+            assert rest.makespan == pytest.approx(whole.makespan), (seed, now)
+            assert rest.last_landing == pytest.approx(whole.last_landing), (seed, now)
+            assert {v.rule for v in rest.violations} <= {v.rule for v in whole.violations}
+            assert not rest.undelivered
