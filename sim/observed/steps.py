@@ -1,0 +1,75 @@
+"""Each vehicle's seen day as a chain of steps, with the time that each should take."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from sim.events import Activity
+from sim.observed.intent import Intent
+from sim.observed.seen import Mark, SeenAction, SeenDay, SeenFlight, SeenStop
+
+
+class Step(NamedTuple):
+    """An activity, which ends at its mark and begins no earlier than the mark before."""
+
+    mark: Mark
+    activity: Activity
+    takes: float
+    site: str
+    to: str | None = None
+    flight: SeenFlight | None = None
+    pause: float = 0.0
+    """The reload or the battery swap that comes first."""
+
+
+def steps_of(intent: Intent, day: SeenDay, vehicle: str) -> list[Step]:
+    if vehicle in day.routes:
+        return list(_route_steps(intent, vehicle, day.routes[vehicle]))
+    flights = day.flights[vehicle]
+    return [step for f in flights for step in _flight_steps(intent, f, first=f is flights[0])]
+
+
+def _route_steps(intent: Intent, vehicle: str, stops: Sequence[SeenStop]) -> Iterator[Step]:
+    for before, stop in pairwise([None, *stops]):
+        assert stop is not None
+        pause = 0.0
+        if before is None:
+            yield Step(stop.arrived, "wait", 0.0, stop.site)
+        else:
+            takes = intent.leg_time(vehicle, before.site, stop.site)
+            yield Step(stop.arrived, "drive", takes, before.site, stop.site)
+            if intent.is_depot(stop.site) and stop.left:
+                pause = intent.scenario.vehicles[vehicle].fleet.reload_time
+        for action in stop.actions:
+            takes = action_time(intent, vehicle, stop.site, action)
+            yield Step(action.done, action.type, takes, stop.site, None, action.flight, pause)
+            pause = 0.0
+        if stop.left:
+            yield Step(stop.left, "wait", 0.0, stop.site, pause=pause)
+
+
+def action_time(intent: Intent, vehicle: str, site: str, action: SeenAction) -> float:
+    if action.flight is None:
+        return intent.service_time(vehicle, site)
+    fleet = intent.scenario.vehicles[action.flight.drone].fleet
+    return fleet.launch_time if action.type == "launch" else fleet.recovery_time
+
+
+def _flight_steps(intent: Intent, flight: SeenFlight, *, first: bool) -> Iterator[Step]:
+    drone, site = flight.drone, flight.origin
+    fleet = intent.scenario.vehicles[drone].fleet
+    swap = 0.0 if first else fleet.swap_time
+    yield Step(flight.launched, "launch", fleet.launch_time, site, None, flight, swap)
+    for stop in flight.stops:
+        takes = intent.leg_time(drone, site, stop.site)
+        yield Step(stop.arrived, "fly", takes, site, stop.site, flight)
+        site = stop.site
+        for action in stop.actions:
+            yield Step(action.done, "deliver", intent.service_time(drone, site), site, None, flight)
+        if stop.left:
+            yield Step(stop.left, "wait", 0.0, site, None, flight)
+    if flight.reached:
+        takes = intent.leg_time(drone, site, flight.destination)
+        yield Step(flight.reached, "fly", takes, site, flight.destination, flight)
+    if flight.ended and not flight.landed_alone:
+        yield Step(flight.ended, "recover", fleet.recovery_time, flight.destination, None, flight)

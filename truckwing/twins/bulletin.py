@@ -1,0 +1,75 @@
+"""A twin's result as text."""
+
+from functools import partial
+
+import numpy as np
+
+from truckwing.days.clock import format_clock, start_of
+from truckwing.results import MOST_LISTED, _listing, _rest
+from truckwing.text import counted, duration, facts, percent, signed, span, table
+from truckwing.twins.result import TwinResult
+
+MOST_WINDOWS = 8
+
+
+def bulletin(twin: TwinResult) -> str:
+    now = format_clock(start_of(twin.scenario), twin.now)
+    verdict = "on course" if twin.feasible else "THE PLAN NO LONGER WORKS"
+    verdict = "the day is over" if twin.finished else "re-planned" if twin.replanned else verdict
+    parts = [
+        facts(f"{twin.scenario.name} at {now}: {verdict}", _facts(twin)),
+        _listing("Violations", [violation.message for violation in twin.violations]),
+        _listing("Alerts", [alert.message for alert in twin.alerts]),
+        _listing("Changes to the plan", list(twin.changes)),
+        _listing("Taken to be so", twin.notes),
+        _vehicles(twin),
+        _windows(twin),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _facts(twin: TwinResult) -> list[tuple[str, str | None]]:
+    clock, statistics = partial(format_clock, start_of(twin.scenario)), twin.statistics
+    median, planned = twin.makespan["p50"], twin.planned.makespan
+    delay = (
+        "as planned" if abs(median - planned) < 0.5 else f"{signed(median - planned)} on the plan"
+    )
+    rows: list[tuple[str, str | None]] = [
+        ("Delivered", f"{len(twin.state.delivered):,} of {len(twin.scenario.sites.customers):,}"),
+        ("Finish", f"{clock(median)}, after {duration(median)}; {delay}"),
+    ]
+    if twin.perturbations.is_random and not twin.finished:
+        low, high = np.quantile(statistics.makespans, (0.05, 0.95))
+        pace = (f"{key.split('_')[0]} times × {mean:.2f}" for key, mean in twin.pace.items())
+        rows += [
+            ("90% interval", f"{span((low, high), clock)}, from {counted(twin.runs, 'run')}"),
+            ("As planned", f"{percent(twin.as_planned)} of runs"),
+            ("Empty battery", f"{percent(statistics.empty_battery)} of runs"),
+            ("Today so far", ", ".join(pace)),
+        ]
+    if outcome := twin.replanning:
+        rows.append(("New plan" if outcome.plan else "Plan kept", outcome.reason))
+    elif not twin.feasible:
+        rows.append(("Next", "--replan plans the rest of the day anew"))
+    return rows
+
+
+def _vehicles(twin: TwinResult) -> str:
+    rows = [(each.vehicle, str(each), percent(each.battery)) for each in twin.vehicles]
+    return table([("vehicle", "now", "battery"), *rows[:MOST_LISTED]]) + _rest(len(rows))
+
+
+def _windows(twin: TwinResult) -> str:
+    clock = partial(format_clock, start_of(twin.scenario))
+    rows = [
+        (customer, clock(window.p50), span((window.p05, window.p95), clock))
+        for customer, window in twin.windows.items()
+    ]
+    width = 3 if twin.perturbations.is_random else 2
+    shown = [row[:width] for row in (("next customer", "at", "90% window"), *rows[:MOST_WINDOWS])]
+    more = len(rows) - MOST_WINDOWS
+    return (
+        table(shown) + (f"\n  and {more:,} more, in windows.csv" if more > 0 else "")
+        if rows
+        else ""
+    )

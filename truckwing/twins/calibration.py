@@ -1,0 +1,134 @@
+"""Fitting a scenario's time factors to the logs of past days."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError, warn
+from scenarios.model import Scenario
+from scenarios.perturbations import Perturbations
+from scenarios.toml_text import comment, toml_text
+from scenarios.writing import write_text
+from sim.observed import read_log
+from sim.observed.durations import SOURCES, Source, durations
+from sim.observed.fitting import FEWEST, Fit, Ratios, fit
+from sim.observed.intent import Intent, without_sites
+from sim.observed.reading import seen_day
+from sim.observed.rebuilding import former_sites
+from sim.plan import Plan
+from truckwing.inputs import FilePath, PlanLike, ScenarioLike, as_scenario
+from truckwing.outputs import Output
+from truckwing.progress import Progress, silent
+from truckwing.text import counted, span, table
+from truckwing.twins.pace import ALSO_MOVED_BY
+from truckwing.twins.sources import locate, plan_under_way
+
+DIGITS = 3
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Calibration(Output):
+    """The factors that some logs show. One with too few durations has no fit."""
+
+    scenario: Scenario
+    logs: int
+    fits: Mapping[str, Fit]
+
+    @property
+    def table(self) -> dict[str, dict[str, Any]]:
+        """The keys of a ``[perturbations]`` table."""
+        keys: dict[str, dict[str, Any]] = {}
+        for source, each in self.fits.items():
+            mean, cv = max(round(each.mean, DIGITS), 10**-DIGITS), round(each.cv, DIGITS)
+            keys[source] = {"dist": each.dist, "cv": cv, "mean": mean}
+            if day_cv := round(each.day_cv or 0, DIGITS):
+                keys[f"{source}_per_day"] = {"dist": "lognormal", "cv": day_cv}
+        return keys
+
+    @property
+    def perturbations(self) -> Perturbations:
+        return Perturbations.model_validate(self.table)
+
+    @property
+    def toml(self) -> str:
+        """The table as it would stand in a scenario file."""
+        return toml_text({"perturbations": self.table}).lstrip()
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.name,
+            "logs": self.logs,
+            "perturbations": self.table,
+            "fits": {source: each._asdict() for source, each in self.fits.items()},
+        }
+
+    def save_table(self, path: str | PathLike[str]) -> Path:
+        origin = f"Fitted to {counted(self.logs, 'log')} of {self.scenario.name}."
+        write_text(Path(path), comment(origin) + self.toml)
+        return Path(path)
+
+    def save(
+        self, folder: str | PathLike[str], *, plots: bool = True, formats: Sequence[str] = ("png",)
+    ) -> list[Path]:
+        return [self.save_table(Path(folder) / "perturbations.toml")]
+
+    def _repr_html_(self) -> None:  # type: ignore[override]
+        """A notebook shows the text."""
+
+    def __str__(self) -> str:
+        rows = [("factor", "durations", "left out", "mean (95% interval)", "cv", "cv of the day")]
+        for source in dict.fromkeys(SOURCES.values()):
+            if each := self.fits.get(source):
+                mean = f"{each.mean:.3f} ({span(each.interval, '{:.3f}'.format)})"
+                day_cv = f"{each.day_cv:.3f}" if each.day_cv else "none seen"
+                counts = f"{each.durations:,}", f"{each.left_out:,}"
+                rows.append((source, *counts, mean, f"{each.cv:.3f}", day_cv))
+            else:
+                rows.append((source, "too few", "", "", "", ""))
+        title = f"{self.scenario.name}: time factors from {counted(self.logs, 'log')}"
+        return f"{title}\n{table(rows)}\n\n{self.toml.rstrip()}"
+
+
+def calibrate(
+    scenario: ScenarioLike,
+    logs: FilePath | Iterable[FilePath],
+    *,
+    plan: PlanLike | None = None,
+    progress: Progress = silent,
+) -> Calibration:
+    """Fit the factors on road, flight, service and handling times to logs, one of each day.
+
+    A factor's mean is its bias: 1.2 where things take a fifth longer than the scenario says. The
+    ``plan`` that the days followed is not needed, but helps where rows are missing.
+    """
+    scenario = as_scenario(scenario)
+    files = [logs] if isinstance(logs, str | os.PathLike) else list(logs)
+    paths = list(dict.fromkeys(locate(file, scenario) for file in files))
+    followed = Plan() if plan is None else plan_under_way(plan, scenario)
+    gone = former_sites(scenario, followed)
+    intent = Intent(scenario, without_sites(followed, gone))
+    days: dict[Source, list[Ratios]] = {source: [] for source in SOURCES.values()}
+    for number, path in enumerate(paths):
+        progress("Reading logs", number / len(paths))
+        log = read_log(path, scenario, other_sites=gone, any_day=True)
+        seen = durations(intent, seen_day(intent, log, log.end))
+        for source, ratios in days.items():
+            ratios.append(Ratios.of((d for d in seen if d.source == source), log.resolution))
+    fits: dict[str, Fit] = {key: found for key, ratios in days.items() if (found := fit(ratios))}
+    if not fits:
+        raise InputError(
+            f"too little to fit in {counted(len(paths), 'log')}: a factor needs {FEWEST} "
+            "activities with a row at each end, such as a depart and the next arrive"
+        )
+    _warn_of_double_counting(scenario.settings.perturbations or Perturbations(), fits)
+    return Calibration(scenario, len(paths), fits)
+
+
+def _warn_of_double_counting(own: Perturbations, fits: Mapping[str, Fit]) -> None:
+    for source, others in ALSO_MOVED_BY.items():
+        for other in others:
+            if source in fits and other in own.sources():
+                warn(f"the fitted {source} includes the effect of {other}; do not use both")

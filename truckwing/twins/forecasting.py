@@ -1,0 +1,214 @@
+"""From a log to a forecast, by way of a new plan if one is asked for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from planners.protocol import NoPlanError
+from scenarios.model import Scenario
+from scenarios.perturbations import Perturbations
+from sim import engine
+from sim.events import Replay
+from sim.observed import Log, Observation, observe, read_log
+from sim.observed.parcels import stamped, without_lost_parcels
+from sim.observed.rebuilding import former_sites
+from sim.plan import Plan
+from sim.policy import Policy
+from sim.state import DayState
+from sim.statistics import Statistics
+from sim.stress import StressTest
+from truckwing import __version__
+from truckwing.inputs import FilePath, PlanLike, ScenarioLike, as_scenario
+from truckwing.planning import Planning
+from truckwing.progress import COMPILING, Progress, silent
+from truckwing.studies.pool import Pool
+from truckwing.studies.robust import Margins, _pessimistic
+from truckwing.studies.stress import Days, run_tests
+from truckwing.text import duration, percent
+from truckwing.twins.changes import describe_changes
+from truckwing.twins.pace import todays_perturbations
+from truckwing.twins.replanning import forecasts_better, is_riskier, is_sound, mends
+from truckwing.twins.result import Replanning, TwinResult
+from truckwing.twins.sources import Moment, locate, plan_under_way, seconds_at
+
+DEFAULT_RUNS = 500
+TRIAL_RUNS = 100
+"""Two plans are compared on so many days, which are not those of the printed forecast."""
+SEARCH_SECONDS_PER_SITE, LEAST_SEARCH_SECONDS, MOST_SEARCH_SECONDS = 0.005, 0.3, 20.0
+CAUTIOUS = Margins(reserve=0.25, buffer=0.0)
+"""For a second search, when the quickest plan is riskier than the old one."""
+
+
+def twin(
+    scenario: ScenarioLike,
+    plan: PlanLike,
+    log: FilePath,
+    *,
+    at: Moment | None = None,
+    replan: bool = False,
+    runs: int | None = None,
+    policy: str | Policy = "blind",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> TwinResult:
+    """Rebuild a day under way from its log, and forecast the rest under the perturbations.
+
+    ``at`` is seconds, a duration, a clock time, a date and time, or ``"now"``; by default, the
+    time of the last row. Later rows are left out. With ``replan``, a new plan takes the old one's
+    place if that no longer works or the forecast is better. Raises InputError, with their rows,
+    for contradictions in the log.
+    """
+    settings = Twin.of(replan, runs, policy, time_limit, iterations, seed, workers, progress)
+    scenario = as_scenario(scenario)
+    plan = plan_under_way(plan, scenario)
+    rows = read_log(locate(log, scenario), scenario, other_sites=former_sites(scenario, plan))
+    return settings.at(scenario, plan, rows, seconds_at(at, rows))
+
+
+class _Option(NamedTuple):
+    """A plan for the rest of the day, on paper and on the trial days."""
+
+    plan: Plan
+    on_paper: Replay
+    trials: Statistics
+
+
+@dataclass(frozen=True)
+class Twin:
+    """How to forecast and, unless ``planning`` is None, how to re-plan."""
+
+    days: Days
+    runs: int | None
+    planning: Planning | None
+    pool: Pool
+
+    @classmethod
+    def of(
+        cls,
+        replan: bool,
+        runs: int | None,
+        policy: str | Policy,
+        time_limit: float | None,
+        iterations: int | None,
+        seed: int,
+        workers: int | None,
+        progress: Progress,
+    ) -> "Twin":
+        days = Days(DEFAULT_RUNS if runs is None else runs, policy, seed)
+        planning = Planning("auto", {}, time_limit, iterations, seed, workers)
+        return cls(days, runs, planning if replan else None, Pool(workers, progress=progress))
+
+    def at(self, scenario: Scenario, plan: Plan, log: Log, now: float) -> TwinResult:
+        observation = observe(scenario, plan, log, now)
+        state = observation.state
+        usual = scenario.settings.perturbations or Perturbations()
+        perturbations, pace = todays_perturbations(usual, observation, log)
+        test = self.days.test(scenario, state.plan)
+        test = replace(test, perturbations=perturbations, state=state)
+        replanning = None
+        if self.planning:
+            replanning = _Search(self.planning, self.pool, test, observation, plan).outcome()
+            if replanning.plan:
+                plan, state = replanning.plan, without_lost_parcels(state)
+                test = replace(test, plan=plan, state=state)
+        runs = self.runs or (self.days.runs if perturbations.is_random else 1)
+        return TwinResult(
+            scenario=scenario,
+            plan=plan,
+            observation=observation,
+            planned=engine.replay(scenario, observation.intent.plan),
+            on_paper=engine.replay(scenario, test.plan, state),
+            forecast=replace(test, perturbations=perturbations.scripted()).run(0),
+            statistics=run_tests([test], runs, self.pool)[0],
+            perturbations=usual,
+            pace=pace,
+            replanning=replanning,
+        )
+
+
+class _Search:
+    """Plans the rest of a day, and sets each new plan against the old one."""
+
+    def __init__(
+        self, planning: Planning, pool: Pool, test: StressTest, seen: Observation, given: Plan
+    ) -> None:
+        self._planning, self._pool, self._test = planning, pool, test
+        self._scenario: Scenario = test.scenario
+        self._seen = seen.state
+        self._state = without_lost_parcels(seen.state)
+        self._gone = former_sites(test.scenario, given)
+        self._must_change = seen.intent.plan != given
+        self._is_random = bool(test.perturbations and test.perturbations.is_random)
+        self._interrupted = False
+
+    def outcome(self) -> Replanning:
+        old = self._option(self._seen.plan, self._seen)
+        try:
+            options = list(self._new_options(old))
+        except NoPlanError as error:
+            return self._kept(f"no plan was found: {error}")
+        sound = [new for new in options if is_sound(new.on_paper, old.on_paper, self._state)]
+        if not sound:
+            return self._kept(f"no plan was found: {options[0].on_paper.violations[0].message}")
+        new = next((new for new in sound if not is_riskier(new.trials, old.trials)), sound[-1])
+        before, after = (duration(each.trials.makespan["mean"]) for each in (old, new))
+        if mends(new.on_paper, old.on_paper):
+            return self._offered(new, f"the old plan fails: {old.on_paper.violations[0].message}")
+        if forecasts_better(new.trials, old.trials):
+            reason = f"it ends after {after}, not {before}"
+            if is_riskier(old.trials, new.trials):
+                risks = (percent(each.trials.empty_battery) for each in (new, old))
+                reason += ", with an empty battery in {} of runs, not {}".format(*risks)
+            return self._offered(new, reason)
+        if self._must_change:
+            return self._offered(old, "the old plan has orders that were cancelled")
+        if is_riskier(new.trials, old.trials):
+            return self._kept("each new plan was riskier")
+        return self._kept("no better plan was found")
+
+    def _new_options(self, old: _Option) -> Iterator[_Option]:
+        yield (quickest := self._option(self._solve(self._scenario), self._state))
+        if self._is_random and is_riskier(quickest.trials, old.trials) and not self._interrupted:
+            try:
+                yield self._option(self._solve(_pessimistic(self._scenario, CAUTIOUS)), self._state)
+            except NoPlanError:
+                return
+
+    def _solve(self, scenario: Scenario) -> Plan:
+        from planners import auto
+        from planners.driver import Driver, Status
+
+        def show(status: Status) -> None:
+            self._pool.progress(COMPILING if status.compiling else "Re-planning", status.progress)
+
+        limits = self._planning
+        seconds = SEARCH_SECONDS_PER_SITE * (len(scenario.sites) - len(self._state.delivered))
+        with Driver(
+            time_limit=limits.time_limit,
+            iterations=limits.iterations,
+            seed=limits.seed,
+            workers=limits.workers,
+            on_status=show,
+        ) as driver:
+            driver.default_to(seconds=min(max(seconds, LEAST_SEARCH_SECONDS), MOST_SEARCH_SECONDS))
+            plan = auto.replan(scenario, self._state, driver).plan
+        self._interrupted |= driver.interrupted
+        return plan
+
+    def _option(self, plan: Plan, state: DayState) -> _Option:
+        test = replace(self._test, plan=plan, state=state, seed=self._test.seed + 1)
+        runs = TRIAL_RUNS if self._is_random else 1
+        trials = run_tests([test], runs, replace(self._pool, workers=1))[0]
+        return _Option(plan, engine.replay(self._scenario, plan, state), trials)
+
+    def _offered(self, option: _Option, reason: str) -> Replanning:
+        provenance = {"planner": "auto", "seed": self._planning.seed, "truckwing": __version__}
+        plan = stamped(replace(option.plan, provenance=provenance), self._state, self._gone)
+        changes = tuple(describe_changes(self._scenario, self._state, plan))
+        return Replanning(plan, reason, changes, self._interrupted)
+
+    def _kept(self, reason: str) -> Replanning:
+        return Replanning(None, reason, (), self._interrupted)
