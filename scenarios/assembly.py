@@ -132,7 +132,8 @@ def _air(
     if settings.air.no_fly:
         from scenarios.no_fly import ZonedAir, read_zones
 
-        return ZonedAir(sites.xy, straight, read_zones(origin.locate(settings.air.no_fly), sites))
+        if zones := read_zones(origin.locate(settings.air.no_fly), sites):
+            return ZonedAir(sites.xy, straight, zones)
     return Air(sites.xy, straight if given is None else GivenDistances(given))
 
 

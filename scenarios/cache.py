@@ -51,11 +51,7 @@ def cached(contents: Iterable[str | NDArray[Any]], compute: Callable[[], Arrays]
 def _code_digest() -> bytes:
     """Entries that other code made, such as an earlier release's, are never used."""
     here = Path(__file__).parent
-    sources = [
-        *sorted(here.glob("roads/*.py")),
-        *here.glob("no_fly.py"),
-        *here.glob("geography.py"),
-    ]
+    sources = sorted([*here.glob("roads/*.py"), *here.glob("no_fly/*.py"), here / "geography.py"])
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
 
 

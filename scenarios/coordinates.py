@@ -56,7 +56,9 @@ def _place(sites: Sites, site: int) -> str:
 
 def look_like_degrees(sites: Sites) -> bool:
     """Whether x and y, which mean metres, put all sites within a step of one odd spot."""
-    if sites.latlon is not None or sites.laid_out or not are_degrees(sites.xy):
-        return False
-    span = np.ptp(sites.xy, axis=0).max()
-    return bool(0 < span < 1 and np.abs(sites.xy).max() > 3)
+    return sites.latlon is None and not sites.laid_out and cluster_like_degrees(sites.xy)
+
+
+def cluster_like_degrees(xy: Floats) -> bool:
+    span = np.ptp(xy, axis=0).max()
+    return bool(are_degrees(xy) and 0 < span < 1 and np.abs(xy).max() > 3)

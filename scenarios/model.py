@@ -12,6 +12,8 @@ from scenarios.roads.protocol import Roads
 from scenarios.settings import Fleet, Rules, Settings
 from scenarios.sites import Sites
 
+_ROUNDING = 1 + 1e-9
+
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -106,7 +108,23 @@ class Scenario:
         if fleet.parcel_limit is not None:
             allowed &= sites.parcels <= fleet.parcel_limit
         if fleet.max_payload is not None:
-            allowed &= sites.weight <= fleet.max_payload * (1 + 1e-9)
+            allowed &= sites.weight <= fleet.max_payload * _ROUNDING
         if fleet.is_drone:
             allowed &= self.air.open
         return allowed
+
+    def why_barred(self, fleet: Fleet, customer: int) -> str | None:
+        """Why ``may_serve`` leaves out a customer, or the fleet is empty; else None."""
+        sites, name = self.sites, fleet.name
+        parcels, weight = sites.parcels[customer], sites.weight[customer]
+        if sites.served_by[customer] and name not in sites.served_by[customer]:
+            return f"its served_by leaves out {name}"
+        if not self.vehicles_of(fleet):
+            return f"fleet {name} has no vehicles"
+        if fleet.parcel_limit is not None and parcels > fleet.parcel_limit:
+            return f"its {parcels} parcels exceed the capacity of {name}, {fleet.parcel_limit}"
+        if fleet.max_payload is not None and weight > fleet.max_payload * _ROUNDING:
+            return f"its {weight:g} kg exceed the max_payload of {name}, {fleet.max_payload:g} kg"
+        if fleet.is_drone and not self.air.open[customer]:
+            return f"it lies in a no-fly zone, closed to {name}"
+        return None

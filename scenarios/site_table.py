@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -111,7 +112,7 @@ def read_sites(table: Table, settings: SiteSettings, fleets: Sequence[str] | Non
     table.mistakes.raise_any()
     _check_depots(sites, settings, table)
     table.warn_of_unused()
-    return sites
+    return replace(sites, headings={name: c.heading for name, c in table.columns.items()})
 
 
 def _choose_axes(table: Table, settings: SiteSettings) -> tuple[str, ...]:

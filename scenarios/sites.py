@@ -1,6 +1,6 @@
 """Depots and customers, as columns. Code refers to a site by its row number here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +30,8 @@ class Sites:
     """Whether ``xy`` is made up from the travel times, and only good for drawing."""
     rows: tuple[int, ...] = ()
     """Where each site stands in its file."""
+    headings: dict[str, str] = field(default_factory=dict)
+    """The heading under which each column was found."""
 
     def __len__(self) -> int:
         return len(self.ids)

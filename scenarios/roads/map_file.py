@@ -76,5 +76,5 @@ def _packing(path: Path) -> str:
 
 def _unpacked(path: Path) -> IO[bytes]:
     if packing := _packing(path):
-        return cast(IO[bytes], gzip.open(path) if packing == ".gz" else bz2.open(path))  # noqa: SIM115
+        return cast(IO[bytes], gzip.open(path) if packing == ".gz" else bz2.open(path))
     return path.open("rb")

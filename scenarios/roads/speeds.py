@@ -24,9 +24,20 @@ CLASS_SPEEDS = {
     for name in names.split()
 }
 _ZONES = {
-    **{"urban": 50, "rural": 90, "trunk": 100, "motorway": 120, "living_street": 10, "walk": 7},
-    **{"bicycle_road": 30, "nsl_restricted": 48, "nsl_single": 97, "nsl_dual": 113},
-    **{"de:rural": 100, "at:rural": 100, "ru:urban": 60, "by:urban": 60},
+    "urban": 50,
+    "rural": 90,
+    "trunk": 100,
+    "motorway": 120,
+    "living_street": 10,
+    "walk": 7,
+    "bicycle_road": 30,
+    "nsl_restricted": 48,
+    "nsl_single": 97,
+    "nsl_dual": 113,
+    "de:rural": 100,
+    "at:rural": 100,
+    "ru:urban": 60,
+    "by:urban": 60,
     **{f"{country}:rural": 80 for country in ("fr", "ch", "fi", "dk", "nl", "no")},
 }
 _NUMBER = re.compile(r"(?:[a-z-]+:)?(?:zone:?)?(\d+(?:\.\d+)?)\s*([a-z/]*)")

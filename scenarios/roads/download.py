@@ -1,0 +1,134 @@
+"""The map of the sites' area: downloaded once, saved, and found again with no network."""
+
+import json
+import math
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scenarios import limits
+from scenarios.arrays import Floats
+from scenarios.cache import cache_folder
+from scenarios.errors import InputError
+from scenarios.geography import EARTH_RADIUS
+from scenarios.origin import Origin
+from scenarios.settings import RoadSettings
+from scenarios.sites import Sites
+from scenarios.units import format_duration
+from scenarios.writing import replacing
+
+_PUBLIC_SERVER = "https://overpass-api.de/api"
+_SAVED = re.compile("map" + r"_(-?\d+\.\d{3})" * 4 + r"\.osm\.pbf")
+_DEGREE = math.radians(EARTH_RADIUS)
+_FIRST_WAIT, _LONGEST_WAIT = 5, 60
+
+
+class Box(NamedTuple):
+    south: float
+    west: float
+    north: float
+    east: float
+
+    @classmethod
+    def around(cls, latlon: Floats, margin: float) -> "Box":
+        """The points and a margin in metres, widened to thousandths of a degree."""
+        narrowing = max(math.cos(math.radians(latlon[:, 0].mean())), 0.01)
+        room = margin / _DEGREE / np.array([1, narrowing])
+        low = np.floor(1000 * (latlon.min(axis=0) - room)) / 1000
+        high = (np.floor(1000 * (latlon.max(axis=0) + room)) + 1) / 1000
+        return cls(*np.clip([low, high], (-90, -180), (90, 180)).ravel().tolist())
+
+    @property
+    def square_kilometres(self) -> float:
+        narrowing = math.cos(math.radians((self.south + self.north) / 2))
+        return (self.north - self.south) * (self.east - self.west) * narrowing * _DEGREE**2 / 1e6
+
+    def covers(self, other: "Box") -> bool:
+        tall = self.south <= other.south and other.north <= self.north
+        return tall and self.west <= other.west and other.east <= self.east
+
+
+def map_of_area(sites: Sites, roads: RoadSettings, origin: Origin) -> Path:
+    """A saved map that covers the sites and half the margin; else a new one, with all of it."""
+    if sites.latlon is None:
+        raise InputError(
+            f"{origin.scenario}: roads.file is missing, and a map can be downloaded only for "
+            "sites that have lat and lon"
+        )
+    folders = [*([origin.path.parent] if origin.path else []), cache_folder()]
+    needed = Box.around(sites.latlon, roads.margin / 2)
+    if saved := next((path for box, path in _saved_maps(folders) if box.covers(needed)), None):
+        return saved
+    box = Box.around(sites.latlon, roads.margin)
+    limits.DOWNLOAD_AREA.check(box.square_kilometres, origin.scenario)
+    folder = folders[0] if os.access(folders[0], os.W_OK) else folders[-1]
+    path = folder / f"map_{'_'.join(f'{edge:.3f}' for edge in box)}.osm.pbf"
+    with replacing(path) as scratch:
+        _download(box, scratch, roads, origin.scenario)
+    _announce(f"Saved the map as {path}; later runs need no network.")
+    return path
+
+
+def _saved_maps(folders: list[Path]) -> Iterator[tuple[Box, Path]]:
+    for folder in folders:
+        for path in sorted(folder.glob("map_*.osm.pbf")):
+            if name := _SAVED.fullmatch(path.name):
+                yield Box(*map(float, name.groups())), path
+
+
+def _download(box: Box, path: Path, roads: RoadSettings, source: str) -> None:
+    url, allowed = roads.overpass_url or _default_server(), format_duration(roads.download_timeout)
+    _announce(
+        f"Downloading {box.square_kilometres:,.0f} square km of roads from {url}; "
+        f"giving up after {allowed}."
+    )
+    deadline, usual_wait = time.monotonic() + roads.download_timeout, _FIRST_WAIT
+    while answer := _attempt(url, box, path, deadline - time.monotonic()):
+        fault, asked = answer["fault"], answer.get("wait")
+        wait = asked or usual_wait
+        if asked is None or time.monotonic() + wait >= deadline:
+            late = "" if asked is None else f", and download_timeout is {allowed}"
+            raise InputError(
+                f"{source}: the map could not be downloaded from {url}: {fault}{late}; "
+                "try again later, or give an extract as roads.file"
+            )
+        _announce(f"Waiting {format_duration(wait)}: {fault}.")
+        time.sleep(wait)
+        usual_wait = min(2 * usual_wait, _LONGEST_WAIT)
+
+
+def _default_server() -> str:
+    """A program that uses OSMnx itself may have pointed it elsewhere."""
+    osmnx = sys.modules.get("osmnx")
+    return str(osmnx.settings.overpass_url) if osmnx else _PUBLIC_SERVER
+
+
+def _attempt(url: str, box: Box, path: Path, seconds: float) -> Any:
+    """Nothing if the map is saved, else the fault."""
+    request = {"url": url, "box": box, "path": str(path.resolve()), "seconds": seconds}
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", str(Path(__file__).with_name("overpass.py"))],
+            input=json.dumps(request | {"most_bytes": limits.MAP_BYTES.most}),
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=seconds,
+        )
+    except subprocess.TimeoutExpired:
+        return {"fault": "no whole reply came within the download_timeout"}
+    if done.returncode:
+        last_line = done.stderr.strip().rpartition("\n")[2]
+        return {"fault": f"the reply could not be used ({last_line or done.returncode})"}
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def _announce(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
