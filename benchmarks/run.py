@@ -8,6 +8,7 @@ import math
 import re
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from statistics import fmean
@@ -15,8 +16,9 @@ from statistics import fmean
 from benchmarks.machine import provenance
 from benchmarks.sets import SETS, Case, quick_subset
 from planners.driver import Driver
-from planners.protocol import NoPlanError
+from planners.protocol import NoPlanError, Planner
 from planners.registry import make_planner
+from scenarios.model import Scenario
 from sim.engine import replay
 
 # Published values are rounded, some to two decimals and some to five digits.
@@ -30,6 +32,17 @@ class Outcome:
     remark: str
 
 
+_warm: set[type] = set()
+
+
+def warm_up(planner: Planner, scenario: Scenario) -> None:
+    """Load a planner's compiled code, once in a process, so that no case pays for it."""
+    if type(planner) not in _warm:
+        _warm.add(type(planner))
+        with Driver(time_limit=1, iterations=1, workers=1) as driver, suppress(NoPlanError):
+            planner.solve(scenario, driver)
+
+
 def measure(options: argparse.Namespace, name: str, case: Case) -> Outcome:
     """The best makespan over the seeds, with the mean time of one."""
     scenario = case.draft().build()
@@ -38,6 +51,7 @@ def measure(options: argparse.Namespace, name: str, case: Case) -> Outcome:
         return Outcome(math.inf, 0, f"refused: {refusal}")
     now = time.process_time if options.cpu_clock else time.perf_counter
     limits = {"time_limit": options.time_limit, "iterations": options.iterations}
+    warm_up(planner, scenario)
     outcomes = []
     for seed in range(options.seed, options.seed + options.seeds):
         with Driver(**limits, seed=seed, workers=options.workers, now=now) as driver:

@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,6 +24,12 @@ def lean_kernel(function: Function) -> Function:
     of a named tuple at each call, and take long to compile.
     """
     return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a lean kernel into each kernel that calls it, with no wrapper for Python."""
+    options = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    return cast(Function, register_jitable(forceinline=True, **options)(function))
 
 
 def random_state(rng: np.random.Generator) -> RandomState:

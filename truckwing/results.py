@@ -140,8 +140,8 @@ class Result(Output):
         verdict = "feasible" if self.feasible else "INFEASIBLE"
         parts = [
             facts(f"{self.scenario.name}: {verdict}", self._facts()),
-            _listing("Violations", [violation.message for violation in self.violations]),
-            _listing("Contingencies", [taken.message for taken in self.replay.contingencies]),
+            listing("Violations", [violation.message for violation in self.violations]),
+            listing("Contingencies", [taken.message for taken in self.replay.contingencies]),
             self._vehicle_table(),
             str(self.robust or ""),
             str(self.stress or ""),
@@ -193,13 +193,13 @@ class Result(Output):
             for name, day in list(vehicles.items())[:MOST_LISTED]
         ]
         header = ("vehicle", "customers", "finish", "waits", "lowest battery")
-        return table([header, *rows]) + _rest(len(vehicles)) if rows else ""
+        return table([header, *rows]) + rest_of(len(vehicles)) if rows else ""
 
 
-def _listing(title: str, sentences: list[str]) -> str:
+def listing(title: str, sentences: list[str]) -> str:
     lines = "".join(f"\n  - {sentence}" for sentence in sentences[:MOST_LISTED])
-    return f"{title}{lines}{_rest(len(sentences))}" if sentences else ""
+    return f"{title}{lines}{rest_of(len(sentences))}" if sentences else ""
 
 
-def _rest(count: int) -> str:
+def rest_of(count: int) -> str:
     return f"\n  and {count - MOST_LISTED:,} more, in summary.json" if count > MOST_LISTED else ""

@@ -135,7 +135,7 @@ def _plan_with_margins(scenario: Scenario, planning: Planning, pool: Pool) -> di
 def _plan_candidate(scenario: Scenario, planning: Planning, margins: Margins) -> Result | str:
     if margins.reserve == 1:
         return try_plan(scenario, replace(planning, planner=BASELINE, params={}))
-    outcome = try_plan(_pessimistic(scenario, margins), planning)
+    outcome = try_plan(pessimistic(scenario, margins), planning)
     if isinstance(outcome, str) or outcome.solution is None or not any(margins):
         return outcome if isinstance(outcome, str) else replace(outcome, scenario=scenario)
     # The planner's bound, proof and history are about the worse day, not about this one.
@@ -144,7 +144,9 @@ def _plan_candidate(scenario: Scenario, planning: Planning, margins: Margins) ->
     return Result(scenario, outcome.plan, verdict, outcome.planner, solution)
 
 
-def _pessimistic(scenario: Scenario, margins: Margins) -> Scenario:
+def pessimistic(scenario: Scenario, margins: Margins) -> Scenario:
+    """The scenario with smaller batteries and slower roads."""
+
     def with_reserve(fleet: Fleet) -> Fleet:
         full = {"endurance": fleet.endurance, "battery": fleet.battery}
         usable = {key: size * (1 - margins.reserve) for key, size in full.items() if size}

@@ -68,13 +68,13 @@ def describe_days(scenario: Scenario) -> str:
 
 
 def run_tests(
-    tests: Sequence[StressTest], runs: int | Sequence[int], pool: Pool
+    tests: Sequence[StressTest], runs: int | Sequence[int], pool: Pool, work: str = "Stress-testing"
 ) -> list[Statistics]:
     """The statistics of each test, over one number of runs or a number of its own."""
     counts = [runs] * len(tests) if isinstance(runs, int) else runs
     shares = [batches(count) for count in counts]
     items = ((number, batch) for number, share in enumerate(shares) for batch in share)
-    tallies = pool.map("Stress-testing", partial(_tally, tests), items, sum(map(len, shares)))
+    tallies = pool.map(work, partial(_tally, tests), items, sum(map(len, shares)))
     statistics = [
         test.statistics_of(islice(tallies, len(share)))
         for test, share in zip(tests, shares, strict=True)
