@@ -113,6 +113,13 @@ class Scenario:
             allowed &= self.air.open
         return allowed
 
+    def may_visit(self, fleet: Fleet) -> Bools:
+        """The customers that a fleet may serve, and its depots."""
+        visited = self.may_serve(fleet)
+        for vehicle in self.vehicles_of(fleet):
+            visited[[vehicle.depot, vehicle.end]] = True
+        return visited
+
     def why_barred(self, fleet: Fleet, customer: int) -> str | None:
         """Why ``may_serve`` leaves out a customer, or the fleet is empty; else None."""
         sites, name = self.sites, fleet.name

@@ -208,10 +208,14 @@ class _RowReader:
         return frozenset(known.get(word) or known[word.casefold()] for word in words)
 
 
+def names_depot(site_type: str) -> bool:
+    return _IS_DEPOT.get(site_type.casefold(), False)
+
+
 def _is_depot(row: Row, name: str) -> bool:
     if row[name].casefold() not in _IS_DEPOT:
         raise ValueError("is neither 'depot' nor 'customer'")
-    return _IS_DEPOT[row[name].casefold()]
+    return names_depot(row[name])
 
 
 def _as_columns(found: list[_Site], axes: tuple[str, ...], depots: Sequence[str]) -> Sites:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,11 +15,20 @@ from scenarios.errors import InputError
 from scenarios.roads.profiles import Profile, profile_of
 from scenarios.roads.routing import ALL_OPEN, Leg, Router
 from scenarios.roads.snapping import Snaps, snap
+from scenarios.roads.speeds import class_speed, posted_speed
 from scenarios.roads.street_map import StreetMap
 from scenarios.settings import Fleet, RoadSettings
 
 _LEGS_KEPT = 20_000
 _ROUTERS_KEPT = 8
+
+
+class RoadClass(NamedTuple):
+    """The roads of one class that a fleet drives on, in metres and metres a second."""
+
+    length: float
+    length_at_default: float
+    default_speed: float
 
 
 class _Trip:
@@ -52,6 +62,20 @@ class Network(Lean):
     def snaps(self, fleet: Fleet) -> Snaps:
         """Where the sites meet the fleet's streets. Raises InputError if it has none."""
         return self._snaps_of(profile_of(fleet))
+
+    def classes(self, fleet: Fleet) -> dict[str, RoadClass]:
+        """The fleet's roads by class, the longest first."""
+        used = self.snaps(fleet).directions.any(axis=1)
+        metres = np.bincount(self.map.tag_numbers, self.map.metres * used).tolist()
+        found: dict[str, RoadClass] = {}
+        for tags, length in zip(self.map.tags, metres, strict=True):
+            if length:
+                posted = posted_speed(tags, "forward") or posted_speed(tags, "backward")
+                total, at_default, _ = found.get(tags["highway"], (0, 0, 0))
+                at_default += 0 if posted else length
+                speed = class_speed(tags, self._class_speeds)
+                found[tags["highway"]] = RoadClass(total + length, at_default, speed)
+        return dict(sorted(found.items(), key=lambda item: -item[1].length))
 
     def times(self, fleet: Fleet) -> Floats:
         return self._router(profile_of(fleet)).times

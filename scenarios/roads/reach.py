@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.arrays import Bools, Floats
+from scenarios.arrays import Floats
 from scenarios.errors import Mistakes, some_of, warn
 from scenarios.model import Scenario
 from scenarios.roads.network import Network
@@ -23,7 +23,7 @@ def check_reach(scenario: Scenario, source: str) -> None:
     for fleet in scenario.settings.ground_fleets:
         if not scenario.vehicles_of(fleet):
             continue
-        snaps, visited = network.snaps(fleet), _visited(scenario, fleet)
+        snaps, visited = network.snaps(fleet), scenario.may_visit(fleet)
         for site in np.flatnonzero(visited & (snaps.gap > network.max_snap)).tolist():
             faults.setdefault(site, _fault(network, sites, fleet, snaps, site))
         for site in np.flatnonzero(visited & (snaps.gap > snaps.nearest + _NOTABLY_FURTHER)):
@@ -37,13 +37,6 @@ def check_reach(scenario: Scenario, source: str) -> None:
             f"{source}: the nearest road is cut off from the rest of the map, so one over "
             f"{_NOTABLY_FURTHER} m further away is used for {some_of(moved)}"
         )
-
-
-def _visited(scenario: Scenario, fleet: Fleet) -> Bools:
-    visited = scenario.may_serve(fleet)
-    for vehicle in scenario.vehicles_of(fleet):
-        visited[[vehicle.depot, vehicle.end]] = True
-    return visited
 
 
 def _fault(network: Network, sites: Sites, fleet: Fleet, snaps: Snaps, site: int) -> str:

@@ -1,0 +1,120 @@
+"""The findings of ``check`` for people."""
+
+from collections.abc import Iterator
+from statistics import median
+from typing import Any
+
+from scenarios.model import Scenario
+from scenarios.settings import Fleet
+from scenarios.units import format_duration, format_length
+from scenarios.validation import shown
+from truckwing.text import counted, facts, span, table
+
+_FURTHEST_NAMED = 3
+_TIMES = ("endurance", *(key for key in Fleet.model_fields if key.endswith("_time")))
+
+Line = tuple[str, str | None]
+
+
+def findings_text(scenario: Scenario, summary: dict[str, Any]) -> str:
+    perturbations = scenario.settings.perturbations
+    described = perturbations.describe() if perturbations else []
+    rules = scenario.rules.model_dump(exclude_defaults=True)
+    sections = [
+        facts(f"{scenario.name}: {scenario.settings.sites.file}", _sites(summary["sites"])),
+        _roads(scenario, summary["roads"]["fleets"]),
+        _air(scenario),
+        *(facts(_fleet_title(scenario, f), _fleet(f)) for f in scenario.settings.fleet),
+        facts("Rules", [(key, shown(value)) for key, value in rules.items()]) if rules else "",
+        "Perturbations\n" + table([line] for line in described) if described else "",
+        _barred("No drone can serve", summary["no_drone"]) or _all_in_reach(scenario),
+        _barred("No plan exists: nothing can serve", summary["no_vehicle"]),
+    ]
+    return "\n\n".join(filter(None, sections))
+
+
+def _sites(sites: dict[str, Any]) -> Iterator[Line]:
+    yield "Depots", ", ".join(sites["depots"])
+    yield "Customers", f"{sites['customers']:,}, with {counted(sites['parcels'], 'parcel')}"
+    columns = (
+        n if n == heading else f"{n} = {heading!r}" for n, heading in sites["columns"].items()
+    )
+    yield "Columns", ", ".join(columns)
+    if sites["extent"]:
+        wide, tall = map(format_length, sites["extent"])
+        yield "Coordinates", f"{sites['coordinates']}; {wide} east to west, {tall} north to south"
+    yield "Weights", sites["weight"] and span(sites["weight"], _kilograms)
+    yield "Service times", sites["service_time"] and span(sites["service_time"], format_duration)
+
+
+def _roads(scenario: Scenario, fleets: dict[str, Any]) -> str:
+    roads = scenario.settings.roads
+    file = roads.file or ("a downloaded map" if roads.kind == "osm" else None)
+    rows = [
+        ("" if number else name, line)
+        for name, found in fleets.items()
+        for number, line in enumerate(_driving(found))
+    ]
+    return facts(f"Roads: {roads.kind}" + (f", from {file}" if file else ""), rows)
+
+
+def _driving(found: dict[str, Any]) -> Iterator[str]:
+    yield f"longest leg: {format_duration(found['longest_leg'])}"
+    if gaps := found.get("snap_distances"):
+        furthest = sorted(gaps, key=gaps.get, reverse=True)[:_FURTHEST_NAMED]
+        named = ", ".join(f"{site} {format_length(gaps[site])}" for site in furthest)
+        yield f"snap distances: median {format_length(median(gaps.values()))}; furthest {named}"
+    for kind, use in found.get("classes", {}).items():
+        default = f"{format_length(use['length_at_default'])} at the default"
+        speeds = f"{default} of {_kmh(use['default_speed'])}"
+        speeds = speeds if use["length_at_default"] else "all with a maxspeed"
+        yield f"{kind}: {format_length(use['length'])}, {speeds}"
+
+
+def _air(scenario: Scenario) -> str:
+    air, closed = scenario.settings.air, int((~scenario.air.open).sum())
+    if air.no_fly:
+        return f"Air: round the zones in {air.no_fly}, which hold {counted(closed, 'site')}"
+    return f"Air: distances from {air.matrix}" if air.matrix else "Air: straight lines"
+
+
+def _fleet_title(scenario: Scenario, fleet: Fleet) -> str:
+    noun = "ground vehicle" if not fleet.is_drone else "drone" if fleet.carrier else "depot drone"
+    carried = f", {fleet.count} on each {fleet.carrier}" if fleet.carrier else ""
+    return f"Fleet {fleet.name}: {counted(len(scenario.vehicles_of(fleet)), noun)}{carried}"
+
+
+def _fleet(fleet: Fleet) -> Iterator[Line]:
+    if fleet.speed:
+        yield "speed", f"{_kmh(fleet.speed)} ({fleet.speed:.3g} m/s)"
+    limit = fleet.parcel_limit
+    yield "capacity", "no limit" if limit is None else counted(limit, "parcel")
+    for key in "max_payload", "gross_weight":
+        yield key, None if getattr(fleet, key) is None else _kilograms(getattr(fleet, key))
+    if fleet.battery:
+        yield "battery", f"{fleet.battery / 3600:.4g} Wh"
+    elif fleet.is_drone and fleet.endurance is None:
+        yield "endurance", "no limit"
+    for key in _TIMES:
+        yield key, format_duration(getattr(fleet, key)) if getattr(fleet, key) else None
+    others = {"depots", "end", "profile", "spare_batteries"}
+    for key, value in fleet.model_dump(include=others, exclude_defaults=True).items():
+        yield key, ", ".join(value) if isinstance(value, tuple) else str(value)
+
+
+def _barred(title: str, reasons: dict[str, list[str]]) -> str:
+    rows = [(customer, "; ".join(why)) for customer, why in reasons.items()]
+    return facts(f"{title} {counted(len(rows), 'customer')}", rows) if rows else ""
+
+
+def _all_in_reach(scenario: Scenario) -> str:
+    has_drones = any(fleet.is_drone for fleet in scenario.settings.fleet)
+    return "Every customer is within reach of a drone." if has_drones else "There are no drones."
+
+
+def _kmh(speed: float) -> str:
+    return f"{speed * 3.6:.4g} km/h"
+
+
+def _kilograms(weight: float) -> str:
+    return f"{weight:g} kg"
