@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from tests import worked_day
+from truckwing.days import day_of
+from truckwing.days.clock import format_clock
+from truckwing.days.paths import along, part_of
+
+CORNER = np.array([[0.0, 0.0], [30.0, 0.0], [30.0, 10.0]])
+
+
+@pytest.mark.parametrize(("vehicle", "time", "place"), worked_day.POSITIONS)
+def test_positions(vehicle, time, place):
+    assert day_of(worked_day.replayed()).position(vehicle, time) == pytest.approx(place)
+
+
+def test_the_battery_drains_from_leaving_until_the_recovery():
+    times, levels = zip(
+        *day_of(worked_day.replayed()).tracks["drone-1"].battery_curve(), strict=True
+    )
+    assert np.interp([0, 10, 110, 160, 170], times, levels) == pytest.approx(
+        [1, 1, 0.75, 0.625, 0.625]
+    )
+
+
+def test_a_truck_stands_where_it_breaks_down():
+    breakdown = {"vehicle": "truck-1", "at": 305, "duration": 100}
+    day = day_of(worked_day.replayed(perturbations={"breakdown": breakdown}))
+    for time, place in ((305, (600, 250)), (400, (600, 250)), (437.5, (300, 125))):
+        assert day.position("truck-1", time) == pytest.approx(place)
+        assert day.position("drone-1", time) == pytest.approx(place)
+
+
+def test_a_day_under_way_has_each_activity_once(tmp_path):
+    day = day_of(worked_day.under_way(tmp_path))
+    truck = day.events_by_vehicle["truck-1"]
+    assert [e.to for e in truck if e.activity == "drive"] == ["a", "b", "depot"]
+    assert {site: e.end for site, e in day.deliveries.items()} == {"c": 85, "a": 180, "b": 260}
+    assert day.position("drone-1", 215) == pytest.approx((1200, 250))
+
+
+def test_paths_are_measured_along_their_bends():
+    assert along(CORNER, 0.875).tolist() == [30, 5]
+    assert part_of(CORNER, 0.5, 0.875).tolist() == [[20, 0], [30, 0], [30, 5]]
+
+
+@pytest.mark.parametrize(
+    ("start", "seconds", "text"),
+    [(None, 3725, "1:02:05"), (8 * 3600, 59.6, "08:01:00"), (23 * 3600, 7200, "01:00:00 +1d")],
+)
+def test_clock(start, seconds, text):
+    assert format_clock(start, seconds) == text
+
+
+def test_a_sweep_has_no_day():
+    with pytest.raises(TypeError, match="a Sweep has no single day"):
+        day_of(worked_day.swept())

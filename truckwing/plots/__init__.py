@@ -1,0 +1,19 @@
+"""Pictures of results. Each plot takes ``ax``, and makes a pyplot figure if it is given none."""
+
+from truckwing.plots.comparison import plot_comparison
+from truckwing.plots.distribution import plot_distribution
+from truckwing.plots.map import plot_map
+from truckwing.plots.search import plot_search
+from truckwing.plots.sheet import save_plot
+from truckwing.plots.sweep import plot_sweep
+from truckwing.plots.timeline import plot_timeline
+
+__all__ = [
+    "plot_comparison",
+    "plot_distribution",
+    "plot_map",
+    "plot_search",
+    "plot_sweep",
+    "plot_timeline",
+    "save_plot",
+]
