@@ -19,9 +19,9 @@ _HOMES = {
     "truckwing.catalog": "examples planners",
     "truckwing.day": "replay run stress",
     "truckwing.exports": "write_geojson write_gif",
-    "truckwing.first_steps": "check init",
+    "truckwing.first_steps": "Findings check init",
     "truckwing.inputs": "load load_plan",
-    "truckwing.instances": "generate import_instance",
+    "truckwing.instances": "Instance generate import_instance",
     "truckwing.planning": "plan",
     "truckwing.plots": (
         "plot_comparison plot_distribution plot_map plot_search plot_sweep plot_timeline"
@@ -40,9 +40,11 @@ __all__ = [
     "Calibration",
     "Comparison",
     "Event",
+    "Findings",
     "Flight",
     "InputError",
     "InputWarning",
+    "Instance",
     "NoPlanError",
     "Plan",
     "Policy",
@@ -92,9 +94,9 @@ if TYPE_CHECKING:
     from truckwing.catalog import examples, planners
     from truckwing.day import replay, run, stress
     from truckwing.exports import write_geojson, write_gif
-    from truckwing.first_steps import check, init
+    from truckwing.first_steps import Findings, check, init
     from truckwing.inputs import load, load_plan
-    from truckwing.instances import generate, import_instance
+    from truckwing.instances import Instance, generate, import_instance
     from truckwing.planning import plan
     from truckwing.plots import (
         plot_comparison,

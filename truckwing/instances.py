@@ -78,7 +78,7 @@ def generate(
 def _write(draft: Draft, out: FilePath | None) -> Instance:
     scenario = draft.build()
     if draft.plan:
-        plan_from_document(draft.plan, scenario, "the solution")
+        plan_from_document(draft.plan, scenario, source="the solution")
     path = draft.write(Path(out) if out else default_folder(scenario.name))
     plan_path = path.with_name("plan.json") if draft.plan else None
     return Instance(scenario, path, plan_path, tuple(draft.notes))

@@ -54,7 +54,9 @@ def read_tsplib_as_pdstsp(
     if not 0 <= eligible <= 100:
         raise InputError(f"eligible = {eligible!r}: expected a percentage, from 0 to 100")
     points = _coordinates(TsplibFile(path))
-    depot = points.min(axis=0) if corner else np.ptp(points, axis=0) / 2
+    lowest, highest = points.min(axis=0), points.max(axis=0)
+    # Half the range, as in the thesis; its files take the middle where coordinates are negative.
+    depot = lowest if corner else (highest - np.abs(lowest)) / 2
     barred = _not_eligible(np.hypot(*(points - depot).T), eligible / 100)
     sites = problems.site_rows([depot, *points], truck_only=barred)
     draft = problems.pdstsp(path.stem, sites, trucks=trucks, drones=drones, drone_speed=drone_speed)
@@ -128,7 +130,7 @@ def _not_eligible(distances: Floats, share: float) -> set[int]:
         return set()
     period = math.floor(1 / ((1 - share) * HEAVY_SHARE))
     light = sorted((c for c in customers if c % period), key=lambda c: distances[c - 1])
-    return set(customers) - set(light[: round(share * len(distances))])
+    return set(customers) - set(light[: math.floor(share * len(distances) + 1e-9)])
 
 
 def _read_tour(path: Path, size: int) -> dict[str, Any]:

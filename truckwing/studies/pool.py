@@ -137,6 +137,11 @@ def _cluster(address: str, task: Callable[[Any], Any]) -> Iterator[_Workers]:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler {address!r}: cannot connect: {error}") from None
+
+    def first_done(futures: list[Any]) -> Any:
+        with client.as_current():
+            return distributed.wait(futures, return_when="FIRST_COMPLETED").done
+
     with client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         try:
@@ -148,7 +153,7 @@ def _cluster(address: str, task: Callable[[Any], Any]) -> Iterator[_Workers]:
         try:
             yield _Workers(
                 lambda item: client.submit(_do_pickled, shared, pickle.dumps(item), pure=False),
-                lambda futures: distributed.wait(futures, return_when="FIRST_COMPLETED").done,
+                first_done,
                 backlog=4 * sum(client.nthreads().values()) or 4,
             )
         except distributed.KilledWorker as error:
