@@ -1,0 +1,163 @@
+"""Laying an outset out as nodes. The search measures and times them when it first runs."""
+
+import math
+from itertools import count, pairwise
+
+import numpy as np
+
+from planners.auto.carried import layout
+from planners.auto.carried.layout import (
+    ARRIVE,
+    DELIVER,
+    DROP,
+    FINISH,
+    LAUNCH,
+    NODES_PER_SITE,
+    NONE,
+    PLENTY,
+    RECOVER,
+    WAITING,
+    Problem,
+    Record,
+    Records,
+)
+from planners.auto.carried.outset import Lane, Outset
+from planners.auto.carried.problem import fleet_numbers
+from sim.plan import Action, Flight
+
+SPARE_NODES = 16
+
+
+class Loaded:
+    """The nodes and routes of an outset."""
+
+    def __init__(self, outset: Outset, problem: Problem) -> None:
+        self.outset, self._problem = outset, problem
+        self._sites = outset.scenario.sites
+        self._fleets = fleet_numbers(outset.scenario)
+        shares = len(self._sites) * (1 + NODES_PER_SITE)
+        lanes = sum(4 + len(lane.recovered) + len(lane.stops) for lane in outset.lanes)
+        size = shares + lanes + 3 * len(outset.airborne) + SPARE_NODES
+        self.nodes: Records = np.zeros(size, layout.NODE)
+        self.routes: Records = np.zeros(len(outset.lanes), layout.ROUTE)
+        self.airborne: dict[int, Flight] = {}
+        """The flights under way, by the node of their recovery."""
+        self._unshared = count(shares)
+        self._ends: dict[tuple[str, int], int] = {}
+        self._tallies: dict[tuple[int, int, bool], int] = {}
+
+        for name in ("prev", "next", "route", "stop", "partner", "drop", "window", "feeds"):
+            self.nodes[name] = NONE
+        self.nodes["kind"][problem.customers] = WAITING
+        self.nodes["site"][: len(self._sites)] = np.arange(len(self._sites))
+        self.nodes["parcels"][: len(self._sites)] = self._sites.parcels
+        for number, lane in enumerate(outset.lanes):
+            self._add_route(number, lane)
+        for name, kind in list(self._ends):
+            if kind == LAUNCH:
+                self._join_ends(name)
+
+    def _new(self, kind: int, near: int | None = None) -> int:
+        """A node from a customer's own share if one is free, so that neighbours lie together."""
+        first = len(self._sites) + NODES_PER_SITE * (near or 0)
+        share = () if near is None else range(first, first + NODES_PER_SITE)
+        free = (number for number in share if self.nodes[number].kind == layout.FREE)
+        number = next(free, None) or next(self._unshared)
+        self.nodes[number].kind = kind
+        return number
+
+    def _add_route(self, number: int, lane: Lane) -> None:
+        nodes, route, vehicle = self.nodes, self.routes[number], lane.vehicle
+        limit = None if vehicle.fleet.is_drone else vehicle.fleet.parcel_limit
+        route.fleet, route.depot = self._fleets[vehicle.fleet.name], vehicle.depot
+        route.capacity = PLENTY if limit is None else min(limit, PLENTY)
+        route.parked = vehicle.fleet.is_drone
+        route.optional = lane.has_ended or not lane.past
+        chain, stops = [], []
+        for stop in lane.stops:
+            site = self._sites.index[stop.at]
+            arrival = self._new(ARRIVE, None if self._sites.is_depot[site] else site)
+            nodes[arrival].tally = arrival
+            stops.append(arrival)
+            for at in (arrival, *(self._add_action(a, site, route) for a in stop.actions)):
+                nodes[at].site, nodes[at].stop, nodes[at].route = site, arrival, number
+                chain.append(at)
+        route.first, route.last, route.finish = stops[0], stops[-1], self._new(FINISH)
+        finish, first = nodes[route.finish], nodes[route.first]
+        finish.route, finish.stop, finish.site = number, route.finish, vehicle.end
+        self._link([*chain, route.finish])
+        first.end, first.stocked = lane.begins, self._sites.is_depot[first.site]
+        first.pinned = nodes[route.last].pinned = True
+        if lane.busy:
+            nodes[first.next].pinned = nodes[first.next].pinned_action = True
+        self._add_history(route, lane)
+        if self._problem.terms.flights_per_stop < PLENTY and not route.parked:
+            self._count_the_past(route, lane)
+
+    def _link(self, chain: list[int]) -> None:
+        for before, after in pairwise(chain):
+            self.nodes[before].next, self.nodes[after].prev = after, before
+
+    def _add_action(self, action: Action, site: int, route: Record) -> int:
+        if action.flight is None:
+            self.nodes[site].kind = DELIVER
+            self.nodes[site].duration = self._problem.air.service[route.fleet, site]
+            return site
+        return self._add_end(action.flight, LAUNCH if action.type == "launch" else RECOVER)
+
+    def _add_end(self, name: str, kind: int) -> int:
+        under_way = self.outset.airborne.get(name)
+        flight = under_way.flight if under_way else self.outset.flights[name]
+        number = self._new(kind, None if under_way else self._sites.index[flight.serves[0]])
+        self._ends[name, kind] = number
+        node, fleet = self.nodes[number], self.outset.scenario.vehicles[flight.drone].fleet
+        node.fleet = self._fleets[fleet.name]
+        node.duration = fleet.launch_time if kind == LAUNCH else fleet.recovery_time
+        if under_way and kind == RECOVER:
+            self._add_end(name, LAUNCH)
+        return number
+
+    def _add_history(self, route: Record, lane: Lane) -> None:
+        chain = [self._new(FINISH)]
+        for time, drone in lane.recovered:
+            chain.append(self._new(RECOVER))
+            self.nodes[chain[-1]].end = time
+            self.nodes[chain[-1]].fleet = self._fleets[drone.fleet.name]
+        self._link(chain)
+        self.nodes[chain[-1]].next, route.history = route.first, chain[0]
+
+    def _count_the_past(self, route: Record, lane: Lane) -> None:
+        """Have a fleet share one tally for leaving a depot and one for returning to it."""
+        nodes, first = self.nodes, self.nodes[route.first]
+        shared = [(route.last, True)]
+        if len(lane.past) <= 1 or lane.has_ended:
+            shared.append((route.first, lane.has_ended))
+        for stop, returning in shared:
+            key = (route.fleet, nodes[stop].site, returning)
+            nodes[stop].tally = self._tallies.setdefault(key, stop)
+        for done in lane.past[-1:]:
+            nodes[first.tally].flights += sum(bool(action.flight) for action in done.actions)
+
+    def _join_ends(self, name: str) -> None:
+        nodes, start = self.nodes, self._ends[name, LAUNCH]
+        launch = nodes[start]
+        if (name, RECOVER) not in self._ends:
+            landing = nodes[self._add_end(name, RECOVER)]
+            landing.stop = self.routes[launch.route].last
+            landing.site = nodes[landing.stop].site
+        end = self._ends[name, RECOVER]
+        recover = nodes[end]
+        launch.partner, recover.partner = end, start
+        nodes[nodes[recover.stop].tally].flights += 1
+        if under_way := self.outset.airborne.get(name):
+            self.airborne[end] = under_way.flight
+            recover.pinned = nodes[recover.stop].pinned = launch.pinned = True
+            launch.flight, launch.allowance = under_way.arrives, under_way.empty
+            if under_way.empty < under_way.arrives:
+                launch.allowance = math.inf
+            return
+        nodes[nodes[launch.stop].tally].flights += 1
+        drops = [self._sites.index[site] for site in self.outset.flights[name].serves]
+        self._link(drops)
+        launch.drop = drops[0]
+        nodes["kind"][drops] = DROP

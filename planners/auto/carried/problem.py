@@ -1,0 +1,124 @@
+"""The arrays that the search only reads, made from a scenario and an outset."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from planners.auto.carried.layout import (
+    FLEET,
+    HANGAR,
+    NONE,
+    PLENTY,
+    SITE,
+    Habits,
+    Problem,
+    Records,
+    Terms,
+)
+from planners.auto.carried.outset import Outset
+from planners.flight import flight_model
+from planners.tour import nearest_neighbours
+from scenarios.arrays import Floats
+from scenarios.model import Scenario
+
+NEIGHBOURS = 24
+
+
+def build_problem(outset: Outset, habits: Habits) -> Problem:
+    scenario = outset.scenario
+    roads, layers = _roads(scenario)
+    customers = np.array(outset.customers, np.int64)
+    air = flight_model(scenario)
+    return Problem(
+        roads=roads,
+        air=air,
+        allowed=np.array([scenario.may_serve(fleet) for fleet in scenario.settings.fleet]),
+        sites=_sites(outset),
+        fleets=_fleets(scenario, layers),
+        outset=_hangars(outset),
+        customers=customers,
+        neighbours=nearest_neighbours(
+            air.distances if scenario.air.open.all() else roads[0], customers, NEIGHBOURS
+        ),
+        terms=_terms(outset),
+        habits=habits,
+    )
+
+
+def fleet_numbers(scenario: Scenario) -> dict[str, int]:
+    return {name: number for number, name in enumerate(scenario.fleets)}
+
+
+def _roads(scenario: Scenario) -> tuple[Floats, dict[str, int]]:
+    """A matrix for each ground fleet that has vehicles, and which is whose."""
+    fleets = [fleet for fleet in scenario.settings.ground_fleets if scenario.vehicles_of(fleet)]
+    matrices = [scenario.roads.times(fleet) for fleet in fleets] or [scenario.air.distances]
+    stacked = matrices[0][None] if len(matrices) == 1 else np.stack(matrices)
+    return _writable(stacked), {fleet.name: layer for layer, fleet in enumerate(fleets)}
+
+
+def _writable(matrices: Floats) -> Floats:
+    """A read-only array is another type to numba, and would compile the search once more."""
+    return np.require(matrices, np.float64, ["C", "W"])
+
+
+def _sites(outset: Outset) -> Records:
+    sites = outset.scenario.sites
+    lanes = {lane.vehicle.name: number for number, lane in enumerate(outset.lanes)}
+    records = np.zeros(len(sites), SITE)
+    records["parcels"], records["is_depot"] = sites.parcels, sites.is_depot
+    records["holder"] = [lanes.get(outset.holder.get(site, ""), NONE) for site in sites.ids]
+    return records
+
+
+def _fleets(scenario: Scenario, layers: dict[str, int]) -> Records:
+    numbers = fleet_numbers(scenario)
+    records = np.zeros(len(numbers), FLEET)
+    for record, fleet in zip(records, scenario.settings.fleet, strict=True):
+        flies = fleet.is_drone and scenario.vehicles_of(fleet)
+        record["carrier"] = numbers[fleet.carrier or fleet.name] if flies else NONE
+        record["road"] = layers.get(fleet.name, 0)
+        record["capacity"] = min(
+            PLENTY if fleet.parcel_limit is None else fleet.parcel_limit, PLENTY
+        )
+        payload = math.inf if fleet.max_payload is None else fleet.max_payload
+        record["payload"] = payload * (1 + 5e-10)
+        record["launch"], record["recovery"] = fleet.launch_time, fleet.recovery_time
+        record["swap"], record["reload"] = fleet.swap_time, fleet.reload_time
+        record["charge"] = 0.0 if fleet.spare_batteries is None else fleet.charge_time
+        record["scarcity"] = 1 / max(fleet.count, 1) if fleet.carrier else 0.0
+    return records
+
+
+def _hangars(outset: Outset) -> Records:
+    fleets = outset.scenario.settings.fleet
+    records = np.zeros((len(outset.lanes), len(fleets)), HANGAR)
+    for hangars, lane in zip(records, outset.lanes, strict=True):
+        unflown = Counter(drone.fleet.name for drone in lane.unflown)
+        recovered = Counter(drone.fleet.name for _, drone in lane.recovered)
+        for hangar, fleet in zip(hangars, fleets, strict=True):
+            hangar["unflown"] = unflown[fleet.name]
+            hangar["aboard"] = unflown[fleet.name] + recovered[fleet.name]
+            spares = PLENTY if fleet.spare_batteries is None else min(fleet.spare_batteries, PLENTY)
+            # A depot's drones share its spares, and are planned as if each had its part.
+            hangar["spares"] = spares if fleet.carrier else spares // max(fleet.count, 1)
+    return records
+
+
+def _terms(outset: Outset) -> Terms:
+    rules, resumed = outset.scenario.rules, outset.now is not None
+    reloads = any(v.fleet.parcel_limit is not None for v in outset.scenario.ground_vehicles)
+    per_stop = PLENTY if rules.flights_per_stop is None else min(rules.flights_per_stop, PLENTY)
+    return Terms(
+        return_to_launch=rules.return_to_launch,
+        change_vehicle=rules.change_vehicle and len(outset.scenario.ground_vehicles) > 1,
+        land_at_depot=rules.land_at_depot,
+        revisit=rules.revisit,
+        wait_in_air=rules.wait_in_air,
+        wait_for_drones=rules.wait_for_drones,
+        fixed_order=rules.stop_order == "fixed",
+        flights_per_stop=per_stop,
+        resumed=resumed,
+        waypoints=rules.revisit or reloads or resumed,
+    )

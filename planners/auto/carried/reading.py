@@ -1,0 +1,99 @@
+"""Reading a plan off the search's nodes."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+from planners.auto.carried.layout import ARRIVE, DELIVER, FINISH, LAUNCH, NONE, RECOVER, Records
+from planners.auto.carried.loading import Loaded
+from planners.auto.carried.outset import Lane
+from sim import plan
+from sim.plan import Action, Flight, Plan, Route, Stop
+
+COLUMNS = ("kind", "site", "next", "fleet", "partner", "drop", "hold")
+
+
+def read_plan(loaded: Loaded, nodes: Records) -> Plan:
+    """The whole day: what the outset fixes, then what the nodes hold."""
+    outset = loaded.outset
+    columns = {name: nodes[name].tolist() for name in COLUMNS}
+    chains = [list(_chain(columns, first)) for first in loaded.routes["first"].tolist()]
+    flights = _flights(loaded, columns, chains)
+    routes = [
+        Route(lane.vehicle.name, _stops(loaded, columns, flights, lane, chain))
+        for lane, chain in zip(outset.lanes, chains, strict=True)
+        if not lane.vehicle.fleet.is_drone
+    ]
+    driven = [
+        route
+        for route, lane in zip(routes, outset.lanes, strict=False)
+        if len(lane.past) > 1 or any(stop.actions for stop in route.stops)
+    ]
+    new = [flight for end, flight in flights.items() if end not in loaded.airborne]
+    return Plan((*driven, *outset.fixed.routes), (*outset.fixed.flights, *new))
+
+
+def _chain(columns: dict[str, Any], at: int) -> Iterator[int]:
+    while at != NONE and columns["kind"][at] != FINISH:
+        yield at
+        at = columns["next"][at]
+
+
+def _flights(loaded: Loaded, columns: dict[str, Any], chains: list[list[int]]) -> dict[int, Flight]:
+    """The flights by their recovery nodes, each flown by the drone that has been aboard longest."""
+    outset, ids = loaded.outset, loaded.outset.scenario.sites.ids
+    fleets, site = list(outset.scenario.fleets), columns["site"]
+    taken = {flight.id for flight in outset.fixed.flights}
+    names = (name for number in count(1) if (name := f"f{number}") not in taken)
+    aboard: dict[tuple[int, str], deque[str]] = defaultdict(deque)
+    for number, lane in enumerate(outset.lanes):
+        for drone in (*lane.unflown, *(drone for _, drone in lane.recovered)):
+            aboard[number, drone.fleet.name].append(drone.name)
+    flights = dict(loaded.airborne)
+    remaining = [
+        deque(a for a in chain if columns["kind"][a] in (LAUNCH, RECOVER)) for chain in chains
+    ]
+    while any(remaining):
+        for number, ends in enumerate(remaining):
+            # A recovery waits its turn until the other vehicle's launch has named the drone.
+            while ends and (columns["kind"][ends[0]] == LAUNCH or ends[0] in flights):
+                at = ends.popleft()
+                hangar = aboard[number, fleets[columns["fleet"][at]]]
+                if at in flights:
+                    hangar.append(flights[at].drone)
+                    continue
+                end = columns["partner"][at]
+                serves = tuple(ids[drop] for drop in _chain(columns, columns["drop"][at]))
+                drone_name = hangar.popleft()
+                flights[end] = Flight(
+                    next(names), drone_name, ids[site[at]], serves, ids[site[end]]
+                )
+    return flights
+
+
+def _stops(
+    loaded: Loaded,
+    columns: dict[str, Any],
+    flights: dict[int, Flight],
+    lane: Lane,
+    chain: list[int],
+) -> tuple[Stop, ...]:
+    ids = loaded.outset.scenario.sites.ids
+    stops: list[tuple[str, list[Action]]] = []
+    for at in chain:
+        kind = columns["kind"][at]
+        if kind == ARRIVE:
+            stops.append((ids[columns["site"][at]], []))
+        elif kind == DELIVER:
+            stops[-1][1].append(plan.DELIVER)
+        elif kind == RECOVER:
+            stops[-1][1].append(Action("recover", flights[at].id))
+        else:
+            flight = flights[columns["partner"][at]]
+            stops[-1][1].append(Action("launch", flight.id, columns["hold"][at] or None))
+    if lane.has_ended and len(stops) == 2 and not stops[1][1]:
+        stops.pop()
+    if lane.past:
+        stops[0][1][:0] = lane.past[-1].actions
+    return (*lane.past[:-1], *(Stop(at, tuple(actions)) for at, actions in stops))

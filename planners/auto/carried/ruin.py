@@ -1,0 +1,89 @@
+"""The first half of a move: take some neighbouring customers out."""
+
+from planners.auto.carried.compiling import subroutine
+from planners.auto.carried.editing import (
+    remove,
+    set_aside,
+)
+from planners.auto.carried.layout import (
+    ARRIVE,
+    DELIVER,
+    WAITING,
+    Problem,
+    Records,
+    State,
+)
+from planners.kernel import below, uniform
+
+
+@subroutine
+def ruin(problem: Problem, state: State, seed: int) -> None:
+    """Remove the seed and its neighbours, one by one or each with a string of its route."""
+    nodes, work, random, habits = state.nodes, state.work[0], state.random, problem.habits
+    wanted = work.removed + 1 + int(uniform(random) * habits.most_removed)
+    strings, whole = uniform(random) < habits.strings, uniform(random) < 0.5
+    skipping = 0.0 if uniform(random) < 0.5 else 0.4
+    for rank in range(-1, problem.neighbours.shape[1]):
+        customer = seed if rank < 0 else problem.neighbours[seed, rank]
+        if work.removed >= wanted:
+            break
+        if rank >= 0 and uniform(random) < skipping:
+            continue
+        if nodes[customer].kind == WAITING:
+            if not nodes[customer].touched:
+                set_aside(state, customer, False)
+        elif strings:
+            _remove_string(problem, state, customer, wanted - work.removed, whole)
+        else:
+            remove(problem, state, customer, whole)
+
+
+@subroutine
+def _remove_string(problem: Problem, state: State, customer: int, most: int, whole: bool) -> None:
+    """Remove a customer and the actions that come next to it on its route."""
+    nodes, work = state.nodes, state.work[0]
+    wanted = work.removed + 1 + below(state.random, most)
+    at = customer if nodes[customer].kind == DELIVER else nodes[customer].stop
+    forward = uniform(state.random) < 0.5
+    route = state.routes[nodes[at].route]
+    # The list of timed nodes is not in use yet.
+    string, count = state.timed, 0
+    while count < 2 * most and at != route.first and at != route.finish:
+        string[count] = at
+        count += 1
+        at = nodes[at].next if forward else nodes[at].prev
+    remove(problem, state, customer, whole)
+    for place in range(count):
+        if work.removed >= wanted:
+            break
+        node = nodes[string[place]]
+        if node.kind != ARRIVE or not _must_reload(problem, nodes, route.fleet, string[place]):
+            remove(problem, state, string[place], whole)
+
+
+@subroutine
+def _must_reload(problem: Problem, nodes: Records, fleet: int, stop: int) -> bool:
+    """Whether a stop is at a depot, and the vehicle cannot do without it."""
+    node = nodes[stop]
+    if not problem.sites[node.site].is_depot or node.pinned:
+        return False
+    return bool(nodes[node.prev].load + node.load_ahead > problem.fleets[fleet].capacity)
+
+
+@subroutine
+def remove_idle_stop(problem: Problem, state: State) -> bool:
+    """Remove the first stop in the timed windows that serves no purpose, if there is one."""
+    nodes = state.nodes
+    for number in range(state.work[0].windows):
+        window = state.windows[number]
+        fleet = state.routes[window.route].fleet
+        at = nodes[window.head].next
+        while at != window.tail:
+            node = nodes[at]
+            if node.kind == ARRIVE and not node.pinned and nodes[node.next].kind == ARRIVE:
+                fetches = node.stocked and not nodes[node.prev].stocked and node.load_ahead > 0
+                if not fetches and not _must_reload(problem, nodes, fleet, at):
+                    window.stale = True
+                    return remove(problem, state, at, False)
+            at = node.next
+    return False
