@@ -1,7 +1,7 @@
 """What is left to do of a plan, with its names looked up: worked out once for many runs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
@@ -58,6 +58,24 @@ class Leg(NamedTuple):
     """Which random factor is this leg's: the one for reaching a customer, or for leaving one."""
 
 
+class Need(NamedTuple):
+    """What a flight takes up to its rendezvous: seconds, and a share of a new battery."""
+
+    seconds: float
+    battery: float
+
+
+def need_for(legs: Sequence[Leg], cruise_times: Iterable[float]) -> Need:
+    seconds = battery = 0.0
+    for leg, cruise in zip(legs, cruise_times, strict=True):
+        if cruise == math.inf:
+            return Need(math.inf, math.inf)
+        service = leg.service or 0.0
+        seconds += leg.vertical + cruise + service
+        battery += leg.drain.vertical + leg.drain.cruise * cruise + leg.drain.service * service
+    return Need(seconds, battery)
+
+
 @dataclass(slots=True)
 class Trip:
     """A flight, with its legs and the actions that begin and end it."""
@@ -65,22 +83,24 @@ class Trip:
     flight: Flight
     drone: Vehicle
     legs: tuple[Leg, ...]
+    need: Need
+    """In still air."""
+    key: int
+    """The site by which its random handling times are found: its first customer."""
     launches: list[Place] = field(default_factory=list)
     recoveries: list[Place] = field(default_factory=list)
+    launcher: str | None = None
+    recoverer: str | None = None
     in_air: bool = False
 
-    @property
-    def key(self) -> int:
-        """The site by which its random handling times are found: its first customer."""
-        return self.legs[0].destination
-
-    @property
-    def launcher(self) -> str | None:
-        return self.launches[0].vehicle if self.launches else None
-
-    @property
-    def recoverer(self) -> str | None:
-        return self.recoveries[0].vehicle if self.recoveries else None
+    def add(self, action: Action, place: Place) -> None:
+        """Of several launches or recoveries, the first is the one that is timed."""
+        if action.type == "launch":
+            self.launches.append(place)
+            self.launcher = self.launches[0].vehicle
+        else:
+            self.recoveries.append(place)
+            self.recoverer = self.recoveries[0].vehicle
 
     @property
     def is_loop(self) -> bool:
@@ -199,7 +219,9 @@ class Agenda:
             drain = self.drain(fleet.name, payload)
             cruise = distance / fleet.speed
             legs.append(Leg(origin, to, vertical, cruise, service, payload, drain, slot))
-        return Trip(flight, drone, tuple(reversed(legs)))
+        legs.reverse()
+        need = need_for(legs, (leg.cruise for leg in legs))
+        return Trip(flight, drone, tuple(legs), need, key=path[1])
 
     def _place_actions(self) -> None:
         for name, route in self.routes.items():
@@ -209,9 +231,7 @@ class Agenda:
                         continue
                     place = Place(name, position, order, stop.at)
                     if trip := self.trips.get(action.flight):
-                        (trip.launches if action.type == "launch" else trip.recoveries).append(
-                            place
-                        )
+                        trip.add(action, place)
                     elif action.type == "recover":
                         self.past_recoveries[action.flight] = place
 

@@ -1,7 +1,8 @@
 """What the engine emits: flat records, from which every figure and picture is derived."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal, NamedTuple
 
 from scenarios.arrays import Floats
@@ -59,6 +60,10 @@ class Event(NamedTuple):
     progress_start: float | None = None
     """The share of the leg that lies behind, where a breakdown or forced landing cuts it."""
     progress_end: float | None = None
+
+
+event_of: Callable[[tuple[object, ...]], Event] = partial(tuple.__new__, Event)
+"""An event from all its fields. It takes half the time of ``Event``, which a run does notice."""
 
 
 class Violation(NamedTuple):

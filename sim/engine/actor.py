@@ -16,14 +16,11 @@ Steps = Generator[simpy.Event, object, None]
 REDRAWS = 30
 
 
-def draw_at_least(least: float, draw: Callable[..., float], *arguments: object) -> float:
+def redraw(least: float, draw: Callable[..., float], *arguments: object) -> float:
     """The duration of an activity that is known to last so long, as on a day under way.
 
     Where no draw is long enough, the activity is overdue and ends at once.
     """
-    seconds = draw(*arguments)
-    if seconds >= least:
-        return seconds
     redrawn = (draw(*arguments) for _ in range(REDRAWS))
     return next((seconds for seconds in redrawn if seconds >= least), least)
 
@@ -34,6 +31,9 @@ class Actor(ABC):
     One that cannot go on sleeps on an event, which whoever changes its situation triggers. It then
     looks afresh at what to do, so a failure or a new plan needs no path of its own.
     """
+
+    # Past 30 attributes, CPython 3.11 looks them up slowly unless they have slots.
+    __slots__ = ("_alarm", "_clock", "env", "name", "run", "since", "site", "until", "vehicle")
 
     def __init__(self, run: "Run", vehicle: Vehicle, site: int, since: float) -> None:
         self.run = run
@@ -47,6 +47,7 @@ class Actor(ABC):
         self.until = 0.0
         """When the action in hand ends."""
         self._alarm: simpy.Event | None = None
+        self._clock: simpy.Event | None = None
         run.env.process(self._day())
 
     @abstractmethod
@@ -59,18 +60,24 @@ class Actor(ABC):
     def wake(self) -> None:
         if self._alarm is not None:
             self._alarm.succeed()
-            self._alarm = None
+            self._alarm = self._clock = None
+
+    def dismiss(self) -> None:
+        """Let go of the sleeping process, so that it is freed without the garbage collector."""
+        if self._alarm is not None:
+            self._alarm.callbacks.clear()
 
     def _sleep(self, until: float = math.inf) -> simpy.Event:
         alarm = self._alarm = simpy.Event(self.env)
         if until < math.inf:
-
-            def ring(_: simpy.Event) -> None:
-                if self._alarm is alarm:
-                    self.wake()
-
-            self._timeout_until(until).callbacks.append(ring)
+            self._clock = self._timeout_until(until)
+            self._clock.callbacks.append(self._ring)
         return alarm
 
+    def _ring(self, clock: simpy.Event) -> None:
+        if clock is self._clock:
+            self.wake()
+
     def _timeout_until(self, time: float) -> simpy.Event:
-        return self.env.timeout(max(0.0, time - self.env.now))
+        seconds = time - self.env.now
+        return simpy.Timeout(self.env, seconds if seconds > 0 else 0.0)

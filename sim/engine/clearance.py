@@ -4,10 +4,9 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from scenarios.units import format_duration
-from sim.agenda import Trip
+from sim.agenda import Need, Trip, need_for
 from sim.battery import TOLERANCE
 from sim.engine.detours import cheapest_place
-from sim.engine.phase import Phase
 
 if TYPE_CHECKING:
     from sim.engine.actor import Actor
@@ -22,39 +21,27 @@ class Clearance(NamedTuple):
     reason: str = ""
 
 
-class Need(NamedTuple):
-    """What a flight takes up to its rendezvous, as far as can be known before it."""
-
-    seconds: float
-    battery: float
-
-
 AT_ONCE = Clearance(0.0)
 _UNCOVERED = Clearance(math.inf, "the battery will not cover it")
 
 
 def need_of(drone: "Drone", trip: Trip) -> Need:
     """With the day's wind, but none of its random factors."""
-    seconds = battery = 0.0
-    for leg in trip.legs:
-        cruise = drone.run.conditions.cruise_time(leg, trip.drone.fleet.speed or 0.0)
-        if cruise == math.inf:
-            return Need(math.inf, math.inf)
-        service = leg.service or 0.0
-        seconds += leg.vertical + cruise + service
-        battery += leg.drain.vertical + leg.drain.cruise * cruise + leg.drain.service * service
-    return Need(seconds, battery)
+    conditions, speed = drone.run.conditions, trip.drone.fleet.speed or 0.0
+    if not conditions.is_windy:
+        return trip.need
+    return need_for(trip.legs, (conditions.cruise_time(leg, speed) for leg in trip.legs))
 
 
 def from_depot(drone: "Drone", trip: Trip) -> Clearance:
     run, now = drone.run, drone.env.now
     if run.conditions.is_calm:
         return AT_ONCE
-    if run.policy.is_careful or run.conditions.is_windy:
+    if run.is_careful or run.conditions.is_windy:
         need = need_of(drone, trip)
         if need.seconds == math.inf:
             return Clearance(math.inf, "the wind is too strong")
-        if run.policy.is_careful and need.battery > drone.health - run.reserve + TOLERANCE:
+        if run.is_careful and need.battery > drone.health - run.reserve + TOLERANCE:
             return _UNCOVERED
     until = run.conditions.grounded_until(now)
     return Clearance(until, "drones are grounded") if until > now else AT_ONCE
@@ -62,14 +49,14 @@ def from_depot(drone: "Drone", trip: Trip) -> Clearance:
 
 def from_vehicle(vehicle: "Ground", drone: "Drone", trip: Trip) -> Clearance:
     run = vehicle.run
-    if drone.phase is Phase.OUT:
+    if drone.phase == "out":
         return Clearance(math.inf, f"{drone.name} is out for the day")
     if drone.aboard != vehicle.name:
         return Clearance(math.inf, f"{drone.name} is not aboard")
     if trip.recoverer and run.ground(trip.recoverer).failed:
         return Clearance(math.inf, f"{trip.recoverer} is out for the day")
     clearance = from_depot(drone, trip)
-    if not run.policy.is_careful or clearance.time == math.inf:
+    if not run.is_careful or clearance.time == math.inf:
         return clearance
     if clearance is AT_ONCE:
         return _for_hovering(vehicle, drone, trip)

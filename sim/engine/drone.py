@@ -1,20 +1,25 @@
 """A drone's day: launch, fly, deliver, wait, be recovered, swap the battery."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
+
+import simpy
 
 from scenarios.model import Vehicle
 from sim.agenda import Leg, Trip
 from sim.battery import TOLERANCE, Drain, has_battery_limit, used_so_far
 from sim.engine import clearance, fallback, verdicts
-from sim.engine.actor import Actor, Steps, draw_at_least
-from sim.engine.phase import Phase
-from sim.events import Activity, Event
+from sim.engine.actor import Actor, Steps, redraw
+from sim.events import Activity, Event, event_of
 
 if TYPE_CHECKING:
     from sim.engine.ground import Ground
     from sim.engine.run import Run
+
+Phase = Literal["idle", "launching", "flying", "waiting", "recovering", "out"]
+"""A drone is idle on a vehicle or at a depot, waits at its rendezvous, and is out for the day."""
 
 WORST_WIND = 1000.0
 """How many times as long a leg takes for a drone that is already in a wind too strong for it."""
@@ -26,6 +31,13 @@ class Drone(Actor):
     trip: Trip
     """The flight under way, or else the last one."""
 
+    __slots__ = (
+        *("flown", "queue", "recoveries", "aboard", "phase", "health", "battery", "left_at"),
+        *("served", "arrived", "must_be_fetched", "awaited_by", "parcels", "trip", "_is_fresh"),
+        *("_hovers", "_left_on_recovery", "_shows_battery", "_arrivals_known", "_empty_at"),
+        *("_kept_weight", "_fails_at", "_fails_after"),
+    )
+
     def __init__(self, run: "Run", vehicle: Vehicle) -> None:
         agenda = run.agenda
         progress = agenda.state.of_drone(vehicle)
@@ -36,7 +48,7 @@ class Drone(Actor):
         self.queue = [trip for trip in agenda.queues.get(self.name, ()) if trip.can_fly]
         self.recoveries = list(progress.recoveries)
         self.aboard = progress.aboard
-        self.phase = Phase.OUT if agenda.state.has_failed(self.name) else Phase.IDLE
+        self.phase: Phase = "out" if agenda.state.has_failed(self.name) else "idle"
         self.health = run.conditions.battery_health(self.name)
         self.battery = self.health
         """The share of a new battery that is left at ``since``."""
@@ -61,7 +73,7 @@ class Drone(Actor):
 
     def _resume_flight(self, battery: float | None) -> None:
         assert self.left_at is not None
-        self.trip, self.phase, self._is_fresh = self.queue.pop(0), Phase.FLYING, False
+        self.trip, self.phase, self._is_fresh = self.queue.pop(0), "flying", False
         leg = self.trip.legs[self.served]
         self.site = leg.destination if self.arrived else leg.origin
         if battery is None:
@@ -72,14 +84,14 @@ class Drone(Actor):
     def _day(self) -> Steps:
         env = self.env
         yield self._timeout_until(self.since)
-        while self.phase is not Phase.OUT:
-            if self.phase is Phase.FLYING:
-                yield from self._fly()
-            elif self.phase is Phase.WAITING:
+        while self.phase != "out":
+            if self.phase == "flying":
+                yield from self._next_of_flight()
+            elif self.phase == "waiting":
                 yield from self._await_recovery()
-            elif self.phase is not Phase.IDLE or not self.queue:
+            elif self.phase != "idle" or not self.queue:
                 yield self._sleep()
-            elif env.now >= self._fails_at:
+            elif self._fails_at < math.inf and env.now >= self._fails_at:
                 self._go_down("fails")
             elif not self._is_fresh:
                 yield from self._swap()
@@ -92,10 +104,10 @@ class Drone(Actor):
             fallback.abandon_flights(self)
 
     def is_ready_for(self, trip: Trip) -> bool:
-        return self.phase is Phase.IDLE and self._is_fresh and self.queue[0] is trip
+        return self.phase == "idle" and self._is_fresh and self.queue[0] is trip
 
     def has_come(self, trip: Trip) -> bool:
-        return self.phase is Phase.WAITING and self.trip is trip
+        return self.phase == "waiting" and self.trip is trip
 
     def tell_carriers(self) -> None:
         """Wake the vehicles that wait for it."""
@@ -103,7 +115,7 @@ class Drone(Actor):
             self.awaited_by.pop(0).wake()
 
     def begin_launch(self, carrier: str | None, until: float) -> None:
-        self.trip, self.phase, self.until = self.queue.pop(0), Phase.LAUNCHING, until
+        self.trip, self.phase, self.until = self.queue.pop(0), "launching", until
         self.site = self.trip.legs[0].origin
         self._record("launch", self.env.now, until, self.battery, partner=carrier)
 
@@ -111,23 +123,24 @@ class Drone(Actor):
         now = self.env.now
         if now > self.until:
             self._record("wait", self.until, now, self.battery)
-        self.phase, self.aboard, self.left_at, self.since = Phase.FLYING, None, now, now
+        self.phase, self.aboard, self.left_at, self.since = "flying", None, now, now
         self.served, self.arrived, self._is_fresh, self._kept_weight = 0, False, False, 0.0
         self.wake()
 
     def begin_recovery(self, carrier: "Ground", until: float) -> None:
         left = self._end_wait()
         self._judge_battery(carrier)
-        self.phase, self.until = Phase.RECOVERING, until
-        self._record("recover", self.env.now, until, left, left, partner=carrier.name)
+        self.phase, self.until = "recovering", until
+        self._record("recover", self.env.now, until, left, partner=carrier.name)
         self._left_on_recovery = left
 
     def end_flight(self, carrier: str | None) -> None:
         if carrier:
             self.battery = self._left_on_recovery
         self.flown.append(self.trip.flight)
-        self.recoveries.append(self.env.now)
-        self.phase, self.aboard, self.left_at, self.since = Phase.IDLE, carrier, None, self.env.now
+        self.since = self.env.now
+        self.recoveries.append(self.since)
+        self.phase, self.aboard, self.left_at = "idle", carrier, None
         self.wake()
 
     def unload(self) -> list[int]:
@@ -151,43 +164,45 @@ class Drone(Actor):
             yield self.env.timeout(seconds)
             self.leave()
 
-    def _fly(self) -> Steps:
-        while self.phase is Phase.FLYING:
-            leg = self.trip.legs[self.served]
-            if not self.arrived:
-                yield from self._fly_leg(leg)
-            elif leg.service is not None:
-                yield from self._deliver(leg, leg.service)
-            elif self.site != leg.destination:
-                # A new plan has moved the rendezvous since the drone set course for it.
-                onward = replace(self.trip.flight, origin=self.site_id, serves=())
-                yield from self._fly_leg(self.run.agenda.trip(onward).legs[0])
-            elif self.vehicle.carrier:
-                self._reach_rendezvous()
-            else:
-                yield from self._land_at_depot()
+    def _next_of_flight(self) -> Iterable[simpy.Event]:
+        leg = self.trip.legs[self.served]
+        if not self.arrived:
+            return self._fly_leg(leg)
+        if leg.service is not None:
+            return self._deliver(leg, leg.service)
+        if self.site != leg.destination:
+            # A new plan has moved the rendezvous since the drone set course for it.
+            onward = replace(self.trip.flight, origin=self.site_id, serves=())
+            return self._fly_leg(self.run.agenda.trip(onward).legs[0])
+        if not self.vehicle.carrier:
+            return self._land_at_depot()
+        self._reach_rendezvous()
+        return ()
 
     def _fly_leg(self, leg: Leg) -> Steps:
-        run, now, drain = self.run, self.env.now, self._drain(leg)
-        cruise = run.conditions.cruise_time(leg, self.vehicle.fleet.speed or 0.0)
-        cruise = min(cruise, WORST_WIND * leg.cruise)
-        usual, least = leg.vertical + cruise, 0.0
-        if now < run.begins and (self._arrivals_known or self._lands_alone(leg)):
-            least = run.begins - now
-        seconds = draw_at_least(least, run.conditions.flight_time, leg, usual)
+        run, now, cruise = self.run, self.env.now, leg.cruise
+        if run.conditions.is_windy:
+            cruise = run.conditions.cruise_time(leg, self.vehicle.fleet.speed or 0.0)
+            cruise = min(cruise, WORST_WIND * leg.cruise)
+        drain = self._drain(leg)
+        usual = leg.vertical + cruise
+        seconds = run.conditions.flight_time(leg, usual)
+        if now + seconds < run.begins and (self._arrivals_known or self._lands_alone(leg)):
+            seconds = redraw(run.begins - now, run.conditions.flight_time, leg, usual)
         used = (drain.vertical + drain.cruise * cruise) * seconds / usual if usual else 0.0
-        legs_to_failure = (self._fails_after - len(self.flown)) * len(self.trip.legs) - self.served
-        if legs_to_failure < 1:
-            self._fails_at = min(self._fails_at, now + max(0.0, legs_to_failure) * seconds)
-        share, fate = self._share_lasted(seconds, used)
+        if self._fails_after < math.inf:
+            legs_left = (self._fails_after - len(self.flown)) * len(self.trip.legs) - self.served
+            if legs_left < 1:
+                self._fails_at = min(self._fails_at, now + max(0.0, legs_left) * seconds)
+        share, fate = self._share_lasted(now, seconds, used)
         self.site, self.arrived = leg.origin, False
-        left = self.battery - share * used
-        self._record("fly", now, now + share * seconds, left, to=run.ids[leg.destination])
+        left, end = self.battery - share * used, now + share * seconds
+        self._record("fly", now, end, left, run.ids[leg.destination])
         if fate:
             run.events[-1] = run.events[-1]._replace(progress_start=0.0, progress_end=share)
-        yield self.env.timeout(share * seconds)
+        yield simpy.Timeout(self.env, share * seconds)
         self.site = leg.destination if share > 0.5 else leg.origin
-        self.battery, self.since, self.arrived = left, self.env.now, True
+        self.battery, self.since, self.arrived = left, end, True
         if fate:
             self._go_down(fate)
 
@@ -195,18 +210,21 @@ class Drone(Actor):
         return leg.service is None and bool(self.vehicle.carrier) and not self.trip.recoveries
 
     def _deliver(self, leg: Leg, usual: float) -> Steps:
-        run, now, site = self.run, self.env.now, self.site_id
-        seconds = draw_at_least(run.begins - now, run.conditions.service_time, self.site, usual)
+        run, now, site = self.run, self.env.now, self.run.ids[self.site]
+        seconds = run.conditions.service_time(self.site, usual)
+        if now + seconds < run.begins:
+            seconds = redraw(run.begins - now, run.conditions.service_time, self.site, usual)
         used = seconds * leg.drain.service
-        share, fate = self._share_lasted(seconds, used)
+        share, fate = self._share_lasted(now, seconds, used)
         left, end = self.battery - share * used, now + share * seconds
         is_absent = run.conditions.is_absent(self.site)
         if fate or is_absent:
             self._record("wait", now, end, left, note="cut short" if fate else "absent")
         else:
             self._record("deliver", now, end, left)
-        run.lateness(self, site)
-        yield self.env.timeout(share * seconds)
+        if run.is_careful:
+            run.lateness(self, site)
+        yield simpy.Timeout(self.env, share * seconds)
         self.battery, self.since = left, end
         if fate:
             self._go_down(fate)
@@ -230,7 +248,7 @@ class Drone(Actor):
 
     def _reach_rendezvous(self) -> None:
         if self.trip.recoveries:
-            self.phase, self._hovers = Phase.WAITING, self.run.scenario.rules.wait_in_air
+            self.phase, self._hovers = "waiting", self.run.scenario.rules.wait_in_air
             self.tell_carriers()
         elif not (self.run.is_depot[self.site] or self.run.conditions.is_calm):
             self._go_down("is stranded")
@@ -243,21 +261,21 @@ class Drone(Actor):
         run, now, last_leg = self.run, self.env.now, self.trip.legs[-1]
         if self.site != last_leg.destination or not self.trip.recoverer:
             self.battery, self.since = self._end_wait(), now
-            self.phase, self.must_be_fetched = Phase.FLYING, False
+            self.phase, self.must_be_fetched = "flying", False
         elif run.ground(self.trip.recoverer).failed:
-            self._go_down(f"is stranded without {self.trip.recoverer}")
+            self._go_down("is stranded")
         elif now >= self._fails_at:
             self._go_down("fails")
         else:
             lands_at, rate = math.inf, self._drain(last_leg).hover
             if self._hovers and rate and not run.conditions.is_calm:
-                lands_at = self.since + max(0.0, self.battery - run.reserve + TOLERANCE) / rate
-            yield self._sleep(min(lands_at, self._fails_at))
-            if self.phase is Phase.WAITING and self.env.now >= lands_at:
+                lands_at = self.since + (self.battery - run.reserve + TOLERANCE) / rate
+            yield self._sleep(lands_at if lands_at < self._fails_at else self._fails_at)
+            if self.phase == "waiting" and self.env.now >= lands_at:
                 self._stop_hovering()
 
     def _stop_hovering(self) -> None:
-        if not self.run.policy.is_careful:
+        if not self.run.is_careful:
             self._go_down("runs out of battery")
             return
         self.battery, self.since = self._end_wait(), self.env.now
@@ -290,7 +308,7 @@ class Drone(Actor):
         key = self.queue[0].key if self.queue else self.site
         if seconds := run.conditions.handling_time("swap", key, fleet.swap_time):
             self._record_between_flights("swap", env.now, env.now + seconds, self.health, None)
-            yield env.timeout(seconds)
+            yield simpy.Timeout(env, seconds)
         self.battery, self._is_fresh = self.health, True
         self.tell_carriers()
 
@@ -299,12 +317,12 @@ class Drone(Actor):
             return leg.drain
         return self.run.agenda.drain(self.vehicle.fleet.name, leg.payload + self._kept_weight)
 
-    def _share_lasted(self, seconds: float, used: float) -> tuple[float, str | None]:
+    def _share_lasted(self, now: float, seconds: float, used: float) -> tuple[float, str | None]:
         """How much of an activity the drone gets through and, if not all, what befalls it.
 
         On a calm day it flies on with an empty battery, so that later violations are found too.
         """
-        share, fate, now = 1.0, None, self.env.now
+        share, fate = 1.0, None
         if self.battery - used < -TOLERANCE and self._empty_at is None:
             covered = self.battery / used if self.battery > 0 else 0.0
             if self.run.conditions.is_calm:
@@ -323,8 +341,8 @@ class Drone(Actor):
 
     def _go_down(self, fate: str) -> None:
         """End the drone's day before its time."""
-        now, trip = self.env.now, None if self.phase is Phase.IDLE else self.trip
-        if self.phase is Phase.WAITING:
+        now, trip = self.env.now, None if self.phase == "idle" else self.trip
+        if self.phase == "waiting":
             self.battery = self._end_wait()
         elif self.aboard:
             self.site = self.run.ground(self.aboard).site
@@ -337,7 +355,7 @@ class Drone(Actor):
         self.run.events.append(
             Event(self.name, "fail", now, now, self.site_id, None, flight, note=fate)
         )
-        self.phase, self.left_at, self.since = Phase.OUT, None, now
+        self.phase, self.left_at, self.since = "out", None, now
         fallback.lose_drone(self, trip, fate)
         self.tell_carriers()
 
@@ -347,8 +365,6 @@ class Drone(Actor):
         start: float,
         end: float,
         left: float,
-        before: float | None = None,
-        *,
         to: str | None = None,
         partner: str | None = None,
         note: str | None = None,
@@ -356,21 +372,18 @@ class Drone(Actor):
         """An activity of the flight under way, after which so much battery is ``left``."""
         first = last = None
         if self._shows_battery:
-            first, last = max(0.0, self.battery if before is None else before), max(0.0, left)
-        site, flight = self.run.ids[self.site], self.trip.flight.id
-        self.run.events.append(
-            Event(self.name, activity, start, end, site, to, flight, partner, first, last, note)
-        )
+            first = left if activity == "recover" else self.battery
+            first, last = first if first > 0 else 0.0, left if left > 0 else 0.0
+        name, site, flight = self.name, self.run.ids[self.site], self.trip.flight.id
+        row = name, activity, start, end, site, to, flight, partner, first, last, note, None, None
+        self.run.events.append(event_of(row))
 
     def _record_between_flights(
         self, activity: Activity, start: float, end: float, left: float, note: str | None
     ) -> None:
-        """An activity between two flights."""
-        first, last = (
-            (max(0.0, self.battery), max(0.0, left)) if self._shows_battery else (None, None)
-        )
-        self.run.events.append(
-            Event(
-                self.name, activity, start, end, self.site_id, None, None, None, first, last, note
-            )
-        )
+        first = last = None
+        if self._shows_battery:
+            first, last = self.battery if self.battery > 0 else 0.0, left if left > 0 else 0.0
+        name, site = self.name, self.run.ids[self.site]
+        row = name, activity, start, end, site, None, None, None, first, last, note, None, None
+        self.run.events.append(event_of(row))

@@ -10,7 +10,6 @@ from sim.battery import TOLERANCE
 from sim.checks.customers import deliveries
 from sim.engine.clearance import need_of
 from sim.engine.detours import add_visit, cheapest_place, last_round
-from sim.engine.phase import Phase
 from sim.events import ContingencyKind, Violation
 from sim.plan import Flight
 
@@ -84,7 +83,7 @@ def abandon_route(vehicle: "Ground") -> None:
     vehicle.tasks, vehicle.visits, vehicle.cargo = [], [], []
     for drone in list(run.drones.values()):
         if drone.aboard == vehicle.name:
-            drone.phase = Phase.OUT
+            drone.phase = "out"
             drone.tell_carriers()
         drone.wake()
     for site, task in left:
@@ -156,7 +155,7 @@ def _offers_by_air(run: "Run", site: int) -> Iterator[tuple[float, "Actor", Trip
         drone, depot = run.drone(vehicle.name), run.ids[vehicle.depot]
         may_serve = run.agenda.may_serve[vehicle.fleet.name][site]
         has_way = run.scenario.air.distances.item(vehicle.depot, site) < math.inf
-        if drone.phase is Phase.OUT or (drone.name, site) in run.flown_to:
+        if drone.phase == "out" or (drone.name, site) in run.flown_to:
             continue
         if may_serve and has_way:
             trip = run.agenda.trip(Flight(flight, drone.name, depot, (run.ids[site],), depot))

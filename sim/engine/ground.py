@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import TYPE_CHECKING
 
+import simpy
+
 from scenarios.arrays import Floats
 from scenarios.model import Vehicle
 from scenarios.units import format_duration
 from sim.agenda import Task, Trip, Visit
 from sim.conditions.calm import Span
 from sim.engine import clearance, fallback
-from sim.engine.actor import Actor, Steps, draw_at_least
+from sim.engine.actor import Actor, Steps, redraw
 from sim.engine.drone import Drone
-from sim.engine.phase import Phase
-from sim.events import Event
+from sim.events import Activity, Event, event_of
 
 if TYPE_CHECKING:
     from sim.engine.run import Run
@@ -22,6 +23,12 @@ if TYPE_CHECKING:
 
 class Ground(Actor):
     """Works through the ``tasks`` of its stop, then drives on to the first of its ``visits``."""
+
+    __slots__ = (
+        *("road_times", "history", "passed", "done", "doing", "tasks", "visits", "arrived"),
+        *("failed", "cargo", "spare_room", "late", "arrived_at", "waits_for", "_must_reload"),
+        *("_last_site", "_service_times", "_launched", "_last_wait", "_breakdowns", "_breaks_at"),
+    )
 
     def __init__(self, run: "Run", vehicle: Vehicle) -> None:
         agenda = run.agenda
@@ -53,7 +60,8 @@ class Ground(Actor):
             self._last_site = run.scenario.sites.index.get(self.history[-2].at, here.site)
         self._service_times = agenda.service_times[vehicle.fleet.name]
         self._launched: list[Drone] = []
-        self._last_wait = -1
+        self._last_wait: int | None = None
+        """Where its last event is in the run's, if that is a wait which may go on."""
         self._breakdowns = sorted(run.conditions.breakdowns(self.name))
         self._breaks_at = math.inf
 
@@ -67,11 +75,14 @@ class Ground(Actor):
             yield from self._drive(self.road_times.item(self._last_site, self.site), None)
         while not self.failed:
             if self._launched and not self._launches_another():
-                yield from self._let_drones_go()
+                if env.now < self.run.begins:
+                    yield from self._wait(self.run.begins)
+                else:
+                    self._let_drones_go()
             elif not (self.tasks or self.visits):
                 yield self._sleep()
                 self._skip_past_repairs()
-            elif env.now >= self._breaks_at and not self._launched:
+            elif self._breakdowns and env.now >= self._breaks_at and not self._launched:
                 yield from self._break_down(self.site)
             elif self._must_reload and self.visits:
                 yield from self._reload()
@@ -79,7 +90,7 @@ class Ground(Actor):
                 yield from self._set_off()
             elif (task := self.tasks[0]).flight in self.run.called_off and task.type != "fetch":
                 del self.tasks[0]
-            elif env.now < task.not_before:
+            elif task.not_before and env.now < task.not_before:
                 yield from self._wait(task.not_before, note="not_before")
             elif task.type == "deliver":
                 yield from self._deliver()
@@ -119,11 +130,11 @@ class Ground(Actor):
         run, env, conditions = self.run, self.env, self.run.conditions
         # A leg with no road is a violation already; the rest of the plan is still to be timed.
         seconds = seconds if seconds < math.inf else 0.0
-        least = conditions.driven(env.now, run.begins - env.now) if env.now < run.begins else 0.0
-        whole = draw_at_least(least, conditions.road_time, self._last_site, self.site, seconds)
+        now, whole = env.now, conditions.road_time(self._last_site, self.site, seconds)
+        if now < run.begins and whole < (least := conditions.driven(now, run.begins - now)):
+            whole = redraw(least, conditions.road_time, self._last_site, self.site, seconds)
         origin, to, behind = run.ids[self._last_site], run.ids[self.site], 0.0
         while True:
-            now = env.now
             takes = conditions.in_traffic(now, whole * (1 - behind))
             if is_cut := now + takes > self._breaks_at:
                 takes = max(0.0, self._breaks_at - now)
@@ -135,49 +146,49 @@ class Ground(Actor):
             if path is not None:
                 run.detours[self.name, now] = path
             run.events.append(event)
-            yield env.timeout(takes)
+            yield simpy.Timeout(env, takes)
             if not is_cut:
                 break
             yield from self._break_down(self._last_site)
             if self.failed:
                 return
+            now = env.now
         self.arrived = True
-        self.since = self.arrived_at = env.now
+        self.since = self.arrived_at = now + takes
         self._must_reload = run.is_depot[self.site]
         if self._must_reload:
             self.cargo = []
 
     def _reload(self) -> Steps:
         self._must_reload = False
-        usual, now = self.vehicle.fleet.reload_time, self.env.now
+        usual = self.vehicle.fleet.reload_time
         seconds = self.run.conditions.handling_time("reload", self._last_site, usual)
-        self.run.events.append(Event(self.name, "reload", now, now + seconds, self.site_id))
-        yield self.env.timeout(seconds)
+        yield self._spend("reload", seconds)
 
     def _deliver(self) -> Steps:
         run, now, site = self.run, self.env.now, self.run.ids[self.site]
         usual = self._service_times[self.site]
-        seconds = draw_at_least(run.begins - now, run.conditions.service_time, self.site, usual)
-        self._begin_task(seconds)
-        self.late = run.lateness(self, site)
-        if is_absent := run.conditions.is_absent(self.site):
-            run.events.append(Event(self.name, "wait", now, self.until, site, note="absent"))
+        seconds = run.conditions.service_time(self.site, usual)
+        if now + seconds < run.begins:
+            seconds = redraw(run.begins - now, run.conditions.service_time, self.site, usual)
+        self.doing.append(self.tasks.pop(0))
+        if run.is_careful:
+            self.late = run.lateness(self, site)
+        if run.conditions.is_absent(self.site):
             run.find_absent(self)
-        else:
-            run.events.append(Event(self.name, "deliver", now, self.until, site))
-        yield self.env.timeout(seconds)
-        if is_absent:
+            yield self._spend("wait", seconds, note="absent")
             self.doing.clear()
         else:
+            yield self._spend("deliver", seconds)
             run.delivered.add(site)
         self._end_tasks()
 
     def _launch(self, trip: Trip) -> Steps:
         run, now, drone = self.run, self.env.now, self.run.drone(trip.drone.name)
-        if drone.phase is not Phase.OUT and not drone.is_ready_for(trip):
+        if drone.phase != "out" and not drone.is_ready_for(trip):
             yield from self._wait_for(trip, drone)
             return
-        if not run.conditions.is_calm or drone.phase is Phase.OUT or run.called_off:
+        if not run.conditions.is_calm or drone.phase == "out" or run.called_off:
             verdict = clearance.from_vehicle(self, drone, trip)
             if verdict.time == math.inf:
                 fallback.cancel_launch(self, drone, trip, verdict.reason)
@@ -187,23 +198,16 @@ class Ground(Actor):
                 yield from self._wait(verdict.time, note="hold")
                 return
         seconds = run.conditions.handling_time("launch", trip.key, trip.drone.fleet.launch_time)
-        self._begin_task(seconds)
+        self.doing.append(self.tasks.pop(0))
         self._launched.append(drone)
-        drone.begin_launch(self.name, self.until)
-        flight, site = trip.flight.id, self.site_id
-        run.events.append(
-            Event(self.name, "launch", now, self.until, site, None, flight, drone.name)
-        )
-        yield self.env.timeout(seconds)
+        drone.begin_launch(self.name, now + seconds)
+        yield self._spend("launch", seconds, trip.flight.id, drone.name)
 
     def _launches_another(self) -> bool:
         """Under the fixed order, the drones of a stop leave together."""
         return self.run.has_fixed_order and bool(self.tasks) and self.tasks[0].type == "launch"
 
-    def _let_drones_go(self) -> Steps:
-        if self.env.now < self.run.begins:
-            yield from self._wait(self.run.begins)
-            return
+    def _let_drones_go(self) -> None:
         for drone in self._launched:
             drone.leave()
         self._launched.clear()
@@ -212,7 +216,7 @@ class Ground(Actor):
     def _recover(self, trip: Trip) -> Steps:
         run, now, drone = self.run, self.env.now, self.run.drone(trip.drone.name)
         usual = trip.drone.fleet.recovery_time
-        if drone.phase is Phase.OUT:
+        if drone.phase == "out":
             del self.tasks[0]
         elif not drone.has_come(trip):
             yield from self._wait_for(trip, drone)
@@ -222,17 +226,14 @@ class Ground(Actor):
             yield from self._wait(run.begins - usual)
         elif drone.must_be_fetched:
             drone.must_be_fetched = False
-            yield from self._pick_up(drone, trip.flight.id)
+            yield self._spend("fetch", run.conditions.fetch_time, trip.flight.id, drone.name)
         else:
-            seconds = max(
-                run.conditions.handling_time("recover", trip.key, usual), run.begins - now
-            )
-            self._begin_task(seconds)
-            drone.begin_recovery(self, self.until)
-            flight, site = trip.flight.id, self.site_id
-            event = Event(self.name, "recover", now, self.until, site, None, flight, drone.name)
-            run.events.append(event)
-            yield self.env.timeout(seconds)
+            seconds = run.conditions.handling_time("recover", trip.key, usual)
+            if now + seconds < run.begins:
+                seconds = run.begins - now
+            self.doing.append(self.tasks.pop(0))
+            drone.begin_recovery(self, now + seconds)
+            yield self._spend("recover", seconds, trip.flight.id, drone.name)
             drone.end_flight(self.name)
             self._end_tasks()
 
@@ -242,32 +243,35 @@ class Ground(Actor):
             if task.flight not in self.run.called_off:
                 trip = self.run.trips[task.flight]
                 drone = self.run.drone(trip.drone.name)
-                if not (trip.is_loop or drone.phase is Phase.OUT or drone.has_come(trip)):
+                if not (trip.is_loop or drone.phase == "out" or drone.has_come(trip)):
                     return trip
         return None
 
     def _fetch(self, drone: Drone, flight: str) -> Steps:
         del self.tasks[0]
-        yield from self._pick_up(drone, flight)
+        yield self._spend("fetch", self.run.conditions.fetch_time, flight, drone.name)
         self.since = self.env.now
         fallback.take_over(self, drone.unload())
 
-    def _pick_up(self, drone: Drone, flight: str) -> Steps:
-        now, seconds = self.env.now, self.run.conditions.fetch_time
-        event = Event(
-            self.name, "fetch", now, now + seconds, self.site_id, None, flight, drone.name
-        )
-        self.run.events.append(event)
-        yield self.env.timeout(seconds)
-
-    def _begin_task(self, seconds: float) -> None:
-        self.doing.append(self.tasks.pop(0))
-        self._last_wait = -1
-        self.until = self.env.now + seconds
+    def _spend(
+        self,
+        activity: Activity,
+        seconds: float,
+        flight: str | None = None,
+        partner: str | None = None,
+        note: str | None = None,
+    ) -> simpy.Event:
+        """Record an activity at the stop. The SimPy event occurs when it is over."""
+        name, now, site = self.name, self.env.now, self.run.ids[self.site]
+        end = self.until = now + seconds
+        row = name, activity, now, end, site, None, flight, partner, None, None, note, None, None
+        self.run.events.append(event_of(row))
+        self._last_wait = None
+        return simpy.Timeout(self.env, seconds)
 
     def _end_tasks(self) -> None:
         self.done += self.doing
-        self.doing.clear()
+        self.doing = []
         self.since = self.env.now
 
     def _wait_for(self, trip: Trip, drone: Drone) -> Steps:
@@ -289,14 +293,13 @@ class Ground(Actor):
         yield self._sleep(until if self._launched else min(until, self._breaks_at))
         if (end := self.env.now) == start:
             return
-        last = events[self._last_wait] if self._last_wait >= 0 else None
-        if last and (last.end, last.site, last.flight, last.note) == (start, site, flight, note):
-            events[self._last_wait] = last._replace(end=end)
-        else:
-            self._last_wait = len(events)
-            events.append(
-                Event(self.name, "wait", start, end, site, None, flight, partner, note=note)
-            )
+        if self._last_wait is not None:
+            last = events[self._last_wait]
+            if (last.end, last.site, last.flight, last.note) == (start, site, flight, note):
+                events[self._last_wait] = last._replace(end=end)
+                return
+        self._last_wait = len(events)
+        events.append(Event(self.name, "wait", start, end, site, None, flight, partner, note=note))
 
     def _break_down(self, near: int) -> Steps:
         run, now, site = self.run, self.env.now, self.run.ids[near]

@@ -5,7 +5,6 @@ import math
 from sim.agenda import Agenda, Visit
 from sim.engine.detours import add_visit
 from sim.engine.fallback import send_for
-from sim.engine.phase import Phase
 from sim.engine.run import Run, judge, timetable_of
 from sim.engine.snapshot import snapshot
 from sim.events import Contingency, Replay
@@ -40,7 +39,7 @@ def _replan(run: Run, replanner: Replanner, reason: str) -> None:
 
 
 def _in_the_air(run: Run) -> list[str]:
-    flying = (drone for drone in run.drones.values() if drone.phase is Phase.FLYING)
+    flying = (drone for drone in run.drones.values() if drone.phase == "flying")
     return [site for drone in flying for site in drone.trip.flight.serves]
 
 

@@ -51,6 +51,14 @@ def judge(agenda: Agenda, breaches: Sequence[Breach] | None = None) -> Replay:
 class Run:
     """Vehicles that the plan does not use get a process only when they are called on."""
 
+    __slots__ = (
+        *("env", "agenda", "conditions", "policy", "timetable", "scenario", "ids", "is_depot"),
+        *("has_fixed_order", "is_careful", "reserve", "first_state", "begins", "trips"),
+        *("called_off", "downed", "holds", "flown_to", "delivered", "given_up", "events"),
+        *("violations", "contingencies", "empty_batteries", "detours", "reason_to_replan"),
+        *("grounds", "drones", "_open_customers", "_last_flight_end", "_last_landing", "_shelves"),
+    )
+
     def __init__(
         self,
         agenda: Agenda,
@@ -64,6 +72,7 @@ class Run:
         self.scenario = scenario = agenda.scenario
         self.ids, self.is_depot = scenario.sites.ids, agenda.is_depot
         self.has_fixed_order = scenario.rules.stop_order == "fixed"
+        self.is_careful = policy.is_careful
         self.reserve = policy.reserve if policy.is_careful else 0.0
         self.first_state = state = agenda.state
         self.begins = state.now
@@ -113,15 +122,20 @@ class Run:
             self.env.step()
 
     def outcome(self, breaches: Sequence[Breach]) -> Replay:
+        """What happened. This ends the run."""
         events = sorted(self.events, key=attrgetter("start"))
         stuck = list(deadlocks(self))
+        makespan = max([self._last_flight_end, *(each.since for each in self.grounds.values())])
+        for actors in (self.grounds, self.drones):
+            while actors:
+                actors.popitem()[1].dismiss()
         violations = [*timed(breaches, events), *self.violations, *stuck]
         violations.sort(key=lambda each: math.inf if each.time is None else each.time)
         unexplained = "the plan ends in a deadlock" if stuck else "the plan does not serve it"
         return Replay(
             events=events,
             violations=violations,
-            makespan=max([self._last_flight_end, *(v.since for v in self.grounds.values())]),
+            makespan=makespan,
             last_landing=self._last_landing,
             contingencies=self.contingencies,
             empty_batteries=self.empty_batteries,
@@ -164,8 +178,6 @@ class Run:
 
     def lateness(self, actor: Actor, site: str) -> float:
         """How late a delivery is that begins now. A long delay calls for a new plan."""
-        if not self.policy.is_careful:
-            return 0.0
         late = self.env.now - self.timetable.get(("deliver", site), self.env.now)
         if late > self.policy.delay:
             self.call_for_new_plan(f"{actor.name} is {format_duration(late)} late at {site}")

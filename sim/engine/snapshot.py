@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from sim.agenda import Task
 from sim.engine.drone import Drone
 from sim.engine.ground import Ground
-from sim.engine.phase import Phase
 from sim.engine.run import Run
 from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.state import DayState, DroneState, GroundState
@@ -62,20 +61,20 @@ def _route(vehicle: Ground, now: float, committed: bool) -> tuple[tuple[Stop, ..
 
 
 def _flights(drone: Drone) -> list[Flight]:
-    under_way = [] if drone.phase in (Phase.IDLE, Phase.OUT) else [drone.trip]
+    under_way = [] if drone.phase in ("idle", "out") else [drone.trip]
     return [*drone.flown, *(trip.flight for trip in (*under_way, *drone.queue))]
 
 
 def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
     done, ends = len(drone.flown), tuple(drone.recoveries)
-    if committed and drone.phase is Phase.LAUNCHING:
+    if committed and drone.phase == "launching":
         leaves = max(now, drone.until)
         return DroneState(done, None, leaves, 0, leaves, False, False, drone.battery, ends)
-    if committed and drone.phase is Phase.RECOVERING:
+    if committed and drone.phase == "recovering":
         ends = (*ends, drone.until)
         return DroneState(done + 1, drone.trip.recoverer, since=drone.until, recoveries=ends)
-    if drone.left_at is None or drone.phase is Phase.OUT:
-        failed = drone.phase is Phase.OUT
+    if drone.left_at is None or drone.phase == "out":
+        failed = drone.phase == "out"
         return DroneState(done, drone.aboard, since=drone.since, failed=failed, recoveries=ends)
     return DroneState(
         flights_done=done,
@@ -96,9 +95,9 @@ def _holders(run: Run, committed: bool) -> Iterator[tuple[str, str]]:
     for vehicle in run.grounds.values():
         yield from ((site, vehicle.name) for site in vehicle.cargo)
     for drone in run.drones.values():
-        if drone.phase is Phase.FLYING:
+        if drone.phase == "flying":
             yield from ((site, drone.name) for site in drone.trip.flight.serves[drone.served :])
-        elif committed and drone.phase is Phase.LAUNCHING:
+        elif committed and drone.phase == "launching":
             yield from ((site, drone.name) for site in drone.trip.flight.serves)
 
 
