@@ -114,9 +114,17 @@ def _match(intent: Intent, day: SeenDay) -> None:
             taken.add(flight.planned.id)
     for flights in day.flights.values():
         for number, flight in enumerate(flights):
-            if flight.planned is None and not flight.served:
+            if flight.planned is None and not (flight.served or _errands(intent, day, flight)):
                 flight.planned = _by_place(intent, day, flights, number, taken)
                 taken.update([flight.planned.id] if flight.planned else [])
+
+
+def _errands(intent: Intent, day: SeenDay, flight: SeenFlight) -> set[str]:
+    """The open customers that a depot drone has reached. It has no rendezvous to fly to."""
+    if intent.scenario.vehicles[flight.drone].carrier:
+        return set()
+    reached = {stop.site for stop in flight.stops if not intent.is_depot(stop.site)}
+    return reached.difference(day.servers)
 
 
 def _by_place(
@@ -170,6 +178,7 @@ def _find_destination(intent: Intent, day: SeenDay, flight: SeenFlight) -> None:
     """Keep the customers among the flight's stops; a last stop that is none is its destination."""
     planned = flight.planned
     unserved = {site for site in (planned.serves if planned else ()) if site not in day.servers}
+    unserved |= _errands(intent, day, flight)
     customers: list[SeenStop] = []
     for stop in flight.stops:
         if stop.delivers or stop.site in unserved:

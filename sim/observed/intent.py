@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -37,7 +36,7 @@ class Intent:
             if any(action.not_before for action in stop.actions)
         }
         """The sites at which the plan may keep a vehicle waiting for a set time."""
-        self._service_times = cache(lambda name: scenario.service_times(scenario.fleets[name]))
+        self._service_times = {n: scenario.service_times(f) for n, f in scenario.fleets.items()}
 
     def _places(self, kind: str) -> dict[str, Place]:
         return {
@@ -69,7 +68,7 @@ class Intent:
 
     def service_time(self, vehicle: str, site: str) -> float:
         fleet = self.scenario.vehicles[vehicle].fleet
-        return float(self._service_times(fleet.name)[self.scenario.sites.index[site]])
+        return float(self._service_times[fleet.name][self.scenario.sites.index[site]])
 
     def flight_time(self, drone: str, origin: str, serves: Iterable[str], to: str) -> float:
         path = [origin, *serves, to]

@@ -1,6 +1,5 @@
 """The state of a day under way, rebuilt from its plan and its log."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from scenarios.model import Scenario
@@ -10,8 +9,15 @@ from sim.observed.intent import Intent, sites_of, without_sites
 from sim.observed.log import Log
 from sim.observed.parcels import holders, replanning_of
 from sim.observed.reading import seen_day
-from sim.observed.remainder import OpenStop, Remainder
-from sim.observed.seen import Mark, SeenDay, SeenStop
+from sim.observed.remainder import Remainder
+from sim.observed.seen import SeenDay, SeenStop
+from sim.observed.unrecorded import (
+    ArrivalRows,
+    arrival_rows,
+    carry_on_unrecorded,
+    has_arrived,
+    land_on_time,
+)
 from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.state import DayState, DroneState, GroundState
 
@@ -40,72 +46,20 @@ def observe(scenario: Scenario, plan: Plan, log: Log, now: float) -> Observation
     """Read the rows up to ``now`` against the plan. Raises InputError if they contradict."""
     intent = Intent(scenario, without_sites(plan, former_sites(scenario, plan)))
     day = seen_day(intent, log, now)
-    rest = _carry_on_unrecorded(intent, day)
-    arrivals = [
-        mark
-        for flights in day.flights.values()
-        for flight in flights
-        for mark in filter(None, [*(stop.arrived for stop in flight.stops), flight.reached])
-    ]
-    recorded = _is_recorded(arrivals)
+    keeps = arrival_rows(day)
+    if keeps.at_customers is False and not keeps.at_destinations:
+        land_on_time(intent, day)
+    rest = carry_on_unrecorded(intent, day)
     state = DayState(
         now=now,
         plan=_whole_day(intent, day, rest),
         ground={name: _ground_state(day, rest, name) for name in day.routes},
-        drones={name: _drone_state(intent, day, rest, name, recorded) for name in day.flights},
+        drones={name: _drone_state(intent, day, rest, name, keeps) for name in day.flights},
         delivered=frozenset(day.servers),
         holder=holders(intent, day, rest.in_the_air.values()),
     )
     events = observed_events(intent, day)
     return Observation(state, events, tuple(day.assumed), tuple(rest.changes), intent, day)
-
-
-def _is_recorded(marks: Iterable[Mark]) -> bool:
-    """Whether the log keeps this kind of row, so that the lack of one is news."""
-    logged = [mark.logged for mark in marks]
-    return 2 * sum(logged) >= len(logged)
-
-
-def _carry_on_unrecorded(intent: Intent, day: SeenDay) -> Remainder:
-    """Where the log keeps no departures or no arrivals, let them happen on time."""
-    routes = day.routes.values()
-    first = [stops[0].left for stops in routes if stops[0].left]
-    later = [stop.left for stops in routes for stop in stops[1:] if stop.left]
-    departures = _is_recorded(later or first)
-    arrivals = _is_recorded(stop.arrived for stops in routes for stop in stops[1:])
-    while True:
-        rest = Remainder(intent, day)
-        moved = [
-            _move_on(intent, day, vehicle, ahead, departs=not departures, arrives=not arrivals)
-            for vehicle, ahead in rest.routes.items()
-            if len(ahead) > 1 and vehicle not in day.failures
-        ]
-        if not any(moved):
-            return rest
-
-
-def _move_on(
-    intent: Intent,
-    day: SeenDay,
-    vehicle: str,
-    ahead: Sequence[OpenStop],
-    *,
-    departs: bool,
-    arrives: bool,
-) -> bool:
-    stops = day.routes[vehicle]
-    last = stops[-1]
-    time = last.marks[-1].time
-    if last.left is None:
-        if len(stops) > 1 and intent.is_depot(last.site) and not last.actions:
-            time += intent.scenario.vehicles[vehicle].fleet.reload_time
-        if departs and not ahead[0].actions and time <= day.now:
-            last.left = Mark(time)
-        return last.left is not None
-    time += intent.leg_time(vehicle, last.site, ahead[1].site)
-    if arrives and time <= day.now:
-        stops.append(SeenStop(ahead[1].site, Mark(time), planned=ahead[1].planned))
-    return last is not stops[-1]
 
 
 def _whole_day(intent: Intent, day: SeenDay, rest: Remainder) -> Plan:
@@ -144,26 +98,21 @@ def _ground_state(day: SeenDay, rest: Remainder, vehicle: str) -> GroundState:
 
 
 def _drone_state(
-    intent: Intent, day: SeenDay, rest: Remainder, drone: str, arrivals_recorded: bool
+    intent: Intent, day: SeenDay, rest: Remainder, drone: str, keeps: ArrivalRows
 ) -> DroneState:
     flights, flying = day.flights[drone], day.in_the_air(drone)
     ends = tuple(flight.ended.time for flight in flights if flight.ended)
-    failed = drone in day.failures
+    failure = day.failures.get(drone)
     if flying is None:
         aboard = flights[-1].recoverer if flights else intent.scenario.vehicles[drone].carrier
         since = ends[-1] if ends else 0.0
-        return DroneState(len(ends), aboard, since=since, failed=failed, recoveries=ends)
-    served = len(flying.served)
-    waits = (
-        flying.reached is not None and flying.destination == rest.in_the_air[flying.id].destination
-    )
-    arrived = waits or served < len(flying.stops)
+        return DroneState(len(ends), aboard, since=since, failed=bool(failure), recoveries=ends)
     return DroneState(
         flights_done=len(ends),
         left_at=flying.launched.time,
-        served=served,
+        served=len(flying.served),
         since=flying.marks[-1].time,
-        failed=failed,
-        arrived=arrived if arrived or arrivals_recorded else None,
+        failed=bool(failure),
+        arrived=has_arrived(intent, day, flying, rest.in_the_air[flying.id], keeps),
         recoveries=ends,
     )

@@ -49,6 +49,8 @@ def _recoverer(
     if intent.is_depot(site) and following is None:
         if as_planned and place is None:
             return None
+        if as_planned and place and place.stop < len(intent.routes[likely]) - 1:
+            return likely
         own = sorted(rows.get(likely, ()))
         later = [entry for entry in own if entry.time > time + COARSEST_CLOCK]
         came_later = later and (later[0].site != site or later[0].event == "arrive")
@@ -68,9 +70,12 @@ def _is_at(rows: Sequence[Entry], site: str, time: float) -> bool:
 
 def _expected(intent: Intent, vehicle: str) -> Iterator[Key]:
     stops = intent.routes.get(vehicle, ())
+    reloads = intent.scenario.vehicles[vehicle].fleet.reload_time > 0
     for number, stop in enumerate(stops):
         if number:
             yield vehicle, "arrive", stop.at
+        if number and intent.is_depot(stop.at) and reloads:
+            yield vehicle, "reload", stop.at  # It has no row, but no moment reaches across it.
         for action in stop.actions:
             actor = intent.flights[action.flight].drone if action.flight else vehicle
             yield actor, action.type, stop.at

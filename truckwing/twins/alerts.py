@@ -53,15 +53,14 @@ def _flights(
         who = f"{drone} on {flight}" + (
             ", in the air now," if flying and flying.id == flight else ""
         )
-        site = last.to or last.site
+        site, meant = last.to or last.site, intended.get(flight, last).battery_end or 0.0
         if risk >= LEAST_RISK:
             chance = "will run" if risk == 1 else f"has a {min(risk, 0.99):.0%} chance of running"
             message = f"{who} {chance} out of battery before its recovery at {site}"
             yield Alert("battery", drone, flight, site, risk, message)
-        elif left < LOW_BATTERY and flight in intended:
-            if left < (meant := intended[flight].battery_end or 0.0) - 0.005:
-                message = f"{who} will be down to {left:.0%} of its battery, not {meant:.0%}"
-                yield Alert("low_battery", drone, flight, site, risk, message)
+        elif left < LOW_BATTERY and round(left, 2) < round(meant, 2):
+            message = f"{who} will be down to {left:.0%} of its battery, not {meant:.0%}"
+            yield Alert("low_battery", drone, flight, site, risk, message)
 
 
 def _lowest(run: Replay) -> dict[str, Event]:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from truckwing.days.clock import format_clock, start_of
-from truckwing.results import MOST_LISTED, _listing, _rest
+from truckwing.results import MOST_LISTED, listing, rest_of
 from truckwing.text import counted, duration, facts, percent, signed, span, table
 from truckwing.twins.result import TwinResult
 
@@ -18,10 +18,10 @@ def bulletin(twin: TwinResult) -> str:
     verdict = "the day is over" if twin.finished else "re-planned" if twin.replanned else verdict
     parts = [
         facts(f"{twin.scenario.name} at {now}: {verdict}", _facts(twin)),
-        _listing("Violations", [violation.message for violation in twin.violations]),
-        _listing("Alerts", [alert.message for alert in twin.alerts]),
-        _listing("Changes to the plan", list(twin.changes)),
-        _listing("Taken to be so", twin.notes),
+        listing("Violations", [violation.message for violation in twin.violations]),
+        listing("Alerts", [alert.message for alert in twin.alerts]),
+        listing("Changes to the plan", list(twin.changes)),
+        listing("Taken to be so", twin.notes),
         _vehicles(twin),
         _windows(twin),
     ]
@@ -56,7 +56,7 @@ def _facts(twin: TwinResult) -> list[tuple[str, str | None]]:
 
 def _vehicles(twin: TwinResult) -> str:
     rows = [(each.vehicle, str(each), percent(each.battery)) for each in twin.vehicles]
-    return table([("vehicle", "now", "battery"), *rows[:MOST_LISTED]]) + _rest(len(rows))
+    return table([("vehicle", "now", "battery"), *rows[:MOST_LISTED]]) + rest_of(len(rows))
 
 
 def _windows(twin: TwinResult) -> str:

@@ -22,7 +22,7 @@ from truckwing.inputs import FilePath, PlanLike, ScenarioLike, as_scenario
 from truckwing.planning import Planning
 from truckwing.progress import COMPILING, Progress, silent
 from truckwing.studies.pool import Pool
-from truckwing.studies.robust import Margins, _pessimistic
+from truckwing.studies.robust import Margins, pessimistic
 from truckwing.studies.stress import Days, run_tests
 from truckwing.text import duration, percent
 from truckwing.twins.changes import describe_changes
@@ -122,7 +122,7 @@ class Twin:
             planned=engine.replay(scenario, observation.intent.plan),
             on_paper=engine.replay(scenario, test.plan, state),
             forecast=replace(test, perturbations=perturbations.scripted()).run(0),
-            statistics=run_tests([test], runs, self.pool)[0],
+            statistics=run_tests([test], runs, self.pool, "Forecasting")[0],
             perturbations=usual,
             pace=pace,
             replanning=replanning,
@@ -173,7 +173,7 @@ class _Search:
         yield (quickest := self._option(self._solve(self._scenario), self._state))
         if self._is_random and is_riskier(quickest.trials, old.trials) and not self._interrupted:
             try:
-                yield self._option(self._solve(_pessimistic(self._scenario, CAUTIOUS)), self._state)
+                yield self._option(self._solve(pessimistic(self._scenario, CAUTIOUS)), self._state)
             except NoPlanError:
                 return
 
@@ -201,7 +201,7 @@ class _Search:
     def _option(self, plan: Plan, state: DayState) -> _Option:
         test = replace(self._test, plan=plan, state=state, seed=self._test.seed + 1)
         runs = TRIAL_RUNS if self._is_random else 1
-        trials = run_tests([test], runs, replace(self._pool, workers=1))[0]
+        trials = run_tests([test], runs, replace(self._pool, workers=1), "Comparing plans")[0]
         return _Option(plan, engine.replay(self._scenario, plan, state), trials)
 
     def _offered(self, option: _Option, reason: str) -> Replanning:
