@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -138,7 +139,7 @@ class StressResult(Output):
 
         title = f"{self.scenario.name}: {counted(self.runs, 'run')}, policy {self.policy}"
         rows = [
-            ("Perturbations", self.description),
+            *zip_longest(["Perturbations"], self.description.split("; "), fillvalue=""),
             (
                 "On paper",
                 duration(self.nominal.makespan) + ("" if self.feasible else ", INFEASIBLE"),
