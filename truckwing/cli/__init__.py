@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from truckwing import __version__
-from truckwing.cli import day, files, studies
+from truckwing.cli import day, files, studies, twin
 from truckwing.cli.common import Command, without_tracebacks
 from truckwing.cli.display import plain_warnings
 
@@ -16,6 +16,8 @@ COMMANDS: dict[str, Command] = {
     "plan": day.plan,
     "replay": day.replay,
     "stress": day.stress,
+    "twin": twin.twin,
+    "calibrate": twin.calibrate,
     "compare": studies.compare,
     "sweep": studies.sweep,
     "init": files.init,
