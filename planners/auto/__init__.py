@@ -1,5 +1,5 @@
 """The default planner: a few searches, of which the scenario's structure picks one."""
 
-from planners.auto.planner import Auto
+from planners.auto.planner import Auto, replan
 
-__all__ = ["Auto"]
+__all__ = ["Auto", "replan"]

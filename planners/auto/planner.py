@@ -7,8 +7,11 @@ from planners.auto.limits import default_seconds
 from planners.driver import Driver
 from planners.protocol import Solution
 from scenarios.model import Scenario
+from sim.state import DayState
 
 PROVEN_WITHIN = 1e-8
+REPLANNING_SHARE = 0.4
+"""Of the default time limit: somebody is waiting, and the start is a good one."""
 
 
 @dataclass(frozen=True)
@@ -36,3 +39,15 @@ class Auto:
             solution = carried.solve(scenario, driver)
         proven = bound is not None and solution.predicted_makespan <= bound * (1 + PROVEN_WITHIN)
         return replace(solution, lower_bound=bound, optimal=proven)
+
+
+def replan(scenario: Scenario, state: DayState, driver: Driver) -> Solution:
+    """A plan for the whole day that keeps the state's past and its flights in the air.
+
+    It is the state's own plan unless a better one is found. Raises NoPlanError if the vehicles
+    that still work cannot serve some customer.
+    """
+    from planners.auto import carried
+
+    driver.default_to(seconds=REPLANNING_SHARE * default_seconds(scenario))
+    return carried.resume(scenario, state, driver)

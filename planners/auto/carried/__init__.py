@@ -5,6 +5,6 @@ annealing (after Christiaens and Vanden Berghe 2020). A move re-times only the w
 around its changes, so its cost hardly depends on the size of the plan.
 """
 
-from planners.auto.carried.search import solve
+from planners.auto.carried.search import resume, solve
 
-__all__ = ["solve"]
+__all__ = ["resume", "solve"]

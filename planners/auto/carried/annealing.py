@@ -103,9 +103,7 @@ def _remove_culprit(problem: Problem, state: State) -> None:
     if culprit.kind == DELIVER:
         culprit.parcels, problem.sites[culprit.site].holder = 0, culprit.route
     else:
-        launch = culprit if culprit.kind == LAUNCH else nodes[culprit.partner]
-        launch.parcels, launch.allowance = 0, math.inf
-        state.routes[culprit.route].capacity += 1
+        nodes[culprit.partner].allowance = math.inf
 
 
 @subroutine

@@ -84,8 +84,9 @@ def measure_drive(problem: Problem, state: State, stop: int) -> None:
     route = state.routes[node.route]
     fleet = problem.fleets[route.fleet]
     node.duration = problem.roads[fleet.road, state.nodes[node.prev].site, node.site]
-    if problem.sites[node.site].is_depot and stop != route.last:
-        node.duration += fleet.reload
+    if stop != route.last:
+        node.duration += fleet.reload if problem.sites[node.site].is_depot else 0.0
+        node.duration += route.restock if state.nodes[node.prev].stop == route.first else 0.0
 
 
 @subroutine

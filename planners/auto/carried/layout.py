@@ -61,11 +61,14 @@ pinned_action: no move may put another before it at its stop.
 """
 
 ROUTE = _record(
-    whole="fleet capacity depot first last finish history", real="shift", flags="parked optional"
+    whole="fleet capacity depot first last finish history",
+    real="shift restock",
+    flags="parked optional",
 )
 """
 first, last, finish: nodes. history: a list of the recoveries before ``first``.
 optional: it takes no time if it has nothing to do. shift: what the move has added to its finish.
+restock: the time to reload at the first stop, if the vehicle sets out from there at all.
 """
 
 FLEET = _record(
@@ -110,6 +113,8 @@ class Terms(NamedTuple):
     fixed_order: bool
     flights_per_stop: int
     resumed: bool
+    now: float
+    """No action ends, and no drive begins, before it."""
     waypoints: bool
     """Whether any stop may be made that delivers nothing."""
 

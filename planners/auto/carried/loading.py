@@ -1,6 +1,5 @@
 """Laying an outset out as nodes. The search measures and times them when it first runs."""
 
-import math
 from itertools import count, pairwise
 
 import numpy as np
@@ -72,7 +71,8 @@ class Loaded:
         route.fleet, route.depot = self._fleets[vehicle.fleet.name], vehicle.depot
         route.capacity = PLENTY if limit is None else min(limit, PLENTY)
         route.parked = vehicle.fleet.is_drone
-        route.optional = lane.has_ended or not lane.past
+        route.restock = lane.restock
+        route.optional = not lane.past
         chain, stops = [], []
         for stop in lane.stops:
             site = self._sites.index[stop.at]
@@ -93,6 +93,8 @@ class Loaded:
         self._add_history(route, lane)
         if self._problem.terms.flights_per_stop < PLENTY and not route.parked:
             self._count_the_past(route, lane)
+        if lane.closed:
+            first.tally, first.flights = route.first, PLENTY
 
     def _link(self, chain: list[int]) -> None:
         for before, after in pairwise(chain):
@@ -153,8 +155,6 @@ class Loaded:
             self.airborne[end] = under_way.flight
             recover.pinned = nodes[recover.stop].pinned = launch.pinned = True
             launch.flight, launch.allowance = under_way.arrives, under_way.empty
-            if under_way.empty < under_way.arrives:
-                launch.allowance = math.inf
             return
         nodes[nodes[launch.stop].tally].flights += 1
         drops = [self._sites.index[site] for site in self.outset.flights[name].serves]

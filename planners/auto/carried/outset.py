@@ -1,5 +1,6 @@
 """Where a search sets out from: what is past and fixed, and the plan for the rest."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -28,13 +29,19 @@ class Lane:
     """The drones aboard that need no swap."""
     recovered: list[tuple[float, Vehicle]] = field(default_factory=list)
     """The others, in the order in which they came back."""
+    charging: Counter[str] = field(default_factory=Counter)
+    """The spare batteries of each fleet that are on the charger."""
     begins: float = 0.0
     past: tuple[Stop, ...] = ()
     """What is done, up to and including the current stop; nothing before the day has begun."""
     busy: bool = False
     """Whether the first of the remaining actions is under way."""
+    closed: bool = False
+    """Whether the current stop has had its one round of launches."""
     has_ended: bool = False
     """Whether the current stop is the route's last, unless the vehicle is sent out again."""
+    restock: float = 0.0
+    """The reload that it then needs."""
 
 
 @dataclass
@@ -50,6 +57,8 @@ class Outset:
     holder: Mapping[str, str] = field(default_factory=dict)
     fixed: Plan = field(default_factory=Plan)
     """The flights that have left, and the routes of vehicles that have no lane."""
+    superseded: Sequence[Flight] = ()
+    """The unflown flights of the plan that is replaced. Those that stay keep their ids."""
     now: float | None = None
     """None before the day begins."""
 

@@ -102,7 +102,8 @@ def _hangars(outset: Outset) -> Records:
             hangar["aboard"] = unflown[fleet.name] + recovered[fleet.name]
             spares = PLENTY if fleet.spare_batteries is None else min(fleet.spare_batteries, PLENTY)
             # A depot's drones share its spares, and are planned as if each had its part.
-            hangar["spares"] = spares if fleet.carrier else spares // max(fleet.count, 1)
+            own = spares if fleet.carrier else spares // max(fleet.count, 1)
+            hangar["spares"] = max(0, own - lane.charging[fleet.name])
     return records
 
 
@@ -120,5 +121,6 @@ def _terms(outset: Outset) -> Terms:
         fixed_order=rules.stop_order == "fixed",
         flights_per_stop=per_stop,
         resumed=resumed,
+        now=outset.now or 0.0,
         waypoints=rules.revisit or reloads or resumed,
     )

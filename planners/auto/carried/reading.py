@@ -44,7 +44,8 @@ def _flights(loaded: Loaded, columns: dict[str, Any], chains: list[list[int]]) -
     """The flights by their recovery nodes, each flown by the drone that has been aboard longest."""
     outset, ids = loaded.outset, loaded.outset.scenario.sites.ids
     fleets, site = list(outset.scenario.fleets), columns["site"]
-    taken = {flight.id for flight in outset.fixed.flights}
+    taken = {flight.id for flight in (*outset.fixed.flights, *outset.superseded)}
+    known = {(f.origin, f.serves, f.destination): f.id for f in outset.superseded}
     names = (name for number in count(1) if (name := f"f{number}") not in taken)
     aboard: dict[tuple[int, str], deque[str]] = defaultdict(deque)
     for number, lane in enumerate(outset.lanes):
@@ -65,10 +66,8 @@ def _flights(loaded: Loaded, columns: dict[str, Any], chains: list[list[int]]) -
                     continue
                 end = columns["partner"][at]
                 serves = tuple(ids[drop] for drop in _chain(columns, columns["drop"][at]))
-                drone_name = hangar.popleft()
-                flights[end] = Flight(
-                    next(names), drone_name, ids[site[at]], serves, ids[site[end]]
-                )
+                way = ids[site[at]], serves, ids[site[end]]
+                flights[end] = Flight(known.get(way) or next(names), hangar.popleft(), *way)
     return flights
 
 
@@ -93,7 +92,9 @@ def _stops(
             flight = flights[columns["partner"][at]]
             stops[-1][1].append(Action("launch", flight.id, columns["hold"][at] or None))
     if lane.has_ended and len(stops) == 2 and not stops[1][1]:
-        stops.pop()
+        launches = any(action.type == "launch" for action in stops[0][1])
+        if loaded.outset.scenario.rules.return_to_launch or not launches:
+            stops.pop()
     if lane.past:
         stops[0][1][:0] = lane.past[-1].actions
     return (*lane.past[:-1], *(Stop(at, tuple(actions)) for at, actions in stops))

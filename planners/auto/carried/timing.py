@@ -99,7 +99,8 @@ def _advance(problem: Problem, state: State, number: int, afresh: bool) -> int:
         node = nodes[at]
         if at != window.head:
             before = nodes[node.prev]
-            node.start, node.stocked = before.end, before.stocked
+            earliest = problem.terms.now - (0.0 if node.kind == ARRIVE else node.duration)
+            node.start, node.stocked = max(before.end, earliest), before.stocked
             node.load = before.load + node.parcels
             sound = node.load <= capacity
             if node.kind == ARRIVE:
