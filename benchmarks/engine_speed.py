@@ -8,7 +8,7 @@ import statistics
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 
 import numpy as np
 import simpy
@@ -66,7 +66,7 @@ def activities(run: Replay) -> list[list[float]]:
 def bare_loop(lanes: list[list[float]]) -> None:
     env = simpy.Environment()
 
-    def vehicle(durations: list[float]) -> Iterator[simpy.Event]:
+    def vehicle(durations: list[float]) -> Generator[simpy.Event, object, None]:
         for duration in durations:
             yield env.timeout(duration)
 
@@ -108,9 +108,8 @@ def compare(policy: str, simulator: Simulator, rounds: int) -> float:
     engine, bare = (1000 * statistics.median(times) for times in zip(*pairs, strict=True))
     ratio = statistics.median(engine / bare for engine, bare in pairs)
     verdict = f"{TARGET:g}: {'met' if ratio <= TARGET else 'MISSED'}"
-    print(
-        f"| {policy} | {sum(map(len, lanes))} | {engine:.2f} | {bare:.2f} | {ratio:.1f} | {verdict} |"
-    )
+    count = sum(map(len, lanes))
+    print(f"| {policy} | {count} | {engine:.2f} | {bare:.2f} | {ratio:.1f} | {verdict} |")
     return ratio
 
 

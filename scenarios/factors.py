@@ -13,7 +13,7 @@ MOST = 1000
 Ratio = Annotated[float, Field(ge=0, le=MOST)]
 
 # The sets of keys that can describe each distribution, besides the optional mean.
-_SHAPES = {
+_SHAPES: dict[str, list[set[str]]] = {
     "lognormal": [{"cv"}],
     "gamma": [{"cv"}],
     "uniform": [{"low", "high"}, {"cv"}],

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime, time
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
@@ -10,7 +10,6 @@ from scenarios.keys import Name, Share, parse_start
 from scenarios.table_model import TableModel
 from scenarios.units import Metres, format_duration, parse_quantity
 
-Value = TypeVar("Value")
 Amount = float | tuple[float, float]
 Moment = float | str
 """Seconds from the start of the day, or a clock time."""
@@ -67,7 +66,7 @@ Bearing = Annotated[Amount, _one_or_range(_number(-360, 720)), _AS_IT_IS]
 Slowdown = Annotated[Amount, _one_or_range(_number(0.01, 1000)), _AS_IT_IS]
 
 
-def _said(value: Value | tuple[Value, Value], say: Callable[[Value], str]) -> str:
+def _said(value: Amount, say: Callable[[float], str]) -> str:
     return " to ".join(map(say, value)) if isinstance(value, tuple) else say(value)
 
 
@@ -76,7 +75,8 @@ def _said_moment(moment: Moment) -> str:
 
 
 def _said_timing(at: When | None, duration: Amount | None = None) -> str:
-    start = f" at {_said(at, _said_moment)}" if at else ""
+    moments = at if isinstance(at, tuple) else (at,) if at else ()
+    start = f" at {' to '.join(map(_said_moment, moments))}" if moments else ""
     return start + ("" if duration is None else f" for {_said(duration, format_duration)}")
 
 

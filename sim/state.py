@@ -75,6 +75,8 @@ class DayState:
 
     def has_failed(self, vehicle: str | None) -> bool:
         """Whether the vehicle is out for the day, or rides on one that is."""
+        if vehicle is None:
+            return False
         if vehicle in self.drones:
             return self.drones[vehicle].failed or self.has_failed(self.drones[vehicle].aboard)
         return vehicle in self.ground and self.ground[vehicle].failed

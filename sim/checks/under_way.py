@@ -52,9 +52,9 @@ def _failed_vehicles_rest(agenda: Agenda) -> Iterator[Breach]:
             yield Breach("failed", vehicle, site, f"{vehicle} is to serve {site}, but has failed")
     for name, trip in agenda.trips.items():
         needed = (trip.drone.name, trip.launcher, trip.recoverer)
-        for vehicle in dict.fromkeys(filter(has_failed, () if trip.in_air else needed)):
-            message = f"{name} needs {vehicle}, which is out for the day"
-            yield Breach("failed", vehicle, trip.flight.origin, message, name)
+        for out in dict.fromkeys(filter(has_failed, () if trip.in_air else needed)):
+            message = f"{name} needs {out}, which is out for the day"
+            yield Breach("failed", out, trip.flight.origin, message, name)
 
 
 def check_holders(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation]:
@@ -66,7 +66,7 @@ def check_holders(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation
         if visits and (progress := state.ground.get(name)) and progress.arrived:
             first_back[name, sites.ids[visits[0].site]] = progress.since
     for event in events:
-        if event.activity == "drive" and event.to in depots:
+        if event.activity == "drive" and event.to and event.to in depots:
             first_back.setdefault((event.vehicle, event.to), event.end)
 
     loadings: dict[str, dict[str, float]] = {}

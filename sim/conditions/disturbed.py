@@ -40,7 +40,7 @@ class DisturbedConditions(Conditions):
         self._scenario, self._table, self._dice, self._now = scenario, perturbations, dice, now
         self.fetch_time = perturbations.fetch_time
         self._sites = len(scenario.sites)
-        self._is_depot = scenario.sites.is_depot
+        self._is_depot = scenario.sites.is_depot.tolist()
         self._road = self._slots("road_time", blocks=2)
         self._flight = self._slots("flight_time", blocks=2)
         self._service = self._slots("service_time", blocks=1)

@@ -27,9 +27,9 @@ _UNCOVERED = Clearance(math.inf, "the battery will not cover it")
 
 def need_of(drone: "Drone", trip: Trip) -> Need:
     """With the day's wind, but none of its random factors."""
-    conditions, speed = drone.run.conditions, trip.drone.fleet.speed or 0.0
-    if not conditions.is_windy:
+    if not drone.run.conditions.is_windy:
         return trip.need
+    conditions, speed = drone.run.conditions, trip.drone.fleet.speed or 0.0
     return need_for(trip.legs, (conditions.cruise_time(leg, speed) for leg in trip.legs))
 
 
@@ -37,12 +37,11 @@ def from_depot(drone: "Drone", trip: Trip) -> Clearance:
     run, now = drone.run, drone.env.now
     if run.conditions.is_calm:
         return AT_ONCE
-    if run.is_careful or run.conditions.is_windy:
-        need = need_of(drone, trip)
-        if need.seconds == math.inf:
-            return Clearance(math.inf, "the wind is too strong")
-        if run.is_careful and need.battery > drone.health - run.reserve + TOLERANCE:
-            return _UNCOVERED
+    seconds, battery = need_of(drone, trip)
+    if seconds == math.inf:
+        return Clearance(math.inf, "the wind is too strong")
+    if run.is_careful and battery > drone.health - run.reserve + TOLERANCE:
+        return _UNCOVERED
     until = run.conditions.grounded_until(now)
     return Clearance(until, "drones are grounded") if until > now else AT_ONCE
 
@@ -53,7 +52,7 @@ def from_vehicle(vehicle: "Ground", drone: "Drone", trip: Trip) -> Clearance:
         return Clearance(math.inf, f"{drone.name} is out for the day")
     if drone.aboard != vehicle.name:
         return Clearance(math.inf, f"{drone.name} is not aboard")
-    if trip.recoverer and run.ground(trip.recoverer).failed:
+    if trip.recoverer and run.grounds[trip.recoverer].failed:
         return Clearance(math.inf, f"{trip.recoverer} is out for the day")
     clearance = from_depot(drone, trip)
     if not run.is_careful or clearance.time == math.inf:
@@ -89,11 +88,11 @@ def _for_hovering(vehicle: "Ground", drone: "Drone", trip: Trip) -> Clearance:
     """A hold spares the battery only if it does not delay the vehicle that recovers the drone."""
     run, flight, rate = vehicle.run, trip.flight.id, trip.legs[-1].drain.hover
     launch, recovery = run.timetable.get(("launch", flight)), run.timetable.get(("recover", flight))
-    if launch is None or recovery is None or not (rate and run.scenario.rules.wait_in_air):
+    if launch is None or recovery is None or not (rate and run.waits_in_air):
         return AT_ONCE
     now, need = vehicle.env.now, need_of(drone, trip)
     vehicle.late = now - launch
-    recoverer = run.ground(trip.recoverer or vehicle.name)
+    recoverer = run.grounds[trip.recoverer or vehicle.name]
     arrival = now + trip.drone.fleet.launch_time + need.seconds
     left = drone.health - need.battery - rate * max(0.0, recovery + recoverer.late - arrival)
     if recoverer is vehicle:

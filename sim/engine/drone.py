@@ -34,7 +34,7 @@ class Drone(Actor):
     __slots__ = (
         *("flown", "queue", "recoveries", "aboard", "phase", "health", "battery", "left_at"),
         *("served", "arrived", "must_be_fetched", "awaited_by", "parcels", "trip", "_is_fresh"),
-        *("_hovers", "_left_on_recovery", "_shows_battery", "_arrivals_known", "_empty_at"),
+        *("_hovers", "_left_on_recovery", "_is_limited", "_arrivals_known", "_empty_at"),
         *("_kept_weight", "_fails_at", "_fails_after"),
     )
 
@@ -49,7 +49,8 @@ class Drone(Actor):
         self.recoveries = list(progress.recoveries)
         self.aboard = progress.aboard
         self.phase: Phase = "out" if agenda.state.has_failed(self.name) else "idle"
-        self.health = run.conditions.battery_health(self.name)
+        self._is_limited = has_battery_limit(vehicle.fleet)
+        self.health = run.conditions.battery_health(self.name) if self._is_limited else 1.0
         self.battery = self.health
         """The share of a new battery that is left at ``since``."""
         self.left_at = progress.left_at
@@ -62,7 +63,6 @@ class Drone(Actor):
         self._is_fresh = not self.flown
         self._hovers = False
         self._left_on_recovery = 0.0
-        self._shows_battery = has_battery_limit(vehicle.fleet)
         self._arrivals_known = progress.arrived is not None
         self._empty_at: float | None = None
         self._kept_weight = 0.0
@@ -223,7 +223,7 @@ class Drone(Actor):
         else:
             self._record("deliver", now, end, left)
         if run.is_careful:
-            run.lateness(self, site)
+            run.lateness(self, site, now)
         yield simpy.Timeout(self.env, share * seconds)
         self.battery, self.since = left, end
         if fate:
@@ -248,7 +248,7 @@ class Drone(Actor):
 
     def _reach_rendezvous(self) -> None:
         if self.trip.recoveries:
-            self.phase, self._hovers = "waiting", self.run.scenario.rules.wait_in_air
+            self.phase, self._hovers = "waiting", self.run.waits_in_air
             self.tell_carriers()
         elif not (self.run.is_depot[self.site] or self.run.conditions.is_calm):
             self._go_down("is stranded")
@@ -262,7 +262,7 @@ class Drone(Actor):
         if self.site != last_leg.destination or not self.trip.recoverer:
             self.battery, self.since = self._end_wait(), now
             self.phase, self.must_be_fetched = "flying", False
-        elif run.ground(self.trip.recoverer).failed:
+        elif run.grounds[self.trip.recoverer].failed:
             self._go_down("is stranded")
         elif now >= self._fails_at:
             self._go_down("fails")
@@ -371,7 +371,7 @@ class Drone(Actor):
     ) -> None:
         """An activity of the flight under way, after which so much battery is ``left``."""
         first = last = None
-        if self._shows_battery:
+        if self._is_limited:
             first = left if activity == "recover" else self.battery
             first, last = first if first > 0 else 0.0, left if left > 0 else 0.0
         name, site, flight = self.name, self.run.ids[self.site], self.trip.flight.id
@@ -382,7 +382,7 @@ class Drone(Actor):
         self, activity: Activity, start: float, end: float, left: float, note: str | None
     ) -> None:
         first = last = None
-        if self._shows_battery:
+        if self._is_limited:
             first, last = self.battery if self.battery > 0 else 0.0, left if left > 0 else 0.0
         name, site = self.name, self.run.ids[self.site]
         row = name, activity, start, end, site, None, None, None, first, last, note, None, None

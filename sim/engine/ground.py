@@ -20,6 +20,8 @@ from sim.events import Activity, Event, event_of
 if TYPE_CHECKING:
     from sim.engine.run import Run
 
+_NO_DETAILS = tuple(Event._field_defaults.values())[1:]
+
 
 class Ground(Actor):
     """Works through the ``tasks`` of its stop, then drives on to the first of its ``visits``."""
@@ -138,7 +140,7 @@ class Ground(Actor):
             takes = conditions.in_traffic(now, whole * (1 - behind))
             if is_cut := now + takes > self._breaks_at:
                 takes = max(0.0, self._breaks_at - now)
-            event = Event(self.name, "drive", now, now + takes, origin, to)
+            event = event_of((self.name, "drive", now, now + takes, origin, to, *_NO_DETAILS))
             if is_cut or behind:
                 gained = conditions.driven(now, takes) / whole if whole else 0.0
                 reached = min(behind + gained, 1 - 1e-9) if is_cut else 1.0
@@ -173,7 +175,7 @@ class Ground(Actor):
             seconds = redraw(run.begins - now, run.conditions.service_time, self.site, usual)
         self.doing.append(self.tasks.pop(0))
         if run.is_careful:
-            self.late = run.lateness(self, site)
+            self.late = run.lateness(self, site, now)
         if run.conditions.is_absent(self.site):
             run.find_absent(self)
             yield self._spend("wait", seconds, note="absent")
@@ -184,7 +186,7 @@ class Ground(Actor):
         self._end_tasks()
 
     def _launch(self, trip: Trip) -> Steps:
-        run, now, drone = self.run, self.env.now, self.run.drone(trip.drone.name)
+        run, now, drone = self.run, self.env.now, self.run.drones[trip.drone.name]
         if drone.phase != "out" and not drone.is_ready_for(trip):
             yield from self._wait_for(trip, drone)
             return
@@ -214,7 +216,7 @@ class Ground(Actor):
         self._end_tasks()
 
     def _recover(self, trip: Trip) -> Steps:
-        run, now, drone = self.run, self.env.now, self.run.drone(trip.drone.name)
+        run, now, drone = self.run, self.env.now, self.run.drones[trip.drone.name]
         usual = trip.drone.fleet.recovery_time
         if drone.phase == "out":
             del self.tasks[0]
@@ -242,7 +244,7 @@ class Ground(Actor):
         for task in takewhile(lambda task: task.type == "recover", self.tasks):
             if task.flight not in self.run.called_off:
                 trip = self.run.trips[task.flight]
-                drone = self.run.drone(trip.drone.name)
+                drone = self.run.drones[trip.drone.name]
                 if not (trip.is_loop or drone.phase == "out" or drone.has_come(trip)):
                     return trip
         return None
@@ -271,7 +273,7 @@ class Ground(Actor):
 
     def _end_tasks(self) -> None:
         self.done += self.doing
-        self.doing = []
+        self.doing.clear()
         self.since = self.env.now
 
     def _wait_for(self, trip: Trip, drone: Drone) -> Steps:

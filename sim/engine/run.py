@@ -56,7 +56,15 @@ class Run:
         *("has_fixed_order", "is_careful", "reserve", "first_state", "begins", "trips"),
         *("called_off", "downed", "holds", "flown_to", "delivered", "given_up", "events"),
         *("violations", "contingencies", "empty_batteries", "detours", "reason_to_replan"),
-        *("grounds", "drones", "_open_customers", "_last_flight_end", "_last_landing", "_shelves"),
+        *(
+            "grounds",
+            "drones",
+            "_open_customers",
+            "_last_flight_end",
+            "_last_landing",
+            "_shelves",
+            "waits_in_air",
+        ),
     )
 
     def __init__(
@@ -71,6 +79,7 @@ class Run:
         self.timetable = timetable or {}
         self.scenario = scenario = agenda.scenario
         self.ids, self.is_depot = scenario.sites.ids, agenda.is_depot
+        self.waits_in_air = scenario.rules.wait_in_air
         self.has_fixed_order = scenario.rules.stop_order == "fixed"
         self.is_careful = policy.is_careful
         self.reserve = policy.reserve if policy.is_careful else 0.0
@@ -176,9 +185,9 @@ class Run:
         self.given_up[actor.site_id] = "the customer is absent"
         self.note("absent", actor, f"{actor.name} finds nobody at {actor.site_id}")
 
-    def lateness(self, actor: Actor, site: str) -> float:
+    def lateness(self, actor: Actor, site: str, now: float) -> float:
         """How late a delivery is that begins now. A long delay calls for a new plan."""
-        late = self.env.now - self.timetable.get(("deliver", site), self.env.now)
+        late = now - self.timetable.get(("deliver", site), now)
         if late > self.policy.delay:
             self.call_for_new_plan(f"{actor.name} is {format_duration(late)} late at {site}")
         return late

@@ -15,7 +15,7 @@ MEETING = plan("truck-1: depot +f1, a * -f1, depot", "f1 drone-1: depot b a")
 
 
 def meeting(b=60, **keys):
-    """On a calm day the drone is at a after 50 s, the truck after 100 s, and all is over at 200 s."""
+    """On a calm day the drone is at a after 50 s and the truck after 100 s; it ends at 200 s."""
     return line({"a": 100, "b": b}, truck(), carried(**keys))
 
 
@@ -115,6 +115,10 @@ def test_a_worn_battery_brings_down_a_blind_flight_and_cancels_a_careful_one():
     assert (blind.empty_batteries, lane(blind, "drone-1")[-1]) == (["f1"], ("fly", 80, 90))
     careful = disturbed(scenario, MEETING, "careful", battery_health=0.6)
     assert (kinds(careful), servers(careful)["b"], careful.makespan) == (["cancel"], "truck-1", 320)
+
+
+def test_a_drone_with_no_battery_limit_cannot_wear_out():
+    assert disturbed(meeting(), MEETING, "careful", battery_health=0.05).as_planned
 
 
 def test_a_cancelled_parcel_that_only_a_drone_may_deliver_is_accounted_for():

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import pytest
 
+from scenarios.loader import load_scenario
 from scenarios.perturbations import Perturbations
 from sim.engine import Simulator, replay
 from sim.plan import DELIVER, Route, Stop
@@ -105,6 +106,19 @@ def test_a_disturbed_run_ends_and_accounts_for_every_parcel(policy):
     assert seen >= {"hold", "cancel", "empty_battery", "drone_failure", "stranded", "absent"}
     assert ("reserve_landing" in seen) == (policy != "blind")
     assert ("replan" in seen) == (policy == "replan")
+
+
+def test_runs_on_streets_that_close_end_too():
+    scenario = load_scenario("grid")
+    near = scenario.sites.ids[3]
+    closures = [{"near": near, "radius": 400, "at": [0, 9000], "duration": [60, 3000]}]
+    closures += [{"duration": 20_000}] * 20
+    table = Perturbations(closure=closures, breakdown={"probability": 0.5, "duration": 300})
+    simulator = Simulator(scenario, random_plan(scenario, 0), perturbations=table, policy="careful")
+    days = [simulator.run(0, number) for number in range(8)]
+    for day in days:
+        check_day(scenario, day)
+    assert any(day.detours for day in days)
 
 
 def test_a_calm_day_taken_up_at_any_moment_ends_as_planned():
