@@ -29,6 +29,20 @@ def observed_events(intent: Intent, day: SeenDay) -> list[Event]:
     return sorted(events, key=lambda event: event.start)
 
 
+def joined(observed: Sequence[Event], ahead: Sequence[Event]) -> list[Event]:
+    """The past, then a run from its state, which does not know a used battery's charge."""
+    used = {event.vehicle: event.battery_end for event in observed if event.flight}
+    events = list(observed)
+    for event in ahead:
+        if event.flight is None and (level := used.get(event.vehicle)) is not None:
+            end = event.battery_end if event.activity == "swap" else level
+            event = event._replace(battery_start=level, battery_end=end)
+        if event.flight or event.activity == "swap":
+            used.pop(event.vehicle, None)
+        events.append(event)
+    return sorted(events, key=lambda event: event.start)
+
+
 def _events(intent: Intent, vehicle: str, steps: Sequence[Step]) -> Iterator[Event]:
     is_drone = intent.scenario.vehicles[vehicle].fleet.is_drone
     time, site = 0.0, ""

@@ -1,5 +1,6 @@
 """How long the activities of a seen day took, against the time that the scenario gives them."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -48,8 +49,11 @@ def _spans(
 ) -> Iterator[tuple[float, Sequence[Step]]]:
     """The steps from each row to the next, with the moment at which they were free to begin."""
     logged = [number for number, step in enumerate(steps) if step.mark.logged]
+    times = [entry.time for entry in day.rows[vehicle]]
     for first, last in pairwise(logged):
         start, between = steps[first].mark.time, steps[first + 1 : last + 1]
+        if bisect_right(times, start) < bisect_left(times, steps[last].mark.time):
+            continue  # A row that fits no step shows that more happened in between.
         if any(step.site in intent.held_at for step in between if step.activity != "drive"):
             continue
         handovers = [step for step in between if step.activity in ("launch", "recover")]

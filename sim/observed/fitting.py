@@ -18,7 +18,7 @@ from sim.observed.durations import Duration
 
 FEWEST = 5
 """No factor is fitted to fewer durations than this."""
-INCIDENT_RATIO, INCIDENT_SPREADS = 3.0, 5.0
+INCIDENT_RATIO, INCIDENT_SPREADS = 2.0, 5.0
 """A duration beyond both, in medians and in spreads of the logarithm, holds an incident."""
 SIGNIFICANCE = 0.05
 CLEARLY_LIKELIER = 2.0

@@ -1,7 +1,7 @@
 """Grouping the drones' rows into flights, and telling which planned flight each one is."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import count, zip_longest
 
 from scenarios.errors import Mistakes
 from sim.observed.intent import Intent
@@ -14,18 +14,17 @@ TURNED_BACK = 0.6
 """A flight with no delivery row that took less than this share of its time served nobody."""
 
 
-def read_flights(
-    intent: Intent, day: SeenDay, rows: Mapping[str, Sequence[Entry]], mistakes: Mistakes
-) -> None:
+def read_flights(intent: Intent, day: SeenDay, mistakes: Mistakes) -> None:
     """Fill ``day.flights`` from each drone's rows."""
     for name, vehicle in intent.scenario.vehicles.items():
         if vehicle.fleet.is_drone:
-            ordered = in_order(rows.get(name, ()), list(_expected(intent, name)))
+            ordered = in_order(day.rows[name], list(_expected(intent, name)))
             day.flights[name] = _grouped(intent, day, name, ordered)
     _match(intent, day)
     names = (f"f{number}" for number in count(1) if f"f{number}" not in intent.flights)
     for flights in day.flights.values():
-        _check_launches(flights, mistakes)
+        if intent.plan.flights:  # With no plan, any odd flight may only lack some rows.
+            _check_launches(flights, mistakes)
         flights[:] = [f for f in flights if f.planned or f.launched.logged or f.served]
         for flight in flights:
             flight.id = flight.planned.id if flight.planned else next(names)
@@ -157,7 +156,7 @@ def _by_place(
 
 def _check_launches(flights: Sequence[SeenFlight], mistakes: Mistakes) -> None:
     """A flight with no launch row is ordinary, unless its launch row comes after it."""
-    for flight, following in pairwise([*flights, None]):
+    for flight, following in zip_longest(flights, flights[1:]):
         if flight.launched.logged or not (flight.ended or flight.served):
             continue
         launch = following.launched.entry if following else None

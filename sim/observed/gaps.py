@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Literal
 
 from sim.observed.flights import fill_deliveries
@@ -21,8 +21,7 @@ QUICKEST = 0.75
 def fill_gaps(intent: Intent, day: SeenDay) -> None:
     """Add what was passed with no row, and give every mark a time."""
     for flights in day.flights.values():
-        for flight, following in pairwise([*flights, None]):
-            assert flight is not None
+        for flight, following in zip_longest(flights, flights[1:]):
             _fill_ends(intent, day, flight, following)
     for vehicle in day.routes:
         _fill_route(intent, day, vehicle)

@@ -1,12 +1,11 @@
 """From the rows of a log to the day that they show."""
 
-from collections import defaultdict
 
 from scenarios.errors import Mistakes
 from sim.observed.flights import read_flights
 from sim.observed.gaps import fill_gaps
 from sim.observed.intent import Intent
-from sim.observed.log import Entry, Log
+from sim.observed.log import Log
 from sim.observed.routes import read_routes
 from sim.observed.seen import SeenDay
 from sim.observed.tidying import find_contradictions, first_failures
@@ -24,15 +23,14 @@ def seen_day(intent: Intent, log: Log, now: float) -> SeenDay:
     mistakes.raise_any()
     day = SeenDay(now, failures=first_failures(entries))
     day.servers = {entry.site: entry.vehicle for entry in entries if entry.event == "deliver"}
-    rows: dict[str, list[Entry]] = defaultdict(list)
-    for entry in entries:
+    for entry in sorted(entries):
         failure = day.failures.get(entry.vehicle)
         if failure and entry.time > failure.time and entry.event == "recover":
             day.fetched.add(entry.vehicle)
         elif entry.event != "fail":
-            rows[entry.vehicle].append(entry)
-    read_flights(intent, day, rows, mistakes)
+            day.rows[entry.vehicle].append(entry)
+    read_flights(intent, day, mistakes)
     mistakes.raise_any()
-    read_routes(intent, day, rows)
+    read_routes(intent, day)
     fill_gaps(intent, day)
     return day

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import zip_longest
 
 from sim.observed.intent import Intent
 from sim.observed.log import Entry
@@ -11,21 +11,21 @@ from sim.observed.tidying import COARSEST_CLOCK, Key, in_order
 from sim.plan import Action, Stop
 
 
-def read_routes(intent: Intent, day: SeenDay, rows: Mapping[str, Sequence[Entry]]) -> None:
+def read_routes(intent: Intent, day: SeenDay) -> None:
     """Fill ``day.routes``, and tell each flight which vehicles launched and recovered it."""
     handovers: dict[str, dict[Entry, SeenFlight]] = defaultdict(dict)
     for drone in intent.scenario.carried_drones:
         aboard = drone.carrier
-        for flight, following in pairwise([*day.flights[drone.name], None]):
-            assert flight is not None
+        flights = day.flights[drone.name]
+        for flight, following in zip_longest(flights, flights[1:]):
             planned = intent.launch_of.get(flight.id)
             flight.launcher = aboard or (planned.vehicle if planned else drone.carrier)
-            aboard = flight.recoverer = _recoverer(intent, rows, flight, following)
+            aboard = flight.recoverer = _recoverer(intent, day.rows, flight, following)
             for vehicle, mark in (flight.launcher, flight.launched), (aboard, flight.ended):
                 if vehicle and mark and mark.entry:
                     handovers[vehicle][mark.entry] = flight
     for name in (vehicle.name for vehicle in intent.scenario.ground_vehicles):
-        entries = [*rows.get(name, ()), *handovers[name]]
+        entries = [*day.rows[name], *handovers[name]]
         ordered = in_order(entries, list(_expected(intent, name)))
         day.routes[name] = _grouped(intent, name, ordered, handovers[name])
 
@@ -51,13 +51,13 @@ def _recoverer(
             return None
         if as_planned and place and place.stop < len(intent.routes[likely]) - 1:
             return likely
-        own = sorted(rows.get(likely, ()))
+        own = rows[likely]
         later = [entry for entry in own if entry.time > time + COARSEST_CLOCK]
         came_later = later and (later[0].site != site or later[0].event == "arrive")
         return likely if _is_at(own, site, time) or (as_planned and not came_later) else None
     fleet = intent.scenario.vehicles[likely].fleet
     others = [vehicle.name for vehicle in intent.scenario.vehicles_of(fleet)]
-    present = (name for name in (likely, *others) if _is_at(sorted(rows.get(name, ())), site, time))
+    present = (name for name in (likely, *others) if _is_at(rows[name], site, time))
     return likely if as_planned else next(present, flight.launcher)
 
 

@@ -1,6 +1,7 @@
 """A day as a log shows it: each ground vehicle's stops and each drone's flights."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -105,6 +106,8 @@ class SeenDay:
     """All that a log tells up to ``now``, with what its missing rows must have said."""
 
     now: float
+    rows: dict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    """Each vehicle's own rows up to any failure, by time."""
     routes: dict[str, list[SeenStop]] = field(default_factory=dict)
     flights: dict[str, list[SeenFlight]] = field(default_factory=dict)
     failures: dict[str, Entry] = field(default_factory=dict)

@@ -1,7 +1,6 @@
 """Each vehicle's seen day as a chain of steps, with the time that each should take."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from sim.events import Activity
@@ -30,8 +29,7 @@ def steps_of(intent: Intent, day: SeenDay, vehicle: str) -> list[Step]:
 
 
 def _route_steps(intent: Intent, vehicle: str, stops: Sequence[SeenStop]) -> Iterator[Step]:
-    for before, stop in pairwise([None, *stops]):
-        assert stop is not None
+    for before, stop in zip([None, *stops], stops, strict=False):
         pause = 0.0
         if before is None:
             yield Step(stop.arrived, "wait", 0.0, stop.site)

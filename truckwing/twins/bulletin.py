@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from truckwing.days.clock import format_clock, start_of
 from truckwing.results import MOST_LISTED, listing, rest_of
 from truckwing.text import counted, duration, facts, percent, signed, span, table
@@ -39,10 +37,9 @@ def _facts(twin: TwinResult) -> list[tuple[str, str | None]]:
         ("Finish", f"{clock(median)}, after {duration(median)}; {delay}"),
     ]
     if twin.perturbations.is_random and not twin.finished:
-        low, high = np.quantile(statistics.makespans, (0.05, 0.95))
         pace = (f"{key.split('_')[0]} times × {mean:.2f}" for key, mean in twin.pace.items())
         rows += [
-            ("90% interval", f"{span((low, high), clock)}, from {counted(twin.runs, 'run')}"),
+            ("90% interval", f"{span(twin.interval, clock)}, from {counted(twin.runs, 'run')}"),
             ("As planned", f"{percent(twin.as_planned)} of runs"),
             ("Empty battery", f"{percent(statistics.empty_battery)} of runs"),
             ("Today so far", ", ".join(pace)),

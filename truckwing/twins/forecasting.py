@@ -10,6 +10,7 @@ from scenarios.perturbations import Perturbations
 from sim import engine
 from sim.events import Replay
 from sim.observed import Log, Observation, observe, read_log
+from sim.observed.intent import sites_of
 from sim.observed.parcels import stamped, without_lost_parcels
 from sim.observed.rebuilding import former_sites
 from sim.plan import Plan
@@ -140,7 +141,7 @@ class _Search:
         self._seen = seen.state
         self._state = without_lost_parcels(seen.state)
         self._gone = former_sites(test.scenario, given)
-        self._must_change = seen.intent.plan != given
+        self._cancelled = sorted(self._gone & sites_of(given))
         self._is_random = bool(test.perturbations and test.perturbations.is_random)
         self._interrupted = False
 
@@ -163,7 +164,7 @@ class _Search:
                 risks = (percent(each.trials.empty_battery) for each in (new, old))
                 reason += ", with an empty battery in {} of runs, not {}".format(*risks)
             return self._offered(new, reason)
-        if self._must_change:
+        if self._cancelled:
             return self._offered(old, "the old plan has orders that were cancelled")
         if is_riskier(new.trials, old.trials):
             return self._kept("each new plan was riskier")
@@ -207,7 +208,8 @@ class _Search:
     def _offered(self, option: _Option, reason: str) -> Replanning:
         provenance = {"planner": "auto", "seed": self._planning.seed, "truckwing": __version__}
         plan = stamped(replace(option.plan, provenance=provenance), self._state, self._gone)
-        changes = tuple(describe_changes(self._scenario, self._state, plan))
+        cancelled = (f"{site} is cancelled" for site in self._cancelled)
+        changes = (*cancelled, *describe_changes(self._scenario, self._state, plan))
         return Replanning(plan, reason, changes, self._interrupted)
 
     def _kept(self, reason: str) -> Replanning:

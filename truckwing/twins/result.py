@@ -8,13 +8,17 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from scenarios.errors import InputError
 from scenarios.model import Scenario
 from scenarios.perturbations import Perturbations
 from scenarios.text import read_bytes
 from scenarios.writing import replacing
+from sim.estimates import Interval
 from sim.events import Event, Replay, Violation
 from sim.observed import Observation
+from sim.observed.activities import joined
 from sim.plan import Plan
 from sim.plan_file import read_plan, write_plan
 from sim.state import DayState
@@ -91,6 +95,12 @@ class TwinResult(Output):
         return self.statistics.makespan
 
     @property
+    def interval(self) -> Interval:
+        """The makespan lies within it on nine days in ten."""
+        low, high = np.quantile(self.statistics.makespans, (0.05, 0.95), method="weibull")
+        return float(low), float(high)
+
+    @property
     def as_planned(self) -> float:
         return self.statistics.as_planned
 
@@ -132,9 +142,7 @@ class TwinResult(Output):
     @cached_property
     def events(self) -> list[Event]:
         """The observed day, then the forecast. What is under way comes from the forecast."""
-        resumes = {event.vehicle: event.start for event in reversed(self.forecast.events)}
-        past = [e for e in self.observed if e.end <= resumes.get(e.vehicle, e.end) + 1e-9]
-        return sorted([*past, *self.forecast.events], key=lambda event: event.start)
+        return joined(self.observed, self.forecast.events)
 
     @cached_property
     def vehicles(self) -> list[Whereabouts]:
@@ -156,6 +164,7 @@ class TwinResult(Output):
             "planned_makespan": self.planned.makespan,
             "nominal_makespan": self.on_paper.makespan,
             **self.statistics.summary(),
+            "interval": list(self.interval),
             "delivered": sorted(self.state.delivered),
             "open": self.open_customers,
             "vehicles": [each._asdict() for each in self.vehicles],
