@@ -13,7 +13,14 @@ from planners.brandt.schedule import makespan_of
 from planners.driver import Driver
 from planners.protocol import Solution
 from planners.tandem import exact
-from planners.tandem.problem import START, Tandem, arcs_of, quickest_drives, tandem_of
+from planners.tandem.problem import (
+    START,
+    Tandem,
+    arcs_of,
+    quickest_drives,
+    shortest_legs_in,
+    tandem_of,
+)
 from planners.tandem.routing import flights_within, new_routing
 from planners.tour import optimize_tour
 from scenarios.model import Scenario
@@ -41,7 +48,15 @@ class FdtspMilp:
         horizon = makespan_of(tandem, start)
         driver.record(horizon, snapshot_of(scenario, tandem, start))
         formulation = Formulation(scenario, tandem, start, _all_choices(tandem, horizon))
-        return exact.conclude(exact.minimize(formulation, driver), driver, scope.freedom(scenario))
+        outcome = exact.minimize(formulation, driver)
+        return exact.conclude(outcome, _least_work(tandem), driver, scope.freedom(scenario))
+
+
+def _least_work(tandem: Tandem) -> float:
+    """The truck delivers to each customer or sets up a launch for it, and then drives home."""
+    by_truck = shortest_legs_in(tandem.drive) + tandem.truck_service[1:-1]
+    by_drone = np.where(np.isfinite(tandem.drone_service[1:-1]), tandem.launch_time, np.inf)
+    return float(np.minimum(by_truck, by_drone).sum() + tandem.drive[1:-1, -1].min())
 
 
 def _all_choices(tandem: Tandem, horizon: float) -> Choices:

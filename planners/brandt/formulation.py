@@ -56,7 +56,7 @@ class Formulation:
         yield from self._add_truck_times()
         yield from self._add_flight_times()
         self._add_workload()
-        yield
+        yield from exact.guide_search(self.model, self._drives, self._by_truck)
         self.model.setObjective(self._ready[self._tandem.end])  # (1)
         self._warm_start(self._rank_nodes())
 
@@ -153,12 +153,21 @@ class Formulation:
             yield
 
     def _add_workload(self) -> None:
-        """The truck is not back before its own work is done. Without this the bound is useless."""
+        """The truck is not back before its work is done, and that of the drones that it recovers.
+
+        Without this the bound is useless.
+        """
         tandem = self._tandem
         driving = total(tandem.drive[arc] * driven for arc, driven in self._drives.items())
         serving = total(tandem.truck_service[node] * used for node, used in self._by_truck.items())
         setting_up = tandem.launch_time * total(self._launches.values())
         self.model.addCons(self._ready[tandem.end] >= driving + serving + setting_up)
+        flying = total(
+            flight_time(tandem, *flight) * flown
+            for flight, flown in self._flights.items()
+            if flight[-1] != tandem.end
+        )
+        self.model.addCons(tandem.drones * self._ready[tandem.end] >= flying + setting_up)
 
     def _rank_nodes(self) -> list[milp.Variable]:
         tandem = self._tandem

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.gonzalez.coding import Coding, Side, best_type, makespan_of, new_side, sweep
+from planners.gonzalez.coding import (
+    DRONE,
+    TRUCK,
+    Coding,
+    Side,
+    best_type,
+    makespan_of,
+    new_side,
+    sweep,
+)
 from planners.kernel import RandomState, below, lean_kernel, shuffle
 from planners.tandem.problem import BETTER, Tandem
 from planners.tandem.two_opt import reverse
@@ -49,12 +58,18 @@ def copy_coding(source: Coding, target: Coding) -> None:
 
 @lean_kernel
 def reverse_stretch(tandem: Tandem, work: Workspace) -> None:
-    """Take out a random stretch of customers and put it back reversed. The types stay."""
-    customers = tandem.end - 1
+    """Take out a random stretch of customers and put it back reversed.
+
+    The types stay in place, except where the drone would get a customer that it may not serve.
+    """
+    trial, customers = work.trial, tandem.end - 1
     if customers > 1:
         one = below(work.random, customers)
         other = (one + 1 + below(work.random, customers - 1)) % customers
-        reverse(work.trial.order, 1 + min(one, other), 1 + max(one, other))
+        reverse(trial.order, 1 + min(one, other), 1 + max(one, other))
+    for position in range(1, tandem.end):
+        if trial.types[position] == DRONE and tandem.drone_service[trial.order[position]] == np.inf:
+            trial.types[position] = TRUCK
 
 
 @lean_kernel

@@ -14,7 +14,7 @@ from planners.gonzalez.coding import BOTH, DRONE, TRUCK, Coding, makespan_of, sn
 from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.exact import Arc, Expression, total
-from planners.tandem.problem import START, Tandem, arcs_of, tandem_of
+from planners.tandem.problem import START, Tandem, arcs_of, shortest_legs_in, tandem_of
 from planners.tour import optimize_tour
 from scenarios.model import Scenario
 
@@ -42,7 +42,14 @@ class TdtlMilp:
         start = Coding(np.array([START, *tour, end], np.int64), np.full(end + 1, BOTH, np.int64))
         driver.record(makespan_of(tandem, start), snapshot_of(scenario, tandem, start))
         outcome = exact.minimize(_Formulation(scenario, tandem, start), driver)
-        return exact.conclude(outcome, driver, scope.freedom(scenario))
+        return exact.conclude(outcome, _least_work(tandem), driver, scope.freedom(scenario))
+
+
+def _least_work(tandem: Tandem) -> float:
+    """One of the two vehicles has to come to each customer and deliver."""
+    by_truck = shortest_legs_in(tandem.drive) + tandem.truck_service[1:-1]
+    by_drone = shortest_legs_in(tandem.fly) + tandem.drone_service[1:-1]
+    return float(np.minimum(by_truck, by_drone).sum() / 2)
 
 
 class _Formulation:
@@ -68,7 +75,7 @@ class _Formulation:
         yield from self._add_synchronization()
         yield from self._add_battery()
         self._add_workloads()
-        yield
+        yield from exact.guide_search(self.model, self._drives, dict(enumerate(self._by_truck)))
         self.model.setObjective(self._departure[-1])  # (1)
         self._warm_start(self._rank_nodes())
 

@@ -12,6 +12,7 @@ from planners.ibroska.evaluation import evaluate, snapshot_of
 from planners.ibroska.shakes import SHAKES, shake
 from planners.ibroska.start import nearest_neighbour_start
 from planners.kernel import random_state
+from planners.parameters import require_within
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import BETTER, Tandem, tandem_of
@@ -37,8 +38,8 @@ class Gvns:
     25 customers, and 200 above."""
 
     def __post_init__(self) -> None:
-        if self.patience is not None and self.patience < 0:
-            raise ValueError(f"patience must be 0 or more, not {self.patience}")
+        if self.patience is not None:
+            require_within(self, 0, math.inf, "patience")
 
     def refusal(self, scenario: Scenario) -> str | None:
         return scope.refusal(scenario)

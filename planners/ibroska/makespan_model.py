@@ -49,7 +49,7 @@ class _Formulation:
         yield from self._add_flight_times()
         self._add_depot_launch()
         self._add_workloads()
-        yield
+        yield from exact.guide_search(self.model, self._drives, dict(enumerate(self._by_truck)))
         self.model.setObjective(self._makespan)  # (3.12)
         self._warm_start(self._rank_nodes())
 

@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 from planners import refusals
 from planners.driver import Driver
 from planners.ibroska import distance_model, scope
+from planners.ibroska.bounds import lower_bound
 from planners.ibroska.makespan_model import minimize_makespan
 from planners.protocol import Solution
 from planners.tandem import exact
@@ -45,4 +46,4 @@ class MtspdMilp:
         if self.objective == "distance":
             return distance_model.minimize_distance(scenario, tandem, driver)
         outcome = minimize_makespan(scenario, tandem, driver)
-        return exact.conclude(outcome, driver, scope.freedom(scenario))
+        return exact.conclude(outcome, lower_bound(tandem), driver, scope.freedom(scenario))

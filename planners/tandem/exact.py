@@ -1,6 +1,7 @@
 """What the MILPs for carried drones share: building in time, solving, and claiming a proof."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Protocol
 
 from planners import milp
@@ -14,6 +15,7 @@ PROOF_TOLERANCE = 1e-5
 """SCIP's own tolerance, times a big M, can put its optimum this far below the plan's makespan."""
 INSTANT = 1e-4
 """A share of the horizon. Within SCIP's tolerance, times cannot order what takes less."""
+ABOVE_STRONG_BRANCHING = 100_000
 
 Arc = tuple[int, int]
 Expression = Any
@@ -35,11 +37,14 @@ class Formulation(Protocol):
 
 
 def new_model(name: str) -> milp.Model:
-    """An empty model. Cuts are off: on these big-M models they cost more than they save."""
+    """An empty model, set for many cheap nodes: with a big M, little else moves the bound."""
     from pyscipopt import SCIP_PARAMSETTING
 
     model = milp.new_model(name)
     model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setPresolve(SCIP_PARAMSETTING.FAST)
+    model.setHeuristics(SCIP_PARAMSETTING.FAST)
+    model.setParam("branching/pscost/priority", ABOVE_STRONG_BRANCHING)
     return model
 
 
@@ -47,6 +52,22 @@ def total(terms: Iterable[Expression]) -> Expression:
     from pyscipopt import quicksum
 
     return quicksum(terms)
+
+
+def guide_search(
+    model: milp.Model, drives: Mapping[Arc, milp.Variable], by_truck: Mapping[int, milp.Variable]
+) -> Iterator[None]:
+    """Branch on who serves a customer, then on the route; and forbid driving there and back.
+
+    Neither removes a plan.
+    """
+    for stop in by_truck.values():
+        model.chgVarBranchPriority(stop, 2)
+    for (origin, node), driven in drives.items():
+        model.chgVarBranchPriority(driven, 1)
+        if (node, origin) in drives:
+            model.addCons(driven + drives[node, origin] <= by_truck[origin])
+        yield
 
 
 def forbid_instant_cycles(
@@ -92,11 +113,13 @@ def minimize(formulation: Formulation, driver: Driver) -> milp.Outcome:
     )
 
 
-def conclude(outcome: milp.Outcome, driver: Driver, freedom: str | None) -> Solution:
+def conclude(outcome: milp.Outcome, floor: float, driver: Driver, freedom: str | None) -> Solution:
     """The best recorded plan, with the bound unless the scenario has some ``freedom``.
 
     That is what the scenario allows beyond the model, so that a plan may beat the model's bound.
+    ``floor`` is a bound that needs no solver, for when time runs out before it has a better one.
     """
+    outcome = replace(outcome, bound=max(outcome.bound, floor))
     makespan, plan, history = driver.best_makespan, driver.best_plan(), driver.history()
     bound = outcome.bound_below(makespan)
     if freedom:

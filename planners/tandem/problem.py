@@ -75,6 +75,14 @@ def arcs_of(tandem: Tandem) -> list[tuple[int, int]]:
     return [(i, j) for i in range(tandem.end) for j in range(1, tandem.end + 1) if i != j]
 
 
+def shortest_legs_in(times: Floats) -> Floats:
+    """For each customer, the least time from another node but the end."""
+    legs = times[:-1].copy()
+    np.fill_diagonal(legs, np.inf)
+    least: Floats = legs.min(axis=0)[1:-1]
+    return least
+
+
 def quickest_drives(tandem: Tandem) -> tuple[Floats, Floats]:
     """The least driving from the start to each node, and from each node to the end.
 
