@@ -14,9 +14,10 @@ def cheapest_place(vehicle: "Ground", site: int, first: int = 0) -> tuple[float,
     """The least driving that a visit adds to one round, and its position among the visits.
 
     The round runs from before the visit at ``first`` to the next depot. With no visits left, the
-    vehicle goes out and back.
+    vehicle goes out and back. Drones in the air are met first, lest one mishap cause the next.
     """
     time, is_depot = vehicle.road_times.item, vehicle.run.is_depot
+    first = first or _after_rendezvous(vehicle)
     sites = [vehicle.site, *(visit.site for visit in vehicle.visits)][first:]
     if len(sites) == 1:
         sites.append(vehicle.vehicle.end)
@@ -28,6 +29,19 @@ def cheapest_place(vehicle: "Ground", site: int, first: int = 0) -> tuple[float,
         if is_depot[after]:
             break
     return best
+
+
+def _after_rendezvous(vehicle: "Ground") -> int:
+    """The position after the last customer of this round at which a drone in the air is met."""
+    drones = vehicle.run.drones.values()
+    in_air = {d.trip.flight.id for d in drones if d.phase in ("launching", "flying", "waiting")}
+    after = 0
+    for position, (site, tasks) in enumerate(vehicle.visits[:-1], start=1):
+        if vehicle.run.is_depot[site]:
+            break
+        if any(task.flight in in_air for task in tasks):
+            after = position
+    return after
 
 
 def add_visit(vehicle: "Ground", site: int, task: Task, first: int = 0) -> bool:

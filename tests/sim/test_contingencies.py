@@ -79,6 +79,15 @@ def test_a_failed_drone_is_fetched_and_its_parcel_delivered():
     assert (servers(day), day.empty_batteries) == (dict.fromkeys("ab", "truck-1"), [])
 
 
+def test_a_detour_does_not_keep_another_drone_waiting():
+    places = {"a": 10, "b": 100, "c": 40, "d": 80}
+    scenario = line(places, truck(), carried(count=2, endurance=105))
+    flights = "f1 drone-1: depot c b", "f2 drone-2: depot d b"
+    trip = plan("truck-1: depot +f1 +f2, a *, b -f1 -f2 *, depot", *flights)
+    day = disturbed(scenario, trip, drone_failure={"vehicle": "drone-1", "at": 15})
+    assert (kinds(day), day.makespan) == (["drone_failure"], 200 + 300)
+
+
 def test_the_truck_delivers_for_a_drone_that_fails_on_board():
     later = plan("truck-1: depot, a * +f1, depot -f1", "f1 drone-1: a b depot")
     day = disturbed(meeting(b=160), later, drone_failure={"vehicle": "drone-1", "at": 60})
