@@ -12,6 +12,7 @@ from scenarios.errors import InputError, Mistakes, suggestion, warn
 from scenarios.matrix_table import Legs
 from scenarios.model import Scenario
 from scenarios.origin import Origin
+from scenarios.perturbation_checks import check_perturbations
 from scenarios.roads.direct import DirectRoads
 from scenarios.roads.protocol import Roads
 from scenarios.settings import Fleet, Settings
@@ -39,7 +40,7 @@ def assemble(
 
 
 def finish(scenario: Scenario, origin: Origin) -> Scenario:
-    """Check that each fleet can use the roads and the air."""
+    """Check that each fleet can use the roads, and that the perturbations name what exists."""
     settings, mistakes = scenario.settings, Mistakes(origin.scenario)
     _check_coordinates_given(settings, scenario.sites, origin)
     if isinstance(scenario.roads, DirectRoads):
@@ -51,6 +52,7 @@ def finish(scenario: Scenario, origin: Origin) -> Scenario:
         from scenarios.roads.reach import check_reach
 
         check_reach(scenario, origin.sites)
+    check_perturbations(scenario, settings.perturbations)
     for fleet in settings.fleet:
         _warn_of_short_power_table(scenario, fleet, origin.scenario)
     return scenario

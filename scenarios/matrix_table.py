@@ -44,7 +44,9 @@ def read_legs(path: Path, sites: Sites, form: MatrixFormat, *, air: bool = False
     def score(cells: list[str]) -> int:
         if candidates(cells, _ENDS).keys() == _ENDS.keys():
             return len(sites) + 1
-        return len(sites.index.keys() & cells)
+        found = len(sites.index.keys() & cells)
+        # A row that only begins with an id is not the top of a square.
+        return found if len(sites) == 1 or sites.index.keys() & cells[1:] else 0
 
     header = find_header(sheets_of(path, form), score, path)
     if header is None or not score(header.cells):
@@ -91,6 +93,9 @@ class _LegReader:
         legs = {name: self._blank() for name in names}
         readers = [(name, legs[name], table.reader(name, _DIMENSIONS[name])) for name in names]
         for row in table:
+            if not row["from"] and not row["to"]:
+                table.mistakes.add(_without_id(row.number, row.cells))
+                continue
             origin, destination = self._site(row["from"]), self._site(row["to"])
             if origin is None or destination is None or origin == destination:
                 continue
@@ -102,7 +107,8 @@ class _LegReader:
                         raise ValueError(f"differs from the {earlier:g} of an earlier row")
                 except ValueError as error:
                     place = f"row {row.number} ({row['from']} to {row['to']})"
-                    table.mistakes.add(f"{place}: {name} {shown(row[name])} {error}")
+                    cell = f"{name} {shown(row[name])}" if row[name] else name
+                    table.mistakes.add(f"{place}: {cell} {error}")
                     value = _REFUSED
                 matrix[origin, destination] = value
         table.warn_of_unused()
@@ -119,9 +125,11 @@ class _LegReader:
             table.mistakes.add(f"row {table.header.number}: duplicate id {twice!r}")
         matrix, first_rows = self._blank(), dict[int, int]()
         for number, cells in table.lines():
-            start = min(kept) - 1
             cells += [""] * (len(ids) - len(cells))
-            if (origin := self._site(cells[start] if cells[0] == "" else cells[0])) is None:
+            label = cells[0] or cells[min(kept, default=1) - 1]
+            if not label:
+                table.mistakes.add(_without_id(number, cells))
+            if not label or (origin := self._site(label)) is None:
                 continue
             place = f"row {number} ({self._sites.ids[origin]})"
             if (first := first_rows.setdefault(origin, number)) != number:
@@ -151,7 +159,7 @@ class _LegReader:
         if read.reads_plain_floats:
             try:
                 values = np.array(texts, float)
-                if np.isfinite(values).all() and values.min() >= 0:
+                if np.isfinite(values).all() and (values >= 0).all():
                     return values * read.unit
             except ValueError:
                 pass  # Blanks, units or commas: read cell by cell.
@@ -179,6 +187,14 @@ class _LegReader:
 
     def _blank(self) -> Floats:
         return np.full((len(self._sites), len(self._sites)), math.nan)
+
+
+def _without_id(number: int, cells: list[str]) -> str:
+    """Such a row may hold the units, so it is not passed over."""
+    return (
+        f"row {number}: names no site, but has {some_of(filter(None, cells), 3)}; "
+        "a unit goes in the heading, as in 'time (min)'"
+    )
 
 
 def _column_ids(table: Table, sites: Sites) -> list[str]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.coordinates import coordinate_faults
-from scenarios.errors import InputError, Mistakes, suggestion
+from scenarios.errors import InputError, Mistakes, suggestion, warn
 from scenarios.geography import Projection
 from scenarios.geojson import read_features
 from scenarios.settings import SiteSettings
@@ -40,9 +40,9 @@ COLUMNS = {
     "service_time": ("service duration",),
     "served_by": (),
 }
-_IS_DEPOT = dict.fromkeys(("depot", "warehouse", "hub"), True) | dict.fromkeys(
-    ("customer", "client", "delivery", ""), False
-)
+_DEPOT_TYPES = ("depot", "warehouse", "hub")
+_TYPES = (*_DEPOT_TYPES, "customer", "client", "delivery")
+_TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _FURTHEST = 1e12
 
 
@@ -90,6 +90,8 @@ def _point_records(path: Path) -> list[dict[str, Any]]:
             record["id"] = feature["id"]
         records.append(record | {"lat": point[1], "lon": point[0]})
     mistakes.raise_any()
+    if records and all(isinstance(r["lon"], int | float) and abs(r["lon"]) > 360 for r in records):
+        raise InputError(f"{path}: its points are not in degrees; save it in WGS 84 (EPSG:4326)")
     return records
 
 
@@ -105,6 +107,8 @@ def read_sites(table: Table, settings: SiteSettings, fleets: Sequence[str] | Non
         table.set_unit(name, unit)
     rows = list(islice(table, limits.SITES.most + 1))
     limits.SITES.check(len(rows), table.source)
+    if settings.depot and not any(row["type"].casefold() in _TYPES for row in rows):
+        table.columns.pop("type", None)  # It means something else, such as "shop" or "home".
     found = list(_RowReader(table, axes, fleets).read(rows))
     sites = _as_columns(found, axes, settings.depot)
     for fault in coordinate_faults(sites, table.source):
@@ -139,6 +143,9 @@ class _RowReader:
         self._fleets = fleets
 
     def read(self, rows: list[Row]) -> Iterator[_Site]:
+        if len(rows) > 1 and self._is_total(rows[-1], rows[:-1]):
+            warn(f"{self._table.source}: row {rows[-1].number} holds totals, and was left out")
+            rows = rows[:-1]
         first_rows: dict[str, int] = {}
         for row in rows:
             if not row["id"]:
@@ -156,6 +163,23 @@ class _RowReader:
                 self._cell(row, "service_time", partial(self._amount, dimension="time"), math.nan),
                 self._cell(row, "served_by", self._served_by, frozenset()),
             )
+
+    def _is_total(self, last: Row, above: list[Row]) -> bool:
+        """A customer may be called Total too, but has coordinates of its own."""
+        if not _TOTAL.fullmatch(last["id"]) or last["type"]:
+            return False
+        try:
+            return all(
+                math.isclose(
+                    self._coordinate(last, axis),
+                    math.fsum(self._coordinate(row, axis) for row in above),
+                    rel_tol=1e-3,
+                )
+                for axis in self._axes
+                if last[axis]
+            )
+        except ValueError:
+            return False
 
     def _cell(self, row: Row, name: str, read: Callable[[Row, str], T], blank: T) -> T:
         if not row[name] and name not in self._axes:
@@ -209,11 +233,11 @@ class _RowReader:
 
 
 def names_depot(site_type: str) -> bool:
-    return _IS_DEPOT.get(site_type.casefold(), False)
+    return site_type.casefold() in _DEPOT_TYPES
 
 
 def _is_depot(row: Row, name: str) -> bool:
-    if row[name].casefold() not in _IS_DEPOT:
+    if row[name].casefold() not in _TYPES:
         raise ValueError("is neither 'depot' nor 'customer'")
     return names_depot(row[name])
 

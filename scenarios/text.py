@@ -1,21 +1,13 @@
 """Reading files as people save them: any common encoding, any line end."""
 
-import codecs
 import json
 from pathlib import Path
 from typing import Any
 
 from scenarios import limits
-from scenarios.errors import InputError, suggestion, warn
+from scenarios.encodings import encoding_of
+from scenarios.errors import InputError, suggestion
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _CHUNK = 1 << 20
 
 
@@ -70,57 +62,3 @@ def read_json(path: Path | str) -> Any:
         raise InputError(f"{path}: {place}: not valid JSON: {error.msg}, at {found}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
-
-
-def encoding_of(data: bytes, source: object, declared: str | None = None) -> str:
-    """An encoding that decodes all of the data. A code page is a guess, and is warned of."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if known := marked or declared or _unmarked_utf16(data):
-        if not _decodes(data, known):
-            raise InputError(f"{source}: is not {known} text throughout; save it again as UTF-8")
-        return known
-    if b"\0" in data:
-        raise InputError(f"{source}: is not a text file")
-    return "utf-8" if _decodes(data, "utf-8") else _code_page(data, source)
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    head = data[:400]
-    for name, high_bytes in ("utf-16-le", head[1::2]), ("utf-16-be", head[::2]):
-        if high_bytes.count(0) > len(head) / 4 and b"\0\0\0" not in head:
-            return name
-    return None
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    decoder = codecs.getincrementaldecoder(encoding)()
-    try:
-        for start in range(0, len(data), _CHUNK):
-            decoder.decode(data[start : start + _CHUNK])
-        decoder.decode(b"", final=True)
-    except UnicodeError:
-        return False
-    return True
-
-
-def _code_page(data: bytes, source: object) -> str:
-    telling = b"\n".join(line for line in data[: 8 * _CHUNK].splitlines() if not line.isascii())
-    page = next((page for page in _likely_pages(telling) if _decodes(data, page)), None)
-    if page is None:
-        raise InputError(f"{source}: is in no known text encoding; save it again as UTF-8")
-    example = telling.split(b"\n")[0].decode(page, "replace")[:60]
-    warn(
-        f"{source}: is not UTF-8, and was read as {page}: {example!r}; "
-        "if that looks wrong, save it as UTF-8"
-    )
-    return page
-
-
-def _likely_pages(telling: bytes) -> list[str]:
-    """Western text has its accented letters one or two at a time; other scripts, whole words."""
-    if b"\x80" * 3 not in bytes(byte & 0x80 for byte in telling[:_CHUNK]):
-        return _CODE_PAGES
-    from charset_normalizer import from_bytes
-
-    guesses = from_bytes(telling, cp_isolation=_CODE_PAGES)
-    return [guess.encoding for guess in guesses] + _CODE_PAGES

@@ -55,7 +55,9 @@ def _polygons_of(geometry: Any) -> list[Any]:
         parts = [geometry["coordinates"]] if kind == "Polygon" else geometry["coordinates"]
         drawn = [shapely.Polygon(_ring(shell), list(map(_ring, holes))) for shell, *holes in parts]
     except (KeyError, TypeError, ValueError):
-        raise ValueError(f"this {kind} is not made of rings of three or more points") from None
+        raise ValueError(
+            f"this {kind} is not made of rings of three or more [x, y] numbers"
+        ) from None
     # An outline that crosses itself closes all that it goes round.
     if not (areas := [area for shape in drawn for area in _areas(shapely.make_valid(shape))]):
         raise ValueError(f"this {kind} has no area")

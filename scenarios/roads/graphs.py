@@ -95,6 +95,8 @@ def _tags(data: Mapping[str, Any]) -> Tags:
 def _own_speed(data: Mapping[str, Any], length: float, edge: str) -> Tags:
     if "speed_kph" in data:
         return {"maxspeed": f"{_number(data, 'speed_kph', edge, least=0):f}"}
+    if "travel_time" in data and math.isnan(length):
+        raise ValueError(f"{edge} has a travel_time, but no length to go with it")
     if "travel_time" in data and length > 0:
         seconds = _number(data, "travel_time", edge, least=0)
         return {"maxspeed": f"{length / seconds:.9f} m/s"} if seconds else {}

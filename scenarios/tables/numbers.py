@@ -14,6 +14,9 @@ _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_AS_ASCII = {full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)} | {
+    ord("−"): ord("-")
+}
 _OTHER = {".": ",", ",": "."}
 _DEGREES = re.compile(
     r"([NSEW])?\s*([-+])?([\d.]+)\s*(?:[°º]\s*(?:([\d.]+)\s*['\u2032\u2019]\s*"
@@ -22,7 +25,7 @@ _DEGREES = re.compile(
 
 
 def _split(text: str) -> re.Match[str] | None:
-    return _NUMBER.fullmatch(_GROUP_SPACE.sub("", text[:100].replace("−", "-")))
+    return _NUMBER.fullmatch(_GROUP_SPACE.sub("", text[:100].translate(_AS_ASCII)))
 
 
 def _evident_mark(digits: str) -> str | None:
@@ -100,7 +103,7 @@ def read_degrees(text: str, hemispheres: str) -> float:
     """An angle such as ``60.17``, ``60,17 N`` or ``60°10'12"N``; hemispheres are NS or EW."""
     if not text:
         raise ValueError("is missing")
-    plain = text[:100].replace("−", "-").replace(",", ".").upper()
+    plain = text[:100].translate(_AS_ASCII).replace(",", ".").upper()
     try:
         if match := _DEGREES.fullmatch(plain):
             degrees, minutes, seconds = (float(part or 0) for part in match.groups()[2:5])

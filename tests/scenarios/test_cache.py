@@ -1,0 +1,49 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from scenarios.cache import cached
+from scenarios.catalog import FOLDER
+from scenarios.loader import load_scenario
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("TRUCKWING_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+def remembered(contents, value):
+    return cached(contents, lambda: {"value": np.array(value)})["value"]
+
+
+def test_equal_contents_share_an_entry_and_others_do_not(folder):
+    assert remembered(["a", np.arange(3)], 1) == 1
+    assert remembered(["a", np.arange(3)], 2) == 1
+    assert remembered(["a", np.arange(4)], 3) == 3
+
+
+def test_a_damaged_entry_is_worked_out_again(folder):
+    remembered(["a"], 1)
+    [entry] = folder.iterdir()
+    entry.write_bytes(entry.read_bytes()[:-30])
+    assert remembered(["a"], 2) == remembered(["a"], 3) == 2
+
+
+def test_a_cache_that_cannot_be_written_only_costs_time(folder):
+    folder.write_text("a file, where the folder should be")
+    assert [remembered(["a"], value) for value in (1, 2)] == [1, 2]
+
+
+def test_a_warm_start_needs_no_map_reader_and_leaves_the_example_alone():
+    before = sorted(FOLDER.glob("helsinki/*"))
+    load_scenario("helsinki")
+    program = (
+        "import sys; from scenarios.loader import load_scenario; load_scenario('helsinki');"
+        "print(*{'osmnx', 'osmium', 'pandas', 'networkx'} & sys.modules.keys())"
+    )
+    assert not subprocess.check_output([sys.executable, "-c", program], env=os.environ).strip()
+    assert sorted(FOLDER.glob("helsinki/*")) == before
