@@ -21,10 +21,16 @@ class Cooling:
     """Iterations in a whole cycle."""
     full_heat_from: float
     """A cycle cut below this share starts cooler, as it could not mend what full heat undoes."""
+    power: float = 0.5
     phase: float = 0.0
     cycles_done: int = 0
     _spent: int = 0
     _began: float = 0.0
+
+    @property
+    def starting(self) -> bool:
+        """Whether the step in hand is a cycle's first."""
+        return not self._spent
 
     def steps(self, iterations: int, progress: float) -> Iterator[tuple[int, float]]:
         """Cut a slice into counts of iterations, each with its temperature."""
@@ -35,7 +41,7 @@ class Cooling:
             spent = self._spent / self.cycle
             self.phase = max(spent, (progress - self._began) / (1 - self._began))
             length = spent / self.phase if self.phase else 0.0
-            hot = max(self.cold, self.hot * math.sqrt(min(1.0, length / self.full_heat_from)))
+            hot = max(self.cold, self.hot * min(1.0, length / self.full_heat_from) ** self.power)
             count = min(iterations, math.ceil(self.cycle / STEPS_PER_CYCLE))
             yield count, hot * (self.cold / hot) ** self.phase
             self._spent += count

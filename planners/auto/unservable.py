@@ -38,18 +38,9 @@ def no_plan_error(
 
 
 def _reason(scenario: Scenario, fleet: Fleet, customer: int) -> str:
-    sites, name = scenario.sites, fleet.name
-    parcels, weight = sites.parcels[customer], sites.weight[customer]
-    if sites.served_by[customer] and name not in sites.served_by[customer]:
-        return f"its served_by leaves out {name}"
-    if not (vehicles := scenario.vehicles_of(fleet)):
-        return f"fleet {name} has no vehicles"
-    if fleet.parcel_limit is not None and parcels > fleet.parcel_limit:
-        return f"its {parcels} parcels exceed the capacity of {name}, {fleet.parcel_limit}"
-    if fleet.max_payload is not None and weight > fleet.max_payload:
-        return f"its {weight:g} kg exceed the max_payload of {name}, {fleet.max_payload:g} kg"
-    if not scenario.air.open[customer]:
-        return f"it lies in a no-fly zone, closed to {name}"
+    if reason := scenario.why_barred(fleet, customer):
+        return reason
+    name, vehicles = fleet.name, scenario.vehicles_of(fleet)
     if fleet.carrier:
         return f"no flight of {name} to it was found that the battery and the rules allow"
     if np.isinf(scenario.air.distances[[drone.depot for drone in vehicles], customer]).all():

@@ -8,13 +8,14 @@ import numpy as np
 from planners.auto.depot.balance import balance_teams
 from planners.auto.depot.day import OUT, Day, last_trip, release_empty_trips, settle
 from planners.auto.depot.problem import Problem, Records
-from planners.auto.depot.recreate import best_offer, can_fly, collect_offers, take_offer
+from planners.auto.depot.recreate import can_fly, serve
 from planners.auto.depot.ruin import reconnect, remove_strings
 from planners.auto.depot.score import score, steer_weights
-from planners.kernel import RandomState, below, lean_kernel, shuffle, uniform
+from planners.kernel import RandomState, below, inner_kernel, lean_kernel, shuffle, uniform
 from scenarios.arrays import Floats, Ints
 
 STRANGERS = 24
+CACHED_CUSTOMERS = 300
 STEERING_PERIOD = 50
 JOINED_NEIGHBOURS = 8
 RECONNECTED_STOPS = 40
@@ -23,11 +24,9 @@ RECONNECTED_STOPS = 40
 CONTROL = np.dtype(
     [
         ("temperature", np.float64),
-        ("penalty", np.float64),
-        ("target", np.float64),
         ("best_makespan", np.float64),
         ("iterations", np.int64),
-        ("knobs", np.float64, (8,)),
+        ("seed", np.int64),  # The customer round whom the last ruin began.
     ]
 )
 
@@ -43,39 +42,28 @@ class Work(NamedTuple):
 
 
 @lean_kernel
-def serve(
-    day: Day, problem: Problem, work: Work, customer: int, strangers: int, shunned_team: int
-) -> bool:
-    """Put a customer where it adds the least strain. False if there is no place."""
-    collect_offers(day, problem, customer, strangers, work.path, work.random)
-    vehicle = best_offer(day, work.control[0].target, work.control[0].penalty, shunned_team)
-    if vehicle != OUT:
-        take_offer(day, customer, vehicle, problem.visit[customer, day.vehicles[vehicle].team])
-    return vehicle != OUT
-
-
-@lean_kernel
 def anneal(day: Day, problem: Problem, work: Work, iterations: int) -> None:
     """Search on at the set temperature. The target follows the lowest makespan that is met."""
-    control = work.control[0]
-    current, makespan = score(day, control.target, control.penalty)
+    control, aim = work.control[0], day.aim[0]
+    current, makespan = score(day)
     for _ in range(iterations):
-        if makespan < control.target * (1 - 1e-10):
-            control.target = makespan
-        if control.target <= 0:
+        if makespan <= 0:
             return
         control.iterations += 1
+        if makespan < aim.target * (1 - 1e-10):
+            aim.target, aim.per_target = makespan, 1 / makespan
+            current, makespan = score(day)
         if control.iterations % STEERING_PERIOD == 0:
             steer_weights(day, makespan)
-        current, makespan = score(day, control.target, control.penalty)
+            current, makespan = score(day)
         accepted = _rebuild(day, problem, work) and _within_limits(day, problem, work.path)
         if accepted:
             balance_teams(day)
-            strain, finish = score(day, control.target, control.penalty)
+            strain, finish = score(day)
             allowance = -control.temperature * math.log(1 - uniform(work.random))
-            record = finish < control.target * (1 - 1e-10) and strain < np.inf
-            accepted = record or strain < current + allowance
-            makespan = finish if accepted else makespan
+            accepted = finish < aim.target * (1 - 1e-10) or strain < current + allowance
+            if accepted:
+                current, makespan = strain, finish
         settle(day, accepted)
         if makespan < control.best_makespan * (1 - 1e-10):
             control.best_makespan = makespan
@@ -83,20 +71,26 @@ def anneal(day: Day, problem: Problem, work: Work, iterations: int) -> None:
                 work.best_nodes[node] = day.nodes[node]
 
 
-@lean_kernel
+@inner_kernel
 def _rebuild(day: Day, problem: Problem, work: Work) -> bool:
     """Take some customers out and put them back. False if that fails."""
-    random, removed, knobs = work.random, work.removed, work.control[0].knobs
-    seed = problem.customers[below(random, len(problem.customers))]
+    random, removed, knobs = work.random, work.removed, day.aim[0].knobs
+    seed = _next_seed(problem, work)
     trip, near = day.nodes[day.nodes[seed].trip], problem.neighbours[seed]
     team, stops = np.int64(day.vehicles[trip.vehicle].team), trip.stops
     if stops > 2 and uniform(random) * max(1.0, stops / RECONNECTED_STOPS) < knobs[0]:
-        other = near[below(random, min(len(near), JOINED_NEIGHBOURS))]
+        other = np.int64(near[below(random, min(len(near), JOINED_NEIGHBOURS))])
         if not reconnect(day, problem.visit, seed, other, work.path, random):
             return False
     goal = 1 + below(random, int(knobs[1]))
     count, centre = np.int64(0), seed
-    for places_left in range(2 if uniform(random) < knobs[2] else 1, 0, -1):
+    for places_left in range(
+        2
+        if uniform(random) * max(1.0, len(problem.customers) / CACHED_CUSTOMERS) < knobs[2]
+        else 1,
+        0,
+        -1,
+    ):
         part = count + (goal - count + places_left - 1) // places_left
         count = remove_strings(
             day, centre, problem.neighbours[centre], removed, count, part, random
@@ -108,12 +102,24 @@ def _rebuild(day: Day, problem: Problem, work: Work) -> bool:
     shunning = 1 + below(random, count) if uniform(random) < knobs[3] else 0
     for place in range(count):
         shunned = team if place < shunning else OUT
-        if not serve(day, problem, work, removed[place], np.int64(STRANGERS), shunned):
+        if not serve(day, problem, removed[place], np.int64(STRANGERS), shunned, work.path, random):
             return False
     return True
 
 
-@lean_kernel
+@inner_kernel
+def _next_seed(problem: Problem, work: Work) -> int:
+    """Any customer; on a large day mostly one near the last, whose legs are still in the cache."""
+    control, customers = work.control[0], problem.customers
+    near = problem.neighbours[control.seed]
+    if below(work.random, len(customers)) < CACHED_CUSTOMERS:
+        control.seed = customers[below(work.random, len(customers))]
+    else:
+        control.seed = near[below(work.random, len(near))]
+    return int(control.seed)
+
+
+@inner_kernel
 def _order(removed: Ints, count: int, remoteness: Floats, random: RandomState) -> None:
     """At random, or the farthest from a depot first, or the nearest."""
     shuffle(random, removed, count)
@@ -129,7 +135,7 @@ def _order(removed: Ints, count: int, remoteness: Floats, random: RandomState) -
         removed[slot] = customer
 
 
-@lean_kernel
+@inner_kernel
 def _within_limits(day: Day, problem: Problem, path: Ints) -> bool:
     """Check the changed trips: reconnecting ignores limits, and a shortcut may be a longer way."""
     for entry in range(1, day.changes[0] + 1):
@@ -153,5 +159,13 @@ def construct(day: Day, problem: Problem, work: Work, customers: Ints) -> None:
     """Serve those of the customers who are still out and for whom there is a place."""
     for customer in customers:
         if day.nodes[customer].trip == OUT:
-            serve(day, problem, work, customer, len(problem.customers), np.int64(OUT))
+            serve(
+                day,
+                problem,
+                customer,
+                len(problem.customers),
+                np.int64(OUT),
+                work.path,
+                work.random,
+            )
     settle(day, np.bool_(True))

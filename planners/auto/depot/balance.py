@@ -3,12 +3,12 @@
 import numpy as np
 
 from planners.auto.depot.day import Day, hand_over, last_trip
-from planners.kernel import lean_kernel
+from planners.kernel import inner_kernel
 
 TRIPS_LOOKED_AT = 10
 
 
-@lean_kernel
+@inner_kernel
 def balance_teams(day: Day) -> None:
     """Let each vehicle whose work has changed trade with the team mate least like it."""
     for vehicle in range(len(day.vehicles)):
@@ -24,7 +24,7 @@ def balance_teams(day: Day) -> None:
             _trade(day, vehicle, partner, gap)
 
 
-@lean_kernel
+@inner_kernel
 def _trade(day: Day, vehicle: int, partner: int, gap: float) -> None:
     """Move or swap the trips that close the gap best. A ring's head stands for no trip."""
     nodes, own_head, other_head = day.nodes, last_trip(day, vehicle), last_trip(day, partner)

@@ -10,29 +10,40 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.auto.depot.problem import Problem, Records
-from planners.kernel import lean_kernel
+from planners.kernel import inner_kernel, lean_kernel
 from scenarios.arrays import Floats, Ints
 
 OUT = -1
 
 NODE = np.dtype(
     [
-        ("before", np.int32),
-        ("after", np.int32),
+        ("before", np.uint32),
+        ("after", np.uint32),
         ("trip", np.int32),  # OUT for a customer who is in none.
-        ("site", np.int32),  # Where the leg after it starts.
-        ("goal", np.int32),  # Where the leg before it ends.
-        ("vehicle", np.int32),
-        ("earlier", np.int32),
-        ("later", np.int32),
+        ("site", np.uint32),  # Where the leg after it starts.
+        ("goal", np.uint32),  # Where the leg before it ends.
+        ("vehicle", np.uint32),
+        ("earlier", np.uint32),
+        ("later", np.uint32),
         ("stops", np.int32),
         ("trips", np.int32),  # Those of the vehicle that are not empty.
         ("time", np.float64),  # Of a customer's visit, or of a trip with its turnaround.
+        ("leg", np.float64),  # The seconds of the leg after it.
         ("parcels", np.float64),
         ("busy", np.float64),  # The time of all the vehicle's trips.
         ("changed", np.bool_),
     ],
     align=True,
+)
+
+
+AIM = np.dtype(
+    [
+        ("target", np.float64),  # The makespan to beat.
+        ("per_target", np.float64),
+        ("penalty", np.float64),
+        ("knobs", np.float64, (12,)),
+    ]
 )
 
 
@@ -45,13 +56,14 @@ class Day(NamedTuple):
     """Their count, then the nodes."""
     vehicles: Records
     legs: Floats
+    aim: Records
 
 
 def empty_day(problem: Problem) -> Day:
     """Every vehicle at its depot, and no customer served."""
     vehicles, sites = problem.vehicles.copy(), len(problem.parcels)
     unused = sites + len(vehicles)
-    nodes = np.zeros(unused + len(problem.customers) + 2, NODE)
+    nodes = np.zeros(unused + sites + 1, NODE)
     for field in ("before", "after", "trip", "site", "goal", "earlier", "later"):
         nodes[field] = np.arange(len(nodes))
     nodes["trip"][:sites], nodes["parcels"][:sites] = OUT, problem.parcels
@@ -63,23 +75,25 @@ def empty_day(problem: Problem) -> Day:
     last_trips["vehicle"] = np.arange(len(vehicles))
     crossing = problem.legs[vehicles["layer"], depot, end] + vehicles["turnaround"]
     last_trips["time"] = last_trips["busy"] = np.where(depot == end, 0.0, crossing)
-    return Day(nodes, nodes.copy(), np.zeros(len(nodes) + 1, np.int64), vehicles, problem.legs)
+    last_trips["leg"] = last_trips["time"] - vehicles["turnaround"]
+    changes = np.zeros(len(nodes) + 2, np.int64)
+    return Day(nodes, nodes.copy(), changes, vehicles, problem.legs, np.zeros(1, AIM))
 
 
-@lean_kernel
+@inner_kernel
 def last_trip(day: Day, vehicle: int) -> int:
-    return int(day.legs.shape[1] + vehicle)
+    return int(np.int64(np.uint32(day.legs.shape[1] + vehicle)))
 
 
-@lean_kernel
+@inner_kernel
 def note_change(day: Day, node: int) -> None:
-    if not day.nodes[node].changed:
-        day.nodes[node].changed = True
-        day.changes[0] += 1
-        day.changes[day.changes[0]] = node
+    # Without a branch, which would often be mispredicted.
+    day.changes[np.uint32(day.changes[0] + 1)] = node
+    day.changes[0] += not day.nodes[np.uint32(node)].changed
+    day.nodes[np.uint32(node)].changed = True
 
 
-@lean_kernel
+@inner_kernel
 def settle(day: Day, keep: bool) -> None:
     """Keep the changes since the last call, or take them back."""
     for entry in range(1, day.changes[0] + 1):
@@ -92,14 +106,22 @@ def settle(day: Day, keep: bool) -> None:
     day.changes[0] = 0
 
 
-@lean_kernel
-def detour(day: Day, vehicle: int, before: int, customer: int, after: int) -> float:
-    """What the legs take longer with the customer between two nodes; a first one opens the trip."""
+@inner_kernel
+def leg_between(day: Day, vehicle: int, before: int, after: int) -> float:
+    """Seconds from node to node. An empty trip's leg cancels its turnaround, as it is not made."""
     traits, origin, goal = day.vehicles[vehicle], day.nodes[before].site, day.nodes[after].goal
-    via = day.legs[traits.layer, origin, customer] + day.legs[traits.layer, customer, goal]
     if origin == goal:
-        return float(via * traits.pace + traits.turnaround)
-    return float((via - day.legs[traits.layer, origin, goal]) * traits.pace)
+        return -float(traits.turnaround)
+    return float(day.legs[traits.layer, origin, goal] * traits.pace)
+
+
+@inner_kernel
+def detour(day: Day, vehicle: int, before: int, customer: int) -> float:
+    """What the legs take longer with the customer next after the node ``before``."""
+    traits, node = day.vehicles[vehicle], day.nodes[before]
+    via = day.legs[traits.layer, node.site, np.uint32(customer)]
+    via += day.legs[traits.layer, np.uint32(customer), day.nodes[node.after].goal]
+    return float(via * traits.pace - node.leg)
 
 
 @lean_kernel
@@ -108,12 +130,16 @@ def put_in(day: Day, customer: int, before: int, visit: float) -> None:
     nodes = day.nodes
     after, trip = np.int64(nodes[before].after), nodes[before].trip
     vehicle = np.int64(nodes[trip].vehicle)
-    for node in (customer, before, after):
-        note_change(day, node)
+    note_change(day, customer)
+    note_change(day, before)
+    note_change(day, after)
     nodes[customer].before, nodes[customer].after = before, after
     nodes[before].after = nodes[after].before = customer
     nodes[customer].trip, nodes[customer].time = trip, visit
-    _account(day, customer, detour(day, vehicle, before, customer, after) + visit, np.int64(1))
+    dropped = nodes[before].leg
+    nodes[before].leg = leg_between(day, vehicle, before, customer)
+    nodes[customer].leg = leg_between(day, vehicle, customer, after)
+    _account(day, customer, nodes[before].leg + visit + nodes[customer].leg - dropped, 1)
 
 
 @lean_kernel
@@ -122,15 +148,17 @@ def take_out(day: Day, customer: int) -> None:
     nodes = day.nodes
     before, after = np.int64(nodes[customer].before), np.int64(nodes[customer].after)
     vehicle = np.int64(nodes[nodes[customer].trip].vehicle)
-    for node in (customer, before, after):
-        note_change(day, node)
+    note_change(day, customer)
+    note_change(day, before)
+    note_change(day, after)
     nodes[before].after, nodes[after].before = after, before
-    saved = detour(day, vehicle, before, customer, after) + nodes[customer].time
-    _account(day, customer, -saved, np.int64(-1))
+    dropped = nodes[before].leg + nodes[customer].time + nodes[customer].leg
+    nodes[before].leg = leg_between(day, vehicle, before, after)
+    _account(day, customer, nodes[before].leg - dropped, -1)
     nodes[customer].trip = OUT
 
 
-@lean_kernel
+@inner_kernel
 def _account(day: Day, customer: int, seconds: float, stops: int) -> None:
     number = np.int64(day.nodes[customer].trip)
     trip = day.nodes[number]
@@ -150,8 +178,11 @@ def hand_over(day: Day, trip: int, vehicle: int) -> None:
     nodes = day.nodes
     moved, head = nodes[trip], last_trip(day, vehicle)
     old_head = last_trip(day, np.int64(moved.vehicle))
-    for node in (trip, head, old_head, np.int64(moved.earlier), np.int64(moved.later)):
-        note_change(day, node)
+    note_change(day, trip)
+    note_change(day, head)
+    note_change(day, old_head)
+    note_change(day, np.int64(moved.earlier))
+    note_change(day, np.int64(moved.later))
     nodes[moved.earlier].later, nodes[moved.later].earlier = moved.later, moved.earlier
     note_change(day, np.int64(nodes[head].later))
     moved.vehicle, moved.earlier, moved.later = vehicle, head, nodes[head].later
@@ -163,17 +194,17 @@ def hand_over(day: Day, trip: int, vehicle: int) -> None:
         nodes[head].trips += 1
 
 
-@lean_kernel
+@inner_kernel
 def open_trip(day: Day, vehicle: int) -> int:
     """Give the vehicle a further, empty trip."""
     trip = np.int64(day.nodes[last_trip(day, len(day.vehicles))].later)
     hand_over(day, trip, vehicle)
     day.nodes[trip].site = day.nodes[trip].goal = day.vehicles[vehicle].depot
-    day.nodes[trip].time = 0.0
+    day.nodes[trip].time, day.nodes[trip].leg = 0.0, -day.vehicles[vehicle].turnaround
     return int(trip)
 
 
-@lean_kernel
+@inner_kernel
 def release_empty_trips(day: Day) -> None:
     unused = len(day.vehicles)
     for entry in range(1, day.changes[0] + 1):

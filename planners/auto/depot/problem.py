@@ -15,6 +15,7 @@ from planners.flight import FlightModel, flight_model, round_trips
 from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats, Ints
 from scenarios.model import Scenario, Vehicle
+from scenarios.settings import Fleet
 
 Records = NDArray[Any]
 NEIGHBOURS = 64
@@ -22,12 +23,12 @@ NEIGHBOURS = 64
 VEHICLE = np.dtype(
     [
         ("fleet", np.int32),
-        ("team", np.int32),
+        ("team", np.uint32),
         ("first_in_team", np.int32),
         ("team_size", np.int32),
         ("depot", np.int32),
         ("end", np.int32),
-        ("layer", np.int32),  # Of Problem.legs, which `pace` turns into seconds.
+        ("layer", np.uint32),  # Of Problem.legs, which `pace` turns into seconds.
         ("flies", np.bool_),
         ("repeats", np.bool_),  # Whether it may make several trips.
         ("has_last_trip", np.bool_),  # Whether one trip is unlike the others, or the only one.
@@ -38,10 +39,8 @@ VEHICLE = np.dtype(
         ("pause", np.float64),  # The part of the turnaround that the last trip is spared.
         ("charge_time", np.float64),
         ("batteries", np.float64),  # Its own, and its share of the spares.
-        # The rest belongs to the search.
-        ("weight", np.float64),
-        ("offer", np.float64),
-        ("offer_after", np.int32),
+        ("wall", np.float64),
+        ("weight", np.float64),  # Of its strain; each stream steers its own.
     ],
     align=True,
 )
@@ -58,7 +57,7 @@ class Problem(NamedTuple):
     lone_trip: Floats
     """By site and team, the seconds of a further trip for that customer alone."""
     customers: Ints
-    neighbours: Ints
+    neighbours: NDArray[np.uint32]
     remoteness: Floats
     parcels: Floats
     flights: FlightModel
@@ -87,11 +86,16 @@ def build_problem(scenario: Scenario, vehicles: Sequence[Vehicle]) -> Problem:
         visit=visit,
         lone_trip=lone_trip,
         customers=customers,
-        neighbours=nearest_neighbours(guide, customers, NEIGHBOURS),
+        neighbours=nearest_neighbours(guide, customers, NEIGHBOURS).astype(np.uint32),
         remoteness=guide[np.unique(records["depot"])].min(axis=0),
         parcels=scenario.sites.parcels.astype(float),
         flights=flight_model(scenario),
     )
+
+
+def makes_several_trips(scenario: Scenario, fleet: Fleet) -> bool:
+    parcels = scenario.sites.parcels[scenario.may_serve(fleet)].sum()
+    return fleet.is_drone or bool(fleet.parcel_limit is not None and fleet.parcel_limit < parcels)
 
 
 def _matrix(scenario: Scenario, vehicle: Vehicle) -> Floats:
@@ -101,14 +105,14 @@ def _matrix(scenario: Scenario, vehicle: Vehicle) -> Floats:
 def _describe(members: Records, scenario: Scenario, vehicle: Vehicle) -> None:
     fleet = vehicle.fleet
     capacity = np.inf if fleet.parcel_limit is None else fleet.parcel_limit
-    repeats = fleet.is_drone or capacity < scenario.sites.parcels[scenario.sites.customers].sum()
+    repeats = makes_several_trips(scenario, fleet)
     members["fleet"] = scenario.settings.fleet.index(fleet)
     members["depot"], members["end"] = vehicle.depot, vehicle.end
     members["flies"], members["repeats"] = fleet.is_drone, repeats
     members["has_last_trip"] = not repeats or vehicle.end != vehicle.depot
     members["capacity"] = capacity
     members["max_payload"] = np.inf if fleet.max_payload is None else fleet.max_payload * (1 + 1e-9)
-    members["pace"] = members["batteries"] = members["weight"] = 1.0
+    members["wall"] = members["pace"] = members["batteries"] = members["weight"] = 1.0
     members["turnaround"] = members["pause"] = fleet.reload_time
     if fleet.is_drone:
         assert fleet.speed is not None

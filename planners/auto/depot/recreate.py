@@ -1,63 +1,116 @@
 """Putting customers back, each where it adds the least strain."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from planners.auto.depot.day import OUT, Day, detour, last_trip, open_trip, put_in, trip_path
 from planners.auto.depot.problem import Problem
-from planners.auto.depot.score import finish, strain
+from planners.auto.depot.score import added_strain
 from planners.flight import FULL_BATTERY, FlightModel, fly
-from planners.kernel import RandomState, below, lean_kernel, uniform
+from planners.kernel import RandomState, below, inner_kernel, lean_kernel, uniform
 from scenarios.arrays import Ints
 
 BLINK = 0.02
 """The chance of overlooking a place, so that the same customers can go back in other ways."""
-ENOUGH_NEIGHBOURS = 10
 FEW_NEIGHBOURS = 3
 SHUNNING = 20.0
 NEW_TRIP = -1
 
 
-@lean_kernel
-def collect_offers(
-    day: Day, problem: Problem, customer: int, strangers: int, path: Ints, random: RandomState
-) -> None:
-    """Note for each vehicle the fewest seconds in which it can serve the customer too, and where.
+class Offer(NamedTuple):
+    strain: float
+    vehicle: int
+    before: int
+    """The node after which the customer would be served, or NEW_TRIP."""
 
-    It looks beside the nearest customers whose trips have room, and at the ends of routes. Where
-    that gives little choice, it goes on to so many ``strangers``, who are taken at random.
+
+@lean_kernel
+def serve(
+    day: Day,
+    problem: Problem,
+    customer: int,
+    strangers: int,
+    shunned_team: int,
+    path: Ints,
+    random: RandomState,
+) -> bool:
+    """Put a customer where it adds the least strain. False if there is no place.
+
+    It looks at each team's idlest vehicle, and beside the nearest customers whose trips have room.
+    Where that gives little choice, it goes on to so many ``strangers``, who are taken at random.
     """
     nodes, vehicles, near = day.nodes, day.vehicles, problem.neighbours[customer]
-    for vehicle in range(len(vehicles)):
-        vehicles[vehicle].offer = problem.lone_trip[customer, vehicles[vehicle].team]
-        vehicles[vehicle].offer_after = NEW_TRIP
+    best = _idlest_offer(day, problem, customer, shunned_team)
     found, stranger = 0, below(random, len(problem.customers))
-    for rank in range(-len(vehicles), len(near) + strangers):
-        if rank < 0:
-            if not vehicles[rank].has_last_trip:
-                continue
-            node = last_trip(day, rank + len(vehicles))
-        elif found >= ENOUGH_NEIGHBOURS or (rank == len(near) and found >= FEW_NEIGHBOURS):
+    enough = int(day.aim[0].knobs[4])
+    for rank in range(len(near) + strangers):
+        if found >= enough or (rank == len(near) and found >= FEW_NEIGHBOURS):
             break
-        elif rank < len(near):
-            node = near[rank]
+        if rank < len(near):
+            node = np.int64(near[rank])
         else:
             stranger = (stranger if stranger else len(problem.customers)) - 1
             node = problem.customers[stranger]
         trip = np.int64(nodes[node].trip)
-        if trip == OUT:
+        if trip < 0:
             continue
         vehicle = np.int64(nodes[trip].vehicle)
         traits = vehicles[vehicle]
         visit = problem.visit[customer, traits.team]
         if nodes[trip].parcels + nodes[customer].parcels > traits.capacity or visit == np.inf:
             continue
-        found += 0 <= rank < len(near)
-        for before in (node, np.int64(nodes[node].before)):
-            seconds = visit + detour(day, vehicle, before, customer, np.int64(nodes[before].after))
-            if not seconds < traits.offer or (rank >= 0 and uniform(random) < BLINK):
-                continue
-            if not traits.flies or can_fly(day, problem.flights, trip, customer, before, path):
-                traits.offer, traits.offer_after = seconds, before
+        found += rank < len(near)
+        one, other = node, np.int64(nodes[node].before)
+        quicker, slower = detour(day, vehicle, one, customer), detour(day, vehicle, other, customer)
+        if slower < quicker:
+            one, other, quicker, slower = other, one, slower, quicker
+        factor = SHUNNING if traits.team == shunned_team else 1.0
+        for _ in range(2):
+            strain = factor * added_strain(day, vehicle, quicker + visit, False)
+            if not strain < best.strain:
+                break
+            if (best.vehicle == OUT or uniform(random) > BLINK) and (
+                not traits.flies or can_fly(day, problem.flights, trip, customer, one, path)
+            ):
+                best = Offer(strain, vehicle, one)
+                break
+            one, quicker = other, slower
+    if best.vehicle == OUT:
+        return False
+    before = open_trip(day, best.vehicle) if best.before == NEW_TRIP else best.before
+    put_in(day, customer, before, problem.visit[customer, vehicles[best.vehicle].team])
+    return True
+
+
+@inner_kernel
+def _idlest_offer(day: Day, problem: Problem, customer: int, shunned_team: int) -> Offer:
+    """The best that a team's idlest vehicle can do by a further trip, or at an end of its route."""
+    nodes, best = day.nodes, Offer(np.inf, np.int64(OUT), np.int64(NEW_TRIP))
+    first = 0
+    for team in range(problem.visit.shape[1]):
+        members = range(first, first + day.vehicles[first].team_size)
+        vehicle, first = first, members.stop
+        if problem.visit[customer, team] == np.inf:
+            continue
+        for mate in members:
+            if nodes[last_trip(day, mate)].busy < nodes[last_trip(day, vehicle)].busy:
+                vehicle = mate
+        traits, head = day.vehicles[vehicle], last_trip(day, vehicle)
+        seconds, before = problem.lone_trip[customer, team], NEW_TRIP
+        if (
+            traits.has_last_trip
+            and nodes[head].parcels + nodes[customer].parcels <= traits.capacity
+        ):
+            for end in (head, np.int64(nodes[head].before)):
+                there = problem.visit[customer, team] + detour(day, vehicle, end, customer)
+                if there < seconds:
+                    seconds, before = there, end
+        strain = added_strain(day, vehicle, seconds, before == NEW_TRIP or not nodes[head].trips)
+        strain *= SHUNNING if team == shunned_team else 1.0
+        if seconds < np.inf and (strain < best.strain or best.vehicle == OUT):
+            best = Offer(strain, vehicle, before)
+    return best
 
 
 @lean_kernel
@@ -73,26 +126,3 @@ def can_fly(
     if payload > traits.max_payload:
         return False
     return fly(flights, np.int64(traits.fleet), path, count)[1] <= FULL_BATTERY
-
-
-@lean_kernel
-def best_offer(day: Day, target: float, penalty: float, shunned_team: int) -> int:
-    """The vehicle whose offer adds the least strain, or OUT if there is none."""
-    best, least = OUT, np.inf
-    for vehicle in range(len(day.vehicles)):
-        traits = day.vehicles[vehicle]
-        if traits.offer == np.inf:
-            continue
-        opens = traits.offer_after == NEW_TRIP or not day.nodes[last_trip(day, vehicle)].trips
-        now = strain(finish(day, vehicle, 0.0, np.int64(0)), target, penalty)
-        then = strain(finish(day, vehicle, traits.offer, np.int64(opens)), target, penalty)
-        added = (then - now) * traits.weight * (SHUNNING if traits.team == shunned_team else 1.0)
-        if added < least or best == OUT:
-            best, least = vehicle, added
-    return best
-
-
-@lean_kernel
-def take_offer(day: Day, customer: int, vehicle: int, visit: float) -> None:
-    before = np.int64(day.vehicles[vehicle].offer_after)
-    put_in(day, customer, open_trip(day, vehicle) if before == NEW_TRIP else before, visit)

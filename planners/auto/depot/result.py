@@ -1,11 +1,10 @@
-"""Reading a plan, and its exact makespan, off the search's nodes."""
+"""A plan for fleets that work from depots, and reading one off the search's nodes."""
 
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from planners.auto.depot.day import OUT
 from planners.auto.depot.problem import Records
 from planners.plan_builder import PlanBuilder
 from scenarios.model import Scenario, Vehicle
@@ -18,64 +17,58 @@ class DepotPlan:
     """A plan for ground vehicles and depot drones."""
 
     scenario: Scenario
-    vehicles: Sequence[Vehicle]
-    nodes: Records
+    trips: dict[str, list[list[int]]]
+    """The customers of each trip, by vehicle."""
+    makespan: float
 
     @cached_property
     def left_out(self) -> list[int]:
         """The customers that none of these vehicles can serve."""
-        customers = self.scenario.sites.customers
-        if not self.vehicles:
-            return list(customers.tolist())
-        return list(customers[self.nodes["trip"][customers] == OUT].tolist())
+        served = {customer for day in self.trips.values() for trip in day for customer in trip}
+        return [site for site in self.scenario.sites.customers.tolist() if site not in served]
 
     @cached_property
     def visits(self) -> dict[str, list[int]]:
         """Each vehicle's sites without its ends. Its depot stands between two trips."""
+        vehicles = self.scenario.vehicles
         return {
-            vehicle.name: [
-                site
-                for trip in self._trips(number)
-                for site in (vehicle.depot, *self._customers(trip))
-            ][1:]
-            for number, vehicle in enumerate(self.vehicles)
+            name: [site for trip in day for site in (vehicles[name].depot, *trip)][1:]
+            for name, day in self.trips.items()
         }
-
-    @cached_property
-    def makespan(self) -> float:
-        teams: dict[tuple[str, int], list[list[float]]] = {}
-        for number, vehicle in enumerate(self.vehicles):
-            if times := self.nodes["time"][self._trips(number)].tolist():
-                teams.setdefault((vehicle.fleet.name, vehicle.depot), []).append(times)
-        fleets = self.scenario.fleets
-        return max((_finish(fleets[name], days) for (name, _), days in teams.items()), default=0.0)
 
     def plan(self) -> Plan:
         builder = PlanBuilder(self.scenario)
-        for number, vehicle in enumerate(self.vehicles):
-            if not vehicle.fleet.is_drone:
-                builder.add_tour(vehicle, self.visits[vehicle.name])
-                continue
-            for trip in self._trips(number):
-                builder.add_flight(vehicle, vehicle.depot, self._customers(trip), vehicle.depot)
+        for name, day in self.trips.items():
+            vehicle = self.scenario.vehicles[name]
+            if vehicle.fleet.is_drone:
+                for trip in day:
+                    builder.add_flight(vehicle, vehicle.depot, trip, vehicle.depot)
+            else:
+                builder.add_tour(vehicle, self.visits[name])
         return builder.plan()
 
-    def _trips(self, number: int) -> list[int]:
-        last = len(self.scenario.sites) + number
-        trips, vehicle = list(self._ring("later", last)), self.vehicles[number]
-        if self.nodes["stops"][last] or (trips and vehicle.end != vehicle.depot):
-            trips.append(last)
-        return trips
 
-    def _customers(self, trip: int) -> Iterator[int]:
-        return self._ring("after", trip)
+def read_plan(scenario: Scenario, vehicles: Sequence[Vehicle], nodes: Records) -> DepotPlan:
+    """The plan that the nodes hold, with its exact makespan."""
+    after, later = nodes["after"].tolist(), nodes["later"].tolist()
+    trips, teams = {}, dict[tuple[str, int], list[list[float]]]()
+    for last, vehicle in enumerate(vehicles, start=len(scenario.sites)):
+        day = list(_ring(later, last))
+        if after[last] != last or (day and vehicle.end != vehicle.depot):
+            day.append(last)
+        trips[vehicle.name] = [list(_ring(after, trip)) for trip in day]
+        if day:
+            team = teams.setdefault((vehicle.fleet.name, vehicle.depot), [])
+            team.append(nodes["time"][day].tolist())
+    finishes = [_finish(scenario.fleets[name], days) for (name, _), days in teams.items()]
+    return DepotPlan(scenario, trips, max([0.0, *finishes]))
 
-    def _ring(self, link: str, head: int) -> Iterator[int]:
-        following = self.nodes[link]
-        node = following.item(head)
-        while node != head:
-            yield node
-            node = following.item(node)
+
+def _ring(following: list[int], head: int) -> Iterator[int]:
+    node = following[head]
+    while node != head:
+        yield node
+        node = following[node]
 
 
 def _finish(fleet: Fleet, days: list[list[float]]) -> float:

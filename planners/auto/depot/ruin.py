@@ -3,14 +3,14 @@
 import numpy as np
 
 from planners.auto.depot.day import OUT, Day, put_in, take_out
-from planners.kernel import RandomState, below, lean_kernel, uniform
+from planners.kernel import RandomState, below, inner_kernel, uniform
 from scenarios.arrays import Floats, Ints
 
 SAME_TRIP_AGAIN = 0.15
 SPLIT_STRING = 0.3
 
 
-@lean_kernel
+@inner_kernel
 def remove_strings(
     day: Day, seed: int, near: Ints, removed: Ints, count: int, goal: int, random: RandomState
 ) -> int:
@@ -35,7 +35,7 @@ def remove_strings(
     return count
 
 
-@lean_kernel
+@inner_kernel
 def _remove_string(
     day: Day, customer: int, length: int, removed: Ints, count: int, random: RandomState
 ) -> int:
@@ -59,7 +59,7 @@ def _remove_string(
     return count
 
 
-@lean_kernel
+@inner_kernel
 def reconnect(
     day: Day, visit: Floats, one: int, other: int, stretch: Ints, random: RandomState
 ) -> bool:
@@ -98,7 +98,7 @@ def reconnect(
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _follow(day: Day, node: int, forwards: bool, last: int, stretch: Ints, count: int) -> int:
     """Add the customers beyond a node to ``stretch``, up to ``last`` or the end of the trip."""
     trip = day.nodes[node].trip

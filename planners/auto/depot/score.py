@@ -7,17 +7,15 @@ steered so that the teams finish together (the method of multipliers).
 
 import math
 
-import numpy as np
-
 from planners.auto.depot.day import Day, last_trip
-from planners.kernel import lean_kernel
+from planners.kernel import inner_kernel, lean_kernel
 
 STEERING = 0.03
 STEERING_BAND = 0.03
 LIGHTEST = 0.01
 
 
-@lean_kernel
+@inner_kernel
 def finish(day: Day, vehicle: int, more_seconds: float, more_trips: int) -> float:
     """When the vehicle is done, with this much more work. An estimate if spares are limited."""
     traits, head = day.vehicles[vehicle], day.nodes[last_trip(day, vehicle)]
@@ -30,26 +28,39 @@ def finish(day: Day, vehicle: int, more_seconds: float, more_trips: int) -> floa
     return float(busy - traits.pause)
 
 
-@lean_kernel
-def strain(finish: float, target: float, penalty: float) -> float:
-    """In seconds: at the target it grows as the finish does, and past it by ``penalty`` more."""
-    share = finish / target
+@inner_kernel
+def strain(day: Day, vehicle: int, finish: float) -> float:
+    """In seconds: at the target it grows as the finish does, and near it by the penalty more."""
+    aim, traits = day.aim[0], day.vehicles[vehicle]
+    share = finish * aim.per_target
     fourth = (share * share) * (share * share)
-    return target * (fourth * fourth / 8 + penalty * max(0.0, share - 1))
+    return float(
+        aim.target
+        * (
+            traits.weight * fourth * fourth / 8
+            + traits.wall * aim.penalty * max(0.0, share - aim.knobs[5])
+        )
+    )
+
+
+@inner_kernel
+def added_strain(day: Day, vehicle: int, seconds: float, opens_trip: bool) -> float:
+    now, then = finish(day, vehicle, 0.0, 0), finish(day, vehicle, seconds, int(opens_trip))
+    return float(strain(day, vehicle, then) - strain(day, vehicle, now))
 
 
 @lean_kernel
-def score(day: Day, target: float, penalty: float) -> tuple[float, float]:
+def score(day: Day) -> tuple[float, float]:
     """The weighted strain of all vehicles, and the makespan."""
     total = makespan = 0.0
     for vehicle in range(len(day.vehicles)):
-        done = finish(day, vehicle, 0.0, np.int64(0))
-        total += day.vehicles[vehicle].weight * strain(done, target, penalty)
+        done = finish(day, vehicle, 0.0, 0)
+        total += strain(day, vehicle, done)
         makespan = max(makespan, done)
     return total, makespan
 
 
-@lean_kernel
+@inner_kernel
 def steer_weights(day: Day, makespan: float) -> None:
     """Make work cheaper for the teams that finish early. The heaviest weight stays at 1."""
     vehicles, heaviest = day.vehicles, 0.0
@@ -58,10 +69,11 @@ def steer_weights(day: Day, makespan: float) -> None:
             continue
         done = 0.0
         for member in range(first, first + vehicles[first].team_size):
-            done = max(done, finish(day, member, 0.0, np.int64(0)))
-        early = min(1.0, (1 - done / makespan) / STEERING_BAND)
-        vehicles[first].weight *= math.exp(-STEERING * early)
+            done = max(done, finish(day, member, 0.0, 0))
+        early = min(1.0, (1 - done / makespan) / day.aim[0].knobs[7])
+        vehicles[first].weight *= math.exp(-day.aim[0].knobs[6] * early)
         heaviest = max(heaviest, vehicles[first].weight)
     for vehicle in range(len(vehicles) - 1, -1, -1):
         weight = vehicles[vehicles[vehicle].first_in_team].weight
         vehicles[vehicle].weight = max(LIGHTEST, weight / heaviest)
+        vehicles[vehicle].wall = vehicles[vehicle].weight ** day.aim[0].knobs[8]

@@ -1,13 +1,14 @@
 """Running the streams under the driver."""
 
+import math
 from collections.abc import Sequence
-
-import numpy as np
+from functools import partial
+from typing import TypeVar
 
 from planners.auto.cycles import explore_then_refine
-from planners.auto.depot.day import NODE
-from planners.auto.depot.problem import Records, build_problem
-from planners.auto.depot.result import DepotPlan
+from planners.auto.depot.lone_route import LoneRoute
+from planners.auto.depot.problem import Records, build_problem, makes_several_trips
+from planners.auto.depot.result import DepotPlan, read_plan
 from planners.auto.depot.stream import Stream
 from planners.auto.unservable import no_plan_error
 from planners.driver import Driver, Snapshot
@@ -15,6 +16,8 @@ from planners.protocol import Solution
 from scenarios.model import Scenario, Vehicle
 
 GROUND_SHARE = 0.15
+
+Searched = TypeVar("Searched", LoneRoute, "_Timed")
 
 
 def fits(scenario: Scenario) -> bool:
@@ -54,25 +57,34 @@ def _search(
     scenario: Scenario, vehicles: Sequence[Vehicle], driver: Driver, share: float
 ) -> DepotPlan:
     if not vehicles:
-        return DepotPlan(scenario, vehicles, np.zeros(0, NODE))
-    first = Stream(build_problem(scenario, vehicles), driver.rng)
-    streams = [first, *(first.fork(driver.rng) for _ in range(driver.streams - 1))]
-    searches = [_Timed(stream, scenario, vehicles) for stream in streams]
-    whole = not searches[0].best.left_out
-    if not whole and not scenario.carried_drones:
-        return searches[0].best
-    return explore_then_refine(driver, searches, share=share, record=whole).best
+        return DepotPlan(scenario, {}, 0.0)
+    rngs = driver.rng.spawn(driver.streams)
+    if len(vehicles) == 1 and not makes_several_trips(scenario, vehicles[0].fleet):
+        routes = driver.map(partial(LoneRoute, scenario, vehicles[0]), rngs)
+        return _run(scenario, routes, driver, share)
+    first = Stream(build_problem(scenario, vehicles), rngs[0])
+    streams = [first, *map(first.fork, rngs[1:])]
+    return _run(scenario, [_Timed(each, scenario, vehicles) for each in streams], driver, share)
+
+
+def _run(
+    scenario: Scenario, streams: Sequence[Searched], driver: Driver, share: float
+) -> DepotPlan:
+    start = streams[0].result()
+    if start.left_out and not scenario.carried_drones:
+        return start
+    return explore_then_refine(driver, streams, share=share, record=not start.left_out).result()
 
 
 class _Timed:
     """A stream as the driver sees it: with the best of its plans by their exact makespans."""
 
     def __init__(self, stream: Stream, scenario: Scenario, vehicles: Sequence[Vehicle]) -> None:
-        self._stream = stream
+        self._stream, self._read = stream, partial(read_plan, scenario, vehicles)
         self._estimate = stream.best_makespan
         self._exact = not stream.problem.vehicles["charge_time"].any()
-        self.best = DepotPlan(scenario, vehicles, stream.best_nodes.copy())
-        self.best_makespan = self.best.makespan
+        self.best_makespan = math.inf
+        self._consider(stream.best_nodes)
 
     def advance(self, iterations: int, progress: float) -> bool:
         goes_on = self._stream.advance(iterations, progress)
@@ -84,13 +96,15 @@ class _Timed:
         return goes_on
 
     def refine(self, leader: "_Timed") -> None:
-        self._stream.refine(leader.best.nodes)
+        self._stream.refine(leader._best)
+
+    def result(self) -> DepotPlan:
+        return self._read(self._best)
 
     def snapshot(self) -> Snapshot:
-        return self.best.plan
+        return self.result().plan
 
     def _consider(self, nodes: Records) -> None:
-        plan = DepotPlan(self.best.scenario, self.best.vehicles, nodes.copy())
-        makespan = self._estimate if self._exact else plan.makespan
+        makespan = self._estimate if self._exact else self._read(nodes).makespan
         if makespan < self.best_makespan:
-            self.best, self.best_makespan = plan, makespan
+            self._best, self.best_makespan = nodes.copy(), makespan

@@ -14,21 +14,30 @@ from planners.tour import improve_path, new_tour
 from scenarios.arrays import Ints
 
 K = dict(
-    hot=0.5,
-    cold=0.01,
+    hot=5,
+    power=0.5,
+    gamma=0.5,
+    trace=0,
+    near=10,
+    off=0.005,
+    steer=0.03,
+    band=0.03,
+    pen0=0,
+    cold=0.1,
     cycle=2000,
     penalty=1,
     reconnect=0.1,
-    goal=20,
+    goal=14,
     two=0.4,
-    shun=0.2,
+    shun=0.1,
     polish=50,
-    warm=0.1,
+    warm=0.5,
     share=0.8,
     kicks=0.5,
     full=1000,
 )
 POLISHED_STOPS = 12
+FINEST_GRAIN = 0.02
 
 
 class Stream:
@@ -48,7 +57,18 @@ class Stream:
             random=random_state(rng),
         )
         self._control = self._work.control[0]
-        self._control["knobs"][:4] = K["reconnect"], K["goal"], K["two"], K["shun"]
+        self._aim = self.day.aim[0]
+        self._aim["knobs"][:9] = (
+            K["reconnect"],
+            K["goal"],
+            K["two"],
+            K["shun"],
+            K["near"],
+            1 - K["off"],
+            K["steer"],
+            K["band"],
+            K["gamma"],
+        )
         self._tour = new_tour(len(problem.customers))
         self._unpolished = 0
         self._control["best_makespan"] = math.inf
@@ -73,13 +93,21 @@ class Stream:
             return False
         cooling, control = self._cooling, self._control
         for count, heat in cooling.steps(iterations, progress):
-            if not cooling.phase:
-                control["target"] = score(self.day, 1.0, 0.0)[1]
+            if cooling.starting:
+                self._aim_at(score(self.day)[1])
             weights = self.day.vehicles["weight"].sum()
-            control["temperature"] = heat * control["target"] * weights / customers
-            control["penalty"] = K["penalty"] * cooling.phase
+            control["temperature"] = heat * self._aim["target"] * weights / customers
+            self._aim["penalty"] = K["pen0"] + K["penalty"] * cooling.phase
             anneal(self.day, self.problem, self._work, count)
             self._unpolished += count
+            if K["trace"] and np.random.random() < K["trace"]:
+                v = self.day.vehicles
+                n = len(self.problem.parcels)
+                print(
+                    f"{cooling.phase:.2f} T{control['temperature']:.3f} best {self.best_makespan:.1f}",
+                    v["weight"][[0, -1]].round(3),
+                    self.day.nodes["busy"][n : n + len(v)].round(1),
+                )
             if self._unpolished >= K["polish"] * customers:
                 self._polish(K["kicks"])
         return True
@@ -93,9 +121,12 @@ class Stream:
         self.day.nodes[:] = self.day.kept[:] = nodes
         self._cooling = self._new_cooling(K["warm"])
 
+    def _aim_at(self, target: float) -> None:
+        self._aim["target"], self._aim["per_target"] = target, 1 / target
+
     def _construct(self, rng: np.random.Generator) -> None:
         problem = self.problem
-        self._control["target"] = 1.0
+        self._aim_at(1.0)
         # The second pass finds a place for those whom a drone reaches only by way of others.
         construct(self.day, problem, self._work, np.tile(rng.permutation(problem.customers), 2))
         served = self.day.nodes["trip"] != OUT
@@ -106,7 +137,21 @@ class Stream:
 
     def _new_cooling(self, hot: float) -> Cooling:
         cycle = K["cycle"] * len(self.problem.customers)
-        return Cooling(hot, K["cold"], cycle, K["full"] / K["cycle"])
+        return Cooling(hot, K["cold"] * self._grain(), cycle, K["full"] / K["cycle"], K["power"])
+
+    def _grain(self) -> float:
+        """The way to a near neighbour, as a share of the mean time that a customer takes.
+
+        Service and the way from the depot make it small, and then the search must end colder.
+        """
+        customers, neighbours = self.problem.customers, self.problem.neighbours
+        if neighbours.shape[1] < 2 or self.best_makespan <= 0:
+            return 1.0
+        vehicles = self.problem.vehicles
+        alike = vehicles[vehicles["flies"] == vehicles["flies"].all()]
+        ways = self.problem.legs[alike[0]["layer"], customers, neighbours[customers, 1]]
+        seconds = np.nan_to_num(ways, posinf=0.0).sum() * alike[0]["pace"]
+        return float(np.clip(seconds / (self.best_makespan * len(alike)), FINEST_GRAIN, 1.0))
 
     def _polish(self, kicks_per_stop: float) -> None:
         """Run the tour optimizer on the long trips on the ground."""
@@ -121,7 +166,7 @@ class Stream:
         self._note_best()
 
     def _note_best(self) -> None:
-        makespan = score(self.day, 1.0, 0.0)[1]
+        makespan = score(self.day)[1]
         if makespan < self.best_makespan:
             self._control["best_makespan"] = makespan
             self._work.best_nodes[:] = self.day.nodes
