@@ -89,6 +89,18 @@ def unlimited_spares(scenario: Scenario) -> str | None:
     return None
 
 
+def one_customer_a_flight(scenario: Scenario) -> str | None:
+    """No drone has room for two of the customers that it may serve."""
+    for fleet in drone_fleets(scenario):
+        fewest = sorted(scenario.sites.parcels[scenario.may_serve(fleet)].tolist())[:2]
+        if len(fewest) == 2 and (fleet.parcel_limit is None or fleet.parcel_limit >= sum(fewest)):
+            return (
+                "its flights serve one customer, "
+                f"and {fleet.name!r} has capacity = {fleet.capacity!r}"
+            )
+    return None
+
+
 def no_power_table(scenario: Scenario) -> str | None:
     for fleet in drone_fleets(scenario):
         if fleet.battery is not None:

@@ -1,0 +1,118 @@
+"""The exact method for trucks and depot drones: section 3.4."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from planners import milp, refusals
+from planners.driver import Driver
+from planners.protocol import Solution
+from planners.saleu.hybrid import Hybrid, HybridSearch
+from planners.saleu.problem import CHECKS, DEPOT, Problem, site_numbers
+from planners.saleu.schedule import Schedule, makespan_of, plan_of
+from planners.saleu.search import SplitSearch
+from planners.saleu.two_step import TwoStep, TwoStepSearch
+from scenarios.model import Scenario
+
+MOST_ARC_VARIABLES = 400_000
+DEFAULT_SECONDS = 60.0
+WARM_START_SPLITS = 50
+WARM_START_SHARE = 0.25
+LEAST_SHORTCUT = 1e-7
+
+
+@dataclass(frozen=True)
+class BranchAndCut:
+    """Solve the MILP in SCIP, adding subtour constraints as they are violated."""
+
+    summary: ClassVar[str] = "Branch-and-cut of Mbiadou Saleu (2021), exact: trucks, depot drones"
+
+    fractional_cuts: bool = True
+    """Whether subtours are separated at fractional points too."""
+    warm_start: bool = True
+    """Whether SCIP starts from a short run of the thesis's heuristic."""
+
+    def refusal(self, scenario: Scenario) -> str | None:
+        return refusals.first_refusal(scenario, *CHECKS, _model_fits, _no_shortcuts)
+
+    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+        driver.default_to(seconds=DEFAULT_SECONDS)
+        problem, start = self._first_schedule(scenario, driver)
+
+        def record(schedule: Schedule) -> None:
+            driver.record(makespan_of(problem, schedule), partial(plan_of, scenario, schedule))
+
+        record(start)
+        if problem.customers == 0:
+            return Solution(driver.best_plan(), 0.0, driver.history(), 0.0, optimal=True)
+
+        from planners.saleu.formulation import Formulation
+        from planners.saleu.subtour_handler import SubtourHandler
+
+        formulation = Formulation(problem)
+        if not formulation.build(lambda: driver.seconds_left > 0):
+            return Solution(driver.best_plan(), driver.best_makespan, driver.history())
+        subtours = SubtourHandler(formulation, fractional=self.fractional_cuts)
+        if self.warm_start:
+            milp.warm_start(formulation.model, formulation.values_of(start))
+        outcome = milp.minimize(
+            formulation.model,
+            driver,
+            on_solution=lambda values: record(formulation.schedule_of(values)),
+        )
+        if outcome.values:
+            record(formulation.schedule_of(outcome.values))
+        makespan = driver.best_makespan
+        cuts = {"integer_cuts": subtours.integer_cuts, "fractional_cuts": subtours.fractional_cuts}
+        return Solution(
+            driver.best_plan(),
+            makespan,
+            driver.history(),
+            lower_bound=outcome.bound_below(makespan),
+            optimal=outcome.optimal,
+            details=outcome.details(makespan) | cuts,
+        )
+
+    def _first_schedule(self, scenario: Scenario, driver: Driver) -> tuple[Problem, Schedule]:
+        """The warm start; without one, a nearest-neighbour tour to fall back on."""
+        search: SplitSearch
+        if len(scenario.ground_vehicles) == 1:
+            search = TwoStepSearch(TwoStep(), scenario, driver)
+        else:
+            search = HybridSearch(Hybrid(labels="limited"), scenario, driver)
+        seconds_for_scip = driver.seconds_left * (1 - WARM_START_SHARE)
+        while self.warm_start and search.splits < WARM_START_SPLITS and search.advance(1, 0.0):
+            if driver.seconds_left < seconds_for_scip:
+                break
+        return search.problem, search.best
+
+
+def _model_fits(scenario: Scenario) -> str | None:
+    customers, trucks = len(scenario.sites.customers), len(scenario.ground_vehicles)
+    count = customers * (customers + 1) * (trucks + (trucks > 1))
+    if count <= MOST_ARC_VARIABLES:
+        return None
+    return (
+        f"its model holds at most {MOST_ARC_VARIABLES:,} arc variables, "
+        f"and {customers:,} customers with {trucks} truck(s) need {count:,}"
+    )
+
+
+def _no_shortcuts(scenario: Scenario) -> str | None:
+    """A proof would not hold if a stop that the model lacks could save time."""
+    fleet, sites = scenario.ground_vehicles[0].fleet, site_numbers(scenario)
+    if scenario.rules.revisit:
+        key, stops = "rules.revisit", len(sites)
+    elif fleet.parcel_limit is not None:
+        key, stops = f"the capacity of {fleet.name!r}", 1
+    else:
+        return None
+    times = scenario.roads.times(fleet)[np.ix_(sites, sites)]
+    for via in range(stops):
+        halt = fleet.reload_time if via == DEPOT else 0.0
+        if (times[:, [via]] + halt + times[via] < times * (1 - LEAST_SHORTCUT)).any():
+            name = scenario.sites.ids[sites[via]]
+            return f"its trucks stop only to deliver, and {key} allows a shortcut through {name!r}"
+    return None
