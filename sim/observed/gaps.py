@@ -93,6 +93,13 @@ def _hand_over(
         earlier = [n for n, s in enumerate(stops) if not place or (s.planned or 0) < place.stop]
         stops.insert(earlier[-1] + 1, stop)
     position = _position(intent, vehicle, stop, (kind, flight.id))
+    if kind == "launch" and flight.entries:
+        heard = flight.entries[0].time
+        later = (n for n, action in enumerate(stop.actions) if action.done.time >= heard)
+        position = min([position, *later])
+    elif kind == "recover":
+        own = (n + 1 for n, action in enumerate(stop.actions) if action.flight is flight)
+        position = max([position, *own])
     stop.actions.insert(position, SeenAction(kind, mark, flight))
 
 
@@ -191,7 +198,12 @@ def _fill_route_times(intent: Intent, day: SeenDay) -> None:
 def _fill_times(steps: Sequence[Step], now: float) -> None:
     """Give each mark with no time its usual one, or an earlier one that fits the next row."""
     latest, limit = [], now
+    next_row = now
     for step in reversed(steps):
+        if step.mark.logged:
+            next_row = step.mark.time
+        elif step.mark.time > next_row:  # an estimate from the carrier's rows
+            step.mark.time = math.nan
         latest.append(limit := limit if math.isnan(step.mark.time) else step.mark.time)
         limit -= step.pause + step.takes
     time = 0.0

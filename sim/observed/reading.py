@@ -1,6 +1,5 @@
 """From the rows of a log to the day that they show."""
 
-
 from scenarios.errors import Mistakes
 from sim.observed.flights import read_flights
 from sim.observed.gaps import fill_gaps

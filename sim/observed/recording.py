@@ -27,14 +27,16 @@ def write_log(path: Path, scenario: Scenario, replay: Replay) -> None:
 
 def _entries(scenario: Scenario, events: Sequence[Event]) -> Iterator[Entry]:
     lost = {event.flight for event in events if event.activity == "fail"}
-    launched = set()
+    launching = set()
     for event in events:
         vehicle, activity = event.vehicle, event.activity
         if activity == "drive" and not event.progress_start:
             yield Entry(event.start, vehicle, "depart", event.site)
         # Not the end of the launch: under the fixed order a drone waits for the others.
-        if activity == "fly" and event.flight not in launched:
-            launched.add(event.flight)
+        if activity == "launch":
+            launching.add(event.flight)
+        if activity == "fly" and event.flight in launching:
+            launching.remove(event.flight)
             yield Entry(event.start, vehicle, "launch", event.site)
         if activity in ("drive", "fly") and event.to and event.progress_end in (None, 1):
             yield Entry(event.end, vehicle, "arrive", event.to)
