@@ -14,8 +14,9 @@ class Dice:
     number: int
 
     def generator(self, source: str, entry: int = 0) -> np.random.Generator:
-        stream = zlib.crc32(source.encode())
-        return np.random.default_rng((stream, entry, self.number, self.seed % 2**64))
+        key = zlib.crc32(source.encode()), entry, self.number, self.seed % 2**64
+        # NumPy takes an array of words in half the time, and makes the same generator of it.
+        return np.random.default_rng(np.array(key, np.uint32) if max(key) < 2**32 else key)
 
     def factors(self, source: str, factor: Factor | None, count: int) -> list[float]:
         if factor is None:

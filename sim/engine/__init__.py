@@ -12,7 +12,7 @@ from sim.checks import find_breaches
 from sim.conditions.dice import Dice
 from sim.conditions.disturbed import DisturbedConditions
 from sim.engine.replanning import play_with_replanning
-from sim.engine.run import Run, Timetable, judge, timetable_of
+from sim.engine.run import Run, Timetable, judge
 from sim.engine.snapshot import snapshot
 from sim.events import Replay
 from sim.plan import Plan
@@ -88,7 +88,7 @@ class Simulator:
 
     @cached_property
     def _timetable(self) -> Timetable:
-        return timetable_of(self.nominal)
+        return Timetable(self.nominal.events)
 
     @cached_property
     def _finishes(self) -> dict[str, float]:

@@ -33,7 +33,7 @@ class Actor(ABC):
     """
 
     # Past 30 attributes, CPython 3.11 looks them up slowly unless they have slots.
-    __slots__ = ("_alarm", "_clock", "env", "name", "run", "since", "site", "until", "vehicle")
+    __slots__ = ("_alarm", "_rings_at", "env", "name", "run", "since", "site", "until", "vehicle")
 
     def __init__(self, run: "Run", vehicle: Vehicle, site: int, since: float) -> None:
         self.run = run
@@ -47,7 +47,7 @@ class Actor(ABC):
         self.until = 0.0
         """When the action in hand ends."""
         self._alarm: simpy.Event | None = None
-        self._clock: simpy.Event | None = None
+        self._rings_at = math.inf
         run.env.process(self._day())
 
     @abstractmethod
@@ -60,7 +60,7 @@ class Actor(ABC):
     def wake(self) -> None:
         if self._alarm is not None:
             self._alarm.succeed()
-            self._alarm = self._clock = None
+            self._alarm = None
 
     def dismiss(self) -> None:
         """Let go of the sleeping process, so that it is freed without the garbage collector."""
@@ -68,15 +68,16 @@ class Actor(ABC):
             self._alarm.callbacks.clear()
 
     def _sleep(self, until: float = math.inf) -> simpy.Event:
+        """Until woken, or ``until`` at the latest. A clock set for earlier is left to ring."""
         alarm = self._alarm = simpy.Event(self.env)
-        if until < math.inf:
-            self._clock = self._timeout_until(until)
-            self._clock.callbacks.append(self._ring)
+        if until < self._rings_at:
+            self._rings_at = until
+            self._timeout_until(until).callbacks.append(self._ring)
         return alarm
 
-    def _ring(self, clock: simpy.Event) -> None:
-        if clock is self._clock:
-            self.wake()
+    def _ring(self, _: simpy.Event) -> None:
+        self._rings_at = math.inf
+        self.wake()
 
     def _timeout_until(self, time: float) -> simpy.Event:
         seconds = time - self.env.now

@@ -87,14 +87,15 @@ def _time_by_road(vehicle: "Ground", trip: Trip) -> float:
 def _for_hovering(vehicle: "Ground", drone: "Drone", trip: Trip) -> Clearance:
     """A hold spares the battery only if it does not delay the vehicle that recovers the drone."""
     run, flight, rate = vehicle.run, trip.flight.id, trip.legs[-1].drain.hover
-    launch, recovery = run.timetable.get(("launch", flight)), run.timetable.get(("recover", flight))
+    launch, recovery = run.timetable.launches.get(flight), run.timetable.recoveries.get(flight)
     if launch is None or recovery is None or not (rate and run.waits_in_air):
         return AT_ONCE
     now, need = vehicle.env.now, need_of(drone, trip)
     vehicle.late = now - launch
     recoverer = run.grounds[trip.recoverer or vehicle.name]
     arrival = now + trip.drone.fleet.launch_time + need.seconds
-    left = drone.health - need.battery - rate * max(0.0, recovery + recoverer.late - arrival)
+    hover = recovery + recoverer.late - arrival
+    left = drone.health - need.battery - (rate * hover if hover > 0 else 0.0)
     if recoverer is vehicle:
         return _UNCOVERED if left < -TOLERANCE else AT_ONCE
     reason = f"{drone.name} would hover too long for {recoverer.name}"

@@ -154,7 +154,9 @@ class Drone(Actor):
             fallback.cancel_flight(self, trip, verdict.reason)
         elif verdict.time > now:
             clearance.note_hold(self, trip, verdict)
-            yield self._sleep(min(verdict.time, self._fails_at))
+            until = min(verdict.time, self._fails_at)
+            while self.env.now < until and self.queue and self.queue[0] is trip:
+                yield self._sleep(until)
             if self.env.now > now:
                 self._record_between_flights("wait", now, self.env.now, self.battery, "hold")
         else:

@@ -118,8 +118,10 @@ class Ground(Actor):
         if diversion := run.conditions.diversion(self.vehicle.fleet, self.site, to, now):
             leave_at, seconds, path = diversion
             does = "makes a detour" if path is not None else "waits for a street to open"
-            run.note("closure", self, f"{self.name} {does} on its way to {run.ids[to]}")
+            if path is not None or run.holds.get(self.name) != leave_at:
+                run.note("closure", self, f"{self.name} {does} on its way to {run.ids[to]}")
             if path is None:
+                run.holds[self.name] = leave_at
                 yield from self._wait(leave_at, note="closure")
                 return
         self.passed.append((self.site, self.done))

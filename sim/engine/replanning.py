@@ -5,7 +5,7 @@ import math
 from sim.agenda import Agenda, Visit
 from sim.engine.detours import add_visit
 from sim.engine.fallback import send_for
-from sim.engine.run import Run, judge, timetable_of
+from sim.engine.run import Run, Timetable, judge
 from sim.engine.snapshot import snapshot
 from sim.events import Contingency, Replay
 from sim.state import Replanner
@@ -35,7 +35,7 @@ def _replan(run: Run, replanner: Replanner, reason: str) -> None:
             _adopt(run, agenda)
             expected, message = offered, f"the rest of the day is planned anew: {reason}"
             run.contingencies.append(Contingency("replan", None, None, state.now, None, message))
-    run.timetable = timetable_of(expected)
+    run.timetable = Timetable(expected.events)
 
 
 def _in_the_air(run: Run) -> list[str]:

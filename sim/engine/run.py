@@ -1,7 +1,7 @@
 """One day in SimPy: the vehicles, what they share, and the record of what happens."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
 
@@ -22,18 +22,16 @@ from sim.engine.verdicts import deadlocks
 from sim.events import Contingency, ContingencyKind, Event, Replay, Violation
 from sim.policy import Policy
 
-Timetable = Mapping[tuple[str, str], float]
-"""When the plan has each delivery begin, by site, and each launch and recovery, by flight."""
-
 _BLIND = Policy()
 
 
-def timetable_of(nominal: Replay) -> Timetable:
-    return {
-        (e.activity, e.site if e.activity == "deliver" else e.flight or ""): e.start
-        for e in nominal.events
-        if e.activity in ("deliver", "launch", "recover")
-    }
+class Timetable:
+    """When a plan has each delivery begin, by site, and each launch and recovery, by flight."""
+
+    def __init__(self, nominal: Sequence[Event] = ()) -> None:
+        self.deliveries = {e.site: e.start for e in nominal if e.activity == "deliver"}
+        self.launches = {e.flight: e.start for e in nominal if e.activity == "launch"}
+        self.recoveries = {e.flight: e.start for e in nominal if e.activity == "recover"}
 
 
 def judge(agenda: Agenda, breaches: Sequence[Breach] | None = None) -> Replay:
@@ -76,7 +74,7 @@ class Run:
     ) -> None:
         self.env = simpy.Environment()
         self.agenda, self.conditions, self.policy = agenda, conditions, policy
-        self.timetable = timetable or {}
+        self.timetable = timetable or Timetable()
         self.scenario = scenario = agenda.scenario
         self.ids, self.is_depot = scenario.sites.ids, agenda.is_depot
         self.waits_in_air = scenario.rules.wait_in_air
@@ -91,6 +89,7 @@ class Run:
         """The flights that were cancelled or came down."""
         self.downed: dict[str, Drone] = {}
         self.holds: dict[str, float] = {}
+        """Until when a flight, or a vehicle at a closure, is held. Each hold is noted once."""
         self.flown_to: set[tuple[str, int]] = set()
         """The drones given a customer to make up for another vehicle. Each gets one try."""
         self.delivered = set(state.delivered)
@@ -187,7 +186,7 @@ class Run:
 
     def lateness(self, actor: Actor, site: str, now: float) -> float:
         """How late a delivery is that begins now. A long delay calls for a new plan."""
-        late = now - self.timetable.get(("deliver", site), now)
+        late = now - self.timetable.deliveries.get(site, now)
         if late > self.policy.delay:
             self.call_for_new_plan(f"{actor.name} is {format_duration(late)} late at {site}")
         return late

@@ -3,7 +3,6 @@ import pytest
 
 from scenarios.errors import InputError
 from scenarios.factors import Factor
-from scenarios.perturbation_checks import check_perturbations
 from scenarios.perturbations import Perturbations
 from tests.builders import drone, scenario, truck
 
@@ -11,7 +10,6 @@ from tests.builders import drone, scenario, truck
 def table(**keys):
     points = {"depot": (0, 0), "a": (100, 0)}
     day = scenario(points, truck(), drone(), perturbations=keys)
-    check_perturbations(day, day.settings.perturbations)
     return day.settings.perturbations
 
 
