@@ -161,11 +161,11 @@ class Grounding(Window):
         return f"drones are grounded{self._said_window()}"
 
 
-class DroneFailure(Incident):
-    """A drone that is out for the day: from ``at``, or else from some moment of a flight."""
+class Failure(Incident):
+    """An incident that befalls vehicles of one kind."""
 
     vehicle: Name | None = None
-    """A drone or a fleet; by default, each drone."""
+    """A vehicle or a fleet; by default, each vehicle of that kind."""
     at: When | None = None
 
     @model_validator(mode="after")
@@ -176,28 +176,20 @@ class DroneFailure(Incident):
     @property
     def is_random(self) -> bool:
         return super().is_random or self.at is None
+
+
+class DroneFailure(Failure):
+    """A drone that is out for the day: from ``at``, or else from some moment of a flight."""
 
     def __str__(self) -> str:
         chance = self._said_chance("flight" if self.at is None else "day")
         return f"{self.vehicle or 'each drone'} fails{_said_timing(self.at)}{chance}"
 
 
-class Breakdown(Incident):
+class Breakdown(Failure):
     """A ground vehicle that cannot move: from ``at``, or else from some moment of the day."""
 
-    vehicle: Name | None = None
-    """A ground vehicle or a fleet; by default, each ground vehicle."""
-    at: When | None = None
     duration: Duration | None = Field(default=None, description="By default, the rest of the day.")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._need_one_of("at", "probability")
-        return self
-
-    @property
-    def is_random(self) -> bool:
-        return super().is_random or self.at is None
 
     def __str__(self) -> str:
         timing = _said_timing(self.at, self.duration)

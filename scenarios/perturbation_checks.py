@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from scenarios.errors import Mistakes, suggestion
 from scenarios.incidents import (
     Absence,
-    Breakdown,
     Closure,
     DroneFailure,
+    Failure,
     Incident,
     Wind,
     Window,
@@ -28,7 +28,7 @@ def check_perturbations(scenario: Scenario, perturbations: Perturbations | None)
     mistakes.raise_any()
 
 
-def vehicles_hit(scenario: Scenario, incident: DroneFailure | Breakdown) -> list[Vehicle]:
+def vehicles_hit(scenario: Scenario, incident: Failure) -> list[Vehicle]:
     """The vehicles that an incident may befall."""
     return [
         vehicle
@@ -49,9 +49,9 @@ def streets_hit(scenario: Scenario, closure: Closure) -> frozenset[int]:
 
 def _faults(scenario: Scenario, incident: Incident) -> Iterator[str]:
     sites = scenario.sites
-    if isinstance(incident, Window | DroneFailure | Breakdown):
+    if isinstance(incident, Window | Failure):
         yield from _clock_faults(scenario, incident)
-    if isinstance(incident, DroneFailure | Breakdown):
+    if isinstance(incident, Failure):
         yield from _vehicle_faults(scenario, incident)
     if isinstance(incident, Closure):
         yield from _closure_faults(scenario, incident)
@@ -69,7 +69,7 @@ def _unknown(key: str, name: str | None, kind: str, known: Sequence[str]) -> lis
     return [f".{key} = {name!r}: the scenario has no such {kind}{suggestion(name, known)}"]
 
 
-def _clock_faults(scenario: Scenario, incident: Window | DroneFailure | Breakdown) -> Iterator[str]:
+def _clock_faults(scenario: Scenario, incident: Window | Failure) -> Iterator[str]:
     start, at = scenario.settings.start_time, incident.at or 0.0
     first, last = at if isinstance(at, tuple) else (at, at)
     if start is None and (isinstance(first, str) or isinstance(last, str)):
@@ -78,7 +78,7 @@ def _clock_faults(scenario: Scenario, incident: Window | DroneFailure | Breakdow
         yield f".at = {at!r}: a range goes from early to late"
 
 
-def _vehicle_faults(scenario: Scenario, incident: DroneFailure | Breakdown) -> list[str]:
+def _vehicle_faults(scenario: Scenario, incident: Failure) -> list[str]:
     of_drones = isinstance(incident, DroneFailure)
     names = [v.name for v in scenario.vehicles.values() if v.fleet.is_drone == of_drones]
     names += [fleet.name for fleet in scenario.fleets.values() if fleet.is_drone == of_drones]
