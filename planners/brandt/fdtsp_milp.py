@@ -22,7 +22,7 @@ from planners.tandem.problem import (
     tandem_of,
 )
 from planners.tandem.routing import flights_within, new_routing
-from planners.tour import optimize_tour
+from planners.tandem.truck_alone import route_through_all
 from scenarios.model import Scenario
 
 MOST_CUSTOMERS = 50
@@ -42,9 +42,7 @@ class FdtspMilp:
             return exact.NOTHING_TO_DO
         driver.default_to(seconds=exact.DEFAULT_SECONDS)
         tandem = tandem_of(scenario)
-        end = tandem.end
-        tour = optimize_tour(tandem.drive, START, range(1, end), end, kicks=end, rng=driver.rng)
-        start = new_routing(tandem, [START, *tour, end])
+        start = new_routing(tandem, route_through_all(tandem.drive, tandem.end, driver.rng))
         horizon = makespan_of(tandem, start)
         driver.record(horizon, snapshot_of(scenario, tandem, start))
         formulation = Formulation(scenario, tandem, start, _all_choices(tandem, horizon))

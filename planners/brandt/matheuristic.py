@@ -16,9 +16,9 @@ from planners.driver import Driver, Snapshot
 from planners.kernel import random_state
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
-from planners.tandem.problem import START, tandem_of
+from planners.tandem.problem import tandem_of
 from planners.tandem.routing import FLIGHTS, duplicate, new_routing, stops_of
-from planners.tour import optimize_tour
+from planners.tandem.truck_alone import route_through_all
 from scenarios.model import Scenario
 
 DEFAULT_SECONDS = 10.0
@@ -94,11 +94,7 @@ class _Search:
         types = Tuning.__annotations__.items()
         self._tuning = Tuning(*(kind(getattr(settings, name)) for name, kind in types))
         kicks = min(KICKS_PER_CUSTOMER * tandem.end, MOST_KICKS) if driver.seconds_left else 0
-        customers = range(1, tandem.end)
-        tour = optimize_tour(
-            tandem.drive, START, customers, tandem.end, kicks=kicks, rng=driver.rng
-        )
-        self._best = new_routing(tandem, [START, *tour, tandem.end])
+        self._best = new_routing(tandem, route_through_all(tandem.drive, kicks, driver.rng))
         self._trial = duplicate(self._best)
         self.solved_routes: set[tuple[int, ...]] = set()
         driver.record(self.best_makespan, self.snapshot())

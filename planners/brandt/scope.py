@@ -25,7 +25,7 @@ def refusal(scenario: Scenario, *more: refusals.Check) -> str | None:
 def freedom(scenario: Scenario) -> str | None:
     """What the scenario allows beyond the thesis's problem, if anything."""
     return refusals.first_refusal(
-        scenario, *checks.PLAIN_ROUTES, checks.one_customer_a_flight, _waiting_drains
+        scenario, *checks.PLAIN_ROUTES, refusals.one_customer_a_flight, _waiting_drains
     )
 
 

@@ -15,7 +15,7 @@ from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.exact import Arc, Expression, total
 from planners.tandem.problem import START, Tandem, arcs_of, shortest_legs_in, tandem_of
-from planners.tour import optimize_tour
+from planners.tandem.truck_alone import route_through_all
 from scenarios.model import Scenario
 
 MOST_CUSTOMERS = 250
@@ -37,9 +37,8 @@ class TdtlMilp:
             return exact.NOTHING_TO_DO
         driver.default_to(seconds=exact.DEFAULT_SECONDS)
         tandem = tandem_of(scenario)
-        end = tandem.end
-        tour = optimize_tour(tandem.drive, START, range(1, end), end, kicks=end, rng=driver.rng)
-        start = Coding(np.array([START, *tour, end], np.int64), np.full(end + 1, BOTH, np.int64))
+        order = np.array(route_through_all(tandem.drive, tandem.end, driver.rng), np.int64)
+        start = Coding(order, np.full_like(order, BOTH))
         driver.record(makespan_of(tandem, start), snapshot_of(scenario, tandem, start))
         outcome = exact.minimize(_Formulation(scenario, tandem, start), driver)
         return exact.conclude(outcome, _least_work(tandem), driver, scope.freedom(scenario))

@@ -54,7 +54,7 @@ def printed_bound(tandem: Tandem) -> float:
         return np.inf
     farthest, second = _farthest_two(tandem)
     both_ways = min(_cases(tandem, farthest, second), _cases(tandem, second, farthest))
-    return max(flight_time(tandem, np.int64(START), farthest, tandem.end), both_ways)
+    return max(flight_time(tandem, START, farthest, tandem.end), both_ways)
 
 
 def _farthest_two(tandem: Tandem) -> Ints:
@@ -66,15 +66,15 @@ def _farthest_two(tandem: Tandem) -> Ints:
 @lean_kernel
 def _cases(tandem: Tandem, one: int, other: int) -> float:
     """The lesser of cases 2.A and 2.B, over a truck's two distinct stops."""
-    drive, start, end = tandem.drive, np.int64(START), tandem.end
+    drive, end = tandem.drive, tandem.end
     least = np.inf
     for i in range(1, end):
         for j in range(1, end):
             if i != j:
                 between = max(drive[i, j], flight_time(tandem, i, other, j))
-                truck = drive[start, i] + between + drive[j, end]
-                case_a = max(flight_time(tandem, start, one, end), truck)
-                met = max(drive[start, i] + drive[i, j], flight_time(tandem, start, one, j))
-                alone = tandem.fly[start, i] + flight_time(tandem, i, other, end)
+                truck = drive[START, i] + between + drive[j, end]
+                case_a = max(flight_time(tandem, START, one, end), truck)
+                met = max(drive[START, i] + drive[i, j], flight_time(tandem, START, one, j))
+                alone = tandem.fly[START, i] + flight_time(tandem, i, other, end)
                 least = min(least, case_a, max(met + drive[j, end], alone))
     return least

@@ -13,7 +13,7 @@ from planners.protocol import Solution
 from planners.tandem import checks, exact
 from planners.tandem.exact import Arc, total
 from planners.tandem.problem import START, Tandem, arcs_of, flight_time
-from planners.tour import optimize_tour
+from planners.tandem.truck_alone import route_through_all
 from scenarios.model import Scenario
 from sim.plan import DELIVER, Action, Plan
 
@@ -59,7 +59,7 @@ class _Formulation:
     def __init__(self, scenario: Scenario, tandem: Tandem, driver: Driver) -> None:
         self.model = exact.new_model("distance")
         self._scenario, self._tandem = scenario, tandem
-        fleet, sites, end = scenario.ground_vehicles[0].fleet, tandem.sites.tolist(), tandem.end
+        fleet, sites = scenario.ground_vehicles[0].fleet, tandem.sites.tolist()
         self._driven = np.array(
             [[scenario.roads.distance(fleet, i, j) for j in sites] for i in sites], np.float64
         )
@@ -67,8 +67,7 @@ class _Formulation:
         self._flown = one_way + one_way.T
         self._drives: dict[Arc, milp.Variable] = {}  # x
         self._loops: dict[Arc, milp.Variable] = {}  # q
-        tour = optimize_tour(self._driven, START, range(1, end), end, kicks=end, rng=driver.rng)
-        self._start = [START, *tour.tolist(), end]
+        self._start = route_through_all(self._driven, tandem.end, driver.rng)
         self.distance = np.inf
         driver.record(*self._consider(self._start, {}))
 
@@ -104,7 +103,7 @@ class _Formulation:
             away = max(dwell[stop], flight_time(tandem, stop, customer, stop))
             dwell[stop] = tandem.launch_time + away + tandem.recovery_time
         makespan = float(tandem.drive[route[:-1], route[1:]].sum() + dwell[route].sum())
-        timed = makespan, lambda: self._plan(route, loops)
+        timed: tuple[float, Snapshot] = makespan, lambda: self._plan(route, loops)
         distance = self._driven[route[:-1], route[1:]].sum()
         distance += sum(self._flown[loop] for loop in loops.items())
         if distance < self.distance:

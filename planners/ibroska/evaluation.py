@@ -143,7 +143,7 @@ def _plan(scenario: Scenario, tandem: Tandem, routing: Routing) -> Plan:
     unflown = [
         iter(scenario.carried_drones[truck * tandem.drones :]) for truck in range(len(routes))
     ]
-    actions = {node: [DELIVER] for node in range(1, tandem.end)} | {START: []}
+    actions = {node: [] if node == START else [DELIVER] for node in range(tandem.end)}
     for launch, customer, landing in triplets_of(routing):
         drone = next(unflown[truck_at[launch]])
         flight = builder.add_flight(drone, sites[launch], [sites[customer]], sites[landing])

@@ -61,7 +61,7 @@ def list_places(tandem: Tandem, routing: Routing, timing: Timing, places: Places
         if timing.flight_at[depot] == NONE:
             _append(places, kind, depot)
     for flight in range(routing.counts[FLIGHTS]):
-        _append(places, np.int64(EVERY_FLIGHT), flight)
+        _append(places, EVERY_FLIGHT, flight)
     for position in range(routing.counts[STOPS]):
         node = routing.stops[position]
         if node in (START, tandem.end):

@@ -31,7 +31,7 @@ def freedom(scenario: Scenario) -> str | None:
     return refusals.first_refusal(
         scenario,
         *checks.PLAIN_ROUTES,
-        checks.one_customer_a_flight,
+        refusals.one_customer_a_flight,
         refusals.rule_is("flights_per_stop", 1),
     )
 

@@ -46,14 +46,6 @@ def no_depot_stops(scenario: Scenario) -> str | None:
     return f"its trucks never call at the depot, and the capacity of {fleet.name!r} allows that"
 
 
-def one_customer_a_flight(scenario: Scenario) -> str | None:
-    fewest = scenario.sites.parcels[scenario.sites.customers].min(initial=1)
-    for fleet in refusals.drone_fleets(scenario):
-        if fleet.parcel_limit is None or fleet.parcel_limit >= 2 * fewest:
-            return f"its flights serve one customer, and {fleet.name!r} has room for more"
-    return None
-
-
 TANDEM: tuple[Check, ...] = (
     refusals.no_depot_drones,
     some_carried_fleet,
