@@ -1,7 +1,12 @@
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
+import truckwing
+from scenarios.loader import vary
 from tests import worked_day
+from tests.random_scenarios import random_scenario
+from tests.sim.random_plans import random_plan
 from truckwing.days import day_of
 from truckwing.days.clock import format_clock
 from truckwing.days.paths import along, part_of
@@ -55,3 +60,33 @@ def test_clock(start, seconds, text):
 def test_a_sweep_has_no_day():
     with pytest.raises(TypeError, match="a Sweep has no single day"):
         day_of(worked_day.swept())
+
+
+@pytest.mark.filterwarnings("ignore::truckwing.InputWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_any_run_can_be_shown(seed, tmp_path):
+    """Random plans break every rule, and these days bring every contingency."""
+    scenario = random_scenario(seed)
+    plan = random_plan(scenario, seed)
+    trouble = {
+        "road_time": {"cv": 0.5},
+        "absent": {"probability": 0.2},
+        "breakdown": {"probability": 0.4, **({"duration": 50} if seed % 3 else {})},
+    }
+    if scenario.carried_drones or scenario.depot_drones:
+        trouble["drone_failure"] = {"probability": 0.3}
+    disturbed = vary(scenario, perturbations=trouble)
+    policy = ("blind", "careful")[seed % 2]
+    for result in (
+        truckwing.replay(scenario, plan),
+        truckwing.replay(disturbed, plan, run=seed, policy=policy),
+    ):
+        day, sites = day_of(result), scenario.sites
+        for event in day.events:
+            if event.activity == "deliver" and event.end > event.start and result.feasible:
+                place = day.position(event.vehicle, (event.start + event.end) / 2)
+                assert place == pytest.approx(sites.xy[sites.index[event.site]])
+        truckwing.write_report(result, tmp_path / "report.html")
+        truckwing.write_geojson(result, tmp_path / "day.geojson")
+        truckwing.plot_timeline(result, ax=Figure().add_subplot())
+        truckwing.plot_map(result, ax=Figure().add_subplot())

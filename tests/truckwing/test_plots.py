@@ -8,8 +8,10 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 import truckwing
+from sim.plan import DELIVER
 from tests import builders, worked_day
 from truckwing.plots import palette, save_plot
+from truckwing.plots.sheet import new_sheet
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 COLOUR_BLINDNESS = {
@@ -176,3 +178,17 @@ def test_colour_blind_readers_can_tell_activities_apart(kind):
     colours = {shade.colour for shade in palette.SHADES.values()}
     for one, other in itertools.combinations(colours, 2):
         assert np.linalg.norm(seen(one) - seen(other)) > 0.15, (one, other)
+
+
+def test_a_long_day_is_broken_into_rows_on_a_sheet_of_its_own(ax):
+    points = {"depot": (0, 0)} | {f"c{n}": (10 * n, 0) for n in range(1, 101)}
+    visits = (truckwing.Stop(site, (DELIVER,)) for site in list(points)[1:])
+    stops = (truckwing.Stop("depot"), *visits, truckwing.Stop("depot"))
+    scenario = builders.scenario(points, builders.truck(service_time=10))
+    result = truckwing.replay(scenario, truckwing.Plan((truckwing.Route("truck-1", stops),)))
+    sheet, first = new_sheet()
+    truckwing.plot_timeline(result, ax=first)
+    limits = np.array([row.get_xlim() for row in sheet.axes])
+    assert limits == pytest.approx(np.array([[0, 1500], [1500, 3000]]), abs=20)
+    assert len({bar for row in sheet.axes for bar in bars(row, "deliver")}) == 100
+    assert truckwing.plot_timeline(result, ax=ax).figure.axes == [ax]

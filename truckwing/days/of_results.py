@@ -34,6 +34,7 @@ def day_of(result: DayResult | Day) -> Day:
 
 
 def _headline(result: Result) -> str:
-    if result.feasible:
-        return f"makespan {format_duration(result.makespan)}"
-    return f"infeasible, {counted(len(result.violations), 'violation')}"
+    if not result.feasible:
+        return f"infeasible, {counted(len(result.violations), 'violation')}"
+    makespan = f"makespan {format_duration(result.makespan)}"
+    return makespan if result.nominal else f"a disturbed run, {makespan}"

@@ -81,7 +81,7 @@ def steps_of(
     for event in events:
         site = scenario.sites.index[event.site]
         if event.activity not in ("drive", "fly") or event.to is None:
-            if event.activity in ("deliver", "launch"):
+            if event.activity in ("deliver", "launch", "recover"):
                 stopped_at = None
             yield Step(event, scenario.sites.xy[[site]] if stopped_at is None else stopped_at)
             continue

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
 from PIL import Image
 
 from scenarios.errors import InputError
@@ -51,7 +52,7 @@ def _colour_table(first: Image.Image) -> Image.Image:
 
 def _pictures(day: Day, frames: int) -> Iterator[Image.Image]:
     """The map is drawn once; each frame puts what moves on a copy of it."""
-    sheet, ax = new_sheet()
+    sheet, ax = new_sheet(dpi=100)
     canvas = FigureCanvasAgg(sheet)
     _draw_map(ax, day)
     canvas.draw()
@@ -60,8 +61,7 @@ def _pictures(day: Day, frames: int) -> Iterator[Image.Image]:
     sites, colours = day.scenario.sites, palette.vehicle_colours(day.vehicles)
     served = sites.xy[[sites.index[site] for site in day.deliveries]]
     served_at = np.array([event.end for event in day.deliveries.values()])
-    (done,) = ax.plot([], [], "o", ms=8.5 * mark_size(day), mew=0.9 * mark_size(day))
-    done.set(color=palette.SHADES["deliver"].colour, markeredgecolor=palette.INK)
+    done = ax.add_line(_delivered_marks(day))
     vehicles = sorted(day.vehicles, key=lambda vehicle: vehicle.fleet.is_drone)
     badges = ax.scatter(
         *np.zeros((2, len(vehicles))),
@@ -81,10 +81,15 @@ def _pictures(day: Day, frames: int) -> Iterator[Image.Image]:
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
 
+def _delivered_marks(day: Day) -> Line2D:
+    size, colour = mark_size(day), palette.SHADES["deliver"].colour
+    return Line2D([], [], ls="", marker="o", ms=9 * size, mew=size, mfc=colour, mec=palette.INK)
+
+
 def _draw_map(ax: Axes, day: Day) -> None:
     west, south, east, north = day.bounds
     prepare_axes(ax, 7, min(7.5, 7 * (north - south) / (east - west)) + 0.9)
     legend = [*draw_background(ax, day), *draw_legs(ax, day, alpha=0.6), *draw_sites(ax, day)]
-    add_legend(ax, legend, drop=4)
+    add_legend(ax, [*legend, (_delivered_marks(day), "Delivered")], drop=4)
     add_title(ax, literal(ax, day.scenario.name, 32))
     choose_fonts(ax)

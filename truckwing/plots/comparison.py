@@ -26,7 +26,7 @@ def plot_comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
             ax.texts[-1].set(fontsize=9, color=palette.TROUBLE)
             continue
         (legend["Planned"],) = ax.plot(
-            entry.result.makespan, row, "D", ms=6, mfc=palette.AIR, mec=palette.INK, zorder=4
+            entry.result.makespan, row + 0.27, "D", ms=6, mfc=palette.AIR, mec=palette.INK, zorder=4
         )
         if (statistics := entry.statistics) is None:
             continue

@@ -13,7 +13,7 @@ from truckwing.plots.sheet import Sheet
 
 BUNDLED_FONT = "DejaVu Sans"
 NO_GLYPH = "□"
-_warned: WeakSet[Axes] = WeakSet()
+_warned: WeakSet[object] = WeakSet()
 
 
 def literal(ax: Axes, text: str, most: int = 28) -> str:
@@ -25,8 +25,8 @@ def literal(ax: Axes, text: str, most: int = 28) -> str:
         text = f"{text[: most - tail - 1]}…{text[-tail:]}"
     if not (isinstance(ax.figure, Sheet) and ax.figure.viewer_has_fonts):
         drawable = "".join(char if _family_for(char) else NO_GLYPH for char in text)
-        if drawable != text and ax not in _warned:
-            _warned.add(ax)
+        if drawable != text and ax.figure not in _warned:
+            _warned.add(ax.figure)
             warnings.warn(
                 "no installed font has all the characters of your names, so pictures show boxes "
                 "for some; install a font for that script, or save them as SVG",

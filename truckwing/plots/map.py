@@ -30,7 +30,7 @@ def plot_map(result: DayResult | Day, *, ax: Axes | None = None) -> Axes:
     west, south, east, north = day.bounds
     side = 8.0 if len(day.scenario.sites) < 150 else 10.0 if len(day.scenario.sites) < 800 else 14.0
     scale = side / max(east - west, north - south)
-    ax = prepare_axes(ax, max(7.5, (east - west) * scale), (north - south) * scale + 0.9)
+    ax = prepare_axes(ax, max(6.5, (east - west) * scale), (north - south) * scale + 1.0)
     legend = [*draw_background(ax, day), *draw_legs(ax, day), *draw_sites(ax, day)]
     _draw_arrows(ax, day)
     _label_sites(ax, day)
@@ -90,7 +90,10 @@ def draw_legs(ax: Axes, day: Day, *, alpha: float = 1.0) -> list[tuple[Artist, s
     size, colours = mark_size(day), palette.vehicle_colours(day.vehicles)
     drives = [leg for leg in day.legs if leg.event.activity == "drive"]
     flights = [leg.path for leg in day.legs if leg.event.activity == "fly"]
-    routes = LineCollection([leg.path for leg in drives], linewidths=2.1 * size, capstyle="round")
+    # The dashes of a leg and of the way back must coincide, or together they look solid.
+    flights = [path if tuple(path[0]) <= tuple(path[-1]) else path[::-1] for path in flights]
+    width = max(1.5, 2.1 * size)
+    routes = LineCollection([leg.path for leg in drives], linewidths=width, capstyle="round")
     routes.set(color=[colours[leg.event.vehicle] for leg in drives], alpha=alpha, zorder=2)
     ax.add_collection(routes, autolim=False)
     dashes = LineCollection(flights, linewidths=1.3 * size, colors=palette.AIR, alpha=alpha)

@@ -14,7 +14,7 @@ INK = "#1b2430"
 MUTED = "#5b6675"
 RULE = "#dfe3e8"
 BAND = "#f3f5f7"
-STREET = "#d3d8de"
+STREET = "#cdd3da"
 BATTERY = "#7d8ea3"
 SPREAD = "#6aa9d2"
 
@@ -32,20 +32,20 @@ class Shade(NamedTuple):
 
 _HANDLING = Shade("Launch, recovery", "#20223a")
 _SWAP = Shade("Swap, reload", "#6cc5f5")
-_BROKEN = Shade("Repair, failure", TROUBLE)
+_BROKEN = Shade("Failure, repair, fetch", TROUBLE)
 SHADES: dict[Activity, Shade] = {
     "drive": Shade("Drive", GROUND),
     "fly": Shade("Fly", AIR),
     "deliver": Shade("Deliver", "#2fbf8f"),
     "launch": _HANDLING,
     "recover": _HANDLING,
-    "fetch": _HANDLING,
     "swap": _SWAP,
     "reload": _SWAP,
     "wait": Shade("Wait", "#d5d7db"),
     "hover": Shade("Hover", "#9c4a7c"),
     "repair": _BROKEN,
     "fail": _BROKEN,
+    "fetch": _BROKEN,
 }
 INSTANTS = ("deliver", "fail")
 """The activities that are drawn even when they take no time."""

@@ -12,6 +12,9 @@ from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes
 from truckwing.plots.time_axis import label_axis, show_durations
 from truckwing.results import Result
 
+LOGARITHMIC_FROM = 1000
+"""Iterations. A long search makes most of its improvements in its first moments."""
+
 
 def plot_search(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw the best makespan so far, in seconds, against the iteration.
@@ -29,7 +32,11 @@ def plot_search(result: Result, *, ax: Axes | None = None) -> Axes:
     if (bound := solution.lower_bound) is not None:
         line = ax.axhline(bound, color=palette.MUTED, linestyle=":", linewidth=1.2)
         legend.append((line, f"Lower bound: {format_duration(bound)}"))
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    if iterations[-1] >= LOGARITHMIC_FROM:
+        ax.set_xscale("symlog", linthresh=10)
+        ax.set_xlim(left=iterations[0] * 0.8 - 1)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     label_axis(ax.xaxis, "Iteration")
     show_durations(ax.yaxis, "Makespan", makespans[0])

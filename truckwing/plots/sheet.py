@@ -1,14 +1,17 @@
 """The figure that a plot makes for itself, and how it is saved."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, Any, Literal
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import ScaledTranslation
 
 from scenarios.errors import InputError
@@ -17,6 +20,7 @@ from truckwing.plots import palette
 
 FORMATS = ("png", "svg", "pdf")
 DOTS_PER_INCH = 140
+MARGIN_INCHES = 0.1
 Plot = Callable[..., Axes]
 
 
@@ -29,10 +33,14 @@ class Sheet(Figure):
     """True for SVG, whose text is drawn by whatever opens it."""
 
 
-def new_sheet() -> tuple[Sheet, Axes]:
+def new_sheet(dpi: int = DOTS_PER_INCH) -> tuple[Sheet, Axes]:
     """A sheet that pyplot knows nothing of."""
-    sheet = Sheet(layout="constrained", facecolor="white")
+    sheet = Sheet(layout=_layout(), facecolor="white", dpi=dpi)
     return sheet, sheet.add_subplot()
+
+
+def _layout() -> ConstrainedLayoutEngine:
+    return ConstrainedLayoutEngine(w_pad=MARGIN_INCHES, h_pad=MARGIN_INCHES, hspace=0)
 
 
 def prepare_axes(ax: Axes | None, width: float, height: float) -> Axes:
@@ -40,9 +48,22 @@ def prepare_axes(ax: Axes | None, width: float, height: float) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(FigureClass=Sheet, layout="constrained").add_subplot()
+        ax = pyplot.figure(FigureClass=Sheet, layout=_layout()).add_subplot()
     if isinstance(ax.figure, Sheet):
         ax.figure.set_size_inches(ax.figure.fixed_width or width, height)
+    return _styled(ax)
+
+
+def split_into_rows(ax: Axes, rows: int) -> list[Axes]:
+    """Share a sheet among several axes, one above another, of which ``ax`` is the first."""
+    if rows == 1:
+        return [ax]
+    grid = ax.figure.add_gridspec(rows, 1)
+    ax.set_subplotspec(grid[0])
+    return [ax, *(_styled(ax.figure.add_subplot(grid[row])) for row in range(1, rows))]
+
+
+def _styled(ax: Axes) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(palette.STREET)
     ax.tick_params(color=palette.STREET, labelcolor=palette.MUTED, labelsize=9)
@@ -70,16 +91,18 @@ def add_legend(ax: Axes, entries: Iterable[tuple[Artist, str]], *, drop: float =
     if not listed:
         return
     handles, labels = zip(*listed, strict=True)
-    widths = sorted((36 + 5.2 * len(label) for label in labels), reverse=True)
-    fit = max(1, sum(sum(widths[: n + 1]) < width_in_points(ax) * 1.1 for n in range(len(widths))))
-    rows = -(-len(labels) // fit)
+    widths = np.array([30 + 4.9 * len(label) for label in labels])
+    room = width_in_points(ax) * (1.12 if isinstance(ax.figure, Sheet) else 1)
+    # matplotlib fills columns first, and makes each as wide as its widest entry.
+    columns = [math.ceil(len(labels) / rows) for rows in range(1, len(labels) + 1)]
+    fitting = (n for n in columns if sum(map(max, np.array_split(widths, n))) < room)
     ax.legend(
         handles,
         labels,
         loc="upper left",
         bbox_to_anchor=(0, 0),
         borderaxespad=0,
-        ncols=-(-len(labels) // rows),
+        ncols=next(fitting, 1),
         bbox_transform=ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans),
         frameon=False,
         fontsize=9,
@@ -113,4 +136,7 @@ def write_plot(
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         plot(result, ax=ax)
+        # Left to savefig, the layout would cost a second drawing.
+        _layout().execute(sheet)
+        sheet.set_layout_engine(None)
         sheet.savefig(file, format=kind, dpi=DOTS_PER_INCH, metadata=undated.get(kind))

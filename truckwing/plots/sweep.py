@@ -17,6 +17,7 @@ from truckwing.studies import Sweep
 
 MARKERS = "os^DvP<"
 MOST_NAMED_LINES = 24
+MOST_PLANNED_LINES = 3
 Row = Mapping[str, Any]
 
 
@@ -35,6 +36,7 @@ def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
 
     ax = prepare_axes(ax, 8, 4.2 + 0.1 * min(len(lines), MOST_NAMED_LINES))
     legend: list[tuple[Artist, str]] = []
+    planned = None
     for (setting, rows), colour, marker in zip(
         lines.items(), cycle(palette.SERIES), cycle(MARKERS), strict=False
     ):
@@ -44,10 +46,17 @@ def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
         if stressed:
             low, high = _column(rows, "mean_low"), _column(rows, "mean_high")
             ax.fill_between(across, low, high, color=colour, alpha=0.18, linewidth=0)
+        if stressed and len(lines) <= MOST_PLANNED_LINES:
+            (planned,) = ax.plot(across, _column(rows, "makespan"), ":", color=colour, lw=1.2)
         if setting and len(lines) <= MOST_NAMED_LINES:
             pairs = zip(others, setting, strict=True)
             name = ", ".join(f"{key.removeprefix('fleet.')} = {value}" for key, value in pairs)
             legend.append((line, literal(ax, name, 60)))
+        elif stressed and not setting:
+            legend.append((line, "Mean, with its 95% interval"))
+
+    if planned:
+        legend.append((planned, "As planned"))
 
     room = max(2, int(width_in_points(ax) / (12 + 6 * min(16, max(map(len, values))))))
     named = values[:: math.ceil(len(values) / room)]

@@ -50,13 +50,16 @@ def show_durations(axis: Axis, label: str, longest: float) -> None:
     label_axis(axis, f"{label} ({name})")
 
 
-def show_clock(axis: Axis, start: float) -> None:
-    """Tick in times of day, for a day that begins ``start`` seconds after midnight."""
+def show_clock(axis: Axis, start: float | None) -> None:
+    """Tick in times of day, for a day that begins ``start`` seconds after midnight.
+
+    With no ``start``, the ticks are hours and minutes since the day began.
+    """
 
     def tick(seconds: float, _: int) -> str:
         low, high = axis.get_view_interval()
         return format_clock(start, seconds, with_seconds=high - low < 900)
 
-    axis.set_major_locator(_ClockLocator(start))
+    axis.set_major_locator(_ClockLocator(start or 0))
     axis.set_major_formatter(FuncFormatter(tick))
-    label_axis(axis, "Time of day")
+    label_axis(axis, "Time (h:min)" if start is None else "Time of day")

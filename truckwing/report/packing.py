@@ -29,7 +29,8 @@ MOST_STREETS = 40_000
 MOST_STREET_POINTS = 150_000
 MOST_PATH_POINTS = 120_000
 """Over all the days of a page, and again over all the plans of its search."""
-MOST_SEARCH_SITES = 25_000
+MOST_SEARCH_PLANS = 60
+MOST_SEARCH_SITES = 12_000
 MOST_SITES_ON_STREETS = 150
 ROLE_LETTERS = {"depot": "h", "ground": "g", "drone": "d", "unserved": "u"}
 Packed = dict[str, Any]
@@ -181,7 +182,7 @@ def _search(result: Result, final: Day, grid: Grid) -> Packed | None:
     kept = [(number, step.plan) for number, step in enumerate(history) if step.plan is not None]
     if not kept:
         return None
-    room = min(len(kept), max(4, MOST_SEARCH_SITES // len(scenario.sites)))
+    room = min(len(kept), MOST_SEARCH_PLANS, max(4, MOST_SEARCH_SITES // len(scenario.sites)))
     kept = [kept[round(at)] for at in np.linspace(0, len(kept) - 1, room)]
     days = [Day(scenario, engine.replay(scenario, plan)) for _, plan in kept]
     used = dict.fromkeys(vehicle.name for day in (final, *days) for vehicle in day.vehicles)

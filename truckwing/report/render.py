@@ -1,5 +1,6 @@
 """Filling the template, and putting styles and scripts into the one file."""
 
+import re
 from collections import Counter
 from functools import cache
 from importlib.resources import files
@@ -25,6 +26,7 @@ SCRIPTS = (
     *("search", "printing", "main"),
 )
 """In the order in which they load."""
+DURATION = re.compile(r"(\d h )?(\d+ min )?[\d.]+ s\b")
 COLOURS = {
     "ink": palette.INK,
     "muted": palette.MUTED,
@@ -74,8 +76,14 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["kind"] = lambda value: type(value).__name__
+    environment.filters["unbroken"] = _unbroken
     environment.globals["format_clock"] = format_clock
     return environment
+
+
+def _unbroken(text: str) -> str:
+    """The text, with no line break possible inside a duration."""
+    return DURATION.sub(lambda found: found[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
 
 
 def _asset(name: str) -> Markup:

@@ -21,7 +21,8 @@ from truckwing.studies import StressResult
 from truckwing.studies.robust import Robustness
 from truckwing.text import counted, duration, percent, signed
 
-MOST_FLIGHTS = 15
+MOST_FLIGHTS = 10
+LEAST_WAIT_SHOWN = 0.05
 TOLERATED_RISK = 0.01
 MAKESPAN_FIGURES = {
     "mean": "Mean",
@@ -43,8 +44,8 @@ def risk_card(statistics: Statistics | None) -> Card:
     if statistics is None:
         return Card("Risk", "Not tested", "truckwing stress shows how it holds up on a bad day")
     note = f"of {counted(statistics.runs, 'run')} leave the plan"
-    note += f"; {percent(statistics.empty_battery)} empty a battery"
-    note += f"; 95% are done in {duration(statistics.makespan['p95'])}"
+    note += f"\n{percent(statistics.empty_battery)} empty a battery"
+    note += f"\n95% are done in {duration(statistics.makespan['p95'])}"
     tone = "bad" if statistics.empty_battery > TOLERATED_RISK else "plain"
     return Card("Risk", percent(1 - statistics.as_planned), note, tone)
 
@@ -58,9 +59,9 @@ def stress_section(stress: StressResult, planned: Day, bad_day: int) -> Section:
         picture(plot_distribution, stress, "Histogram of the makespan over the runs"),
         *statistics_tables(statistics),
         _influences(stress),
-        risky_flights(statistics, planned),
-        _rendezvous(stress),
         perturbations(stress.description),
+        _rendezvous(stress),
+        risky_flights(statistics, planned),
         Incidents(f"On the bad day (run {stress.bad_run})", bad_day),
         arrival_windows(statistics, planned),
     ]
@@ -114,18 +115,20 @@ def risky_flights(statistics: Statistics, day: Day) -> Block:
 
 
 def _rendezvous(stress: StressResult) -> Table:
-    worst = stress.rendezvous[:MOST_FLIGHTS]
-    longest = max((each.mean_wait for each in worst), default=0) or 1
+    added = {each: each.mean_wait - each.planned_wait for each in stress.rendezvous[:MOST_FLIGHTS]}
     rows = [
         (
             FlightLink(each.flight),
             f"{each.vehicle} at {each.site}",
             duration(each.planned_wait),
-            Bar(duration(each.mean_wait), 0, each.mean_wait / longest),
+            Bar(signed(wait), 0, wait / max(added.values())),
         )
-        for each in worst
+        for each, wait in added.items()
+        if wait >= LEAST_WAIT_SHOWN
     ]
-    return Table("Rendezvous that delay", ("Flight", "Who waits", "Planned", "Mean wait"), rows)
+    return Table(
+        "Rendezvous that delay", ("Flight", "Who waits", "Planned", "Added on average"), rows
+    )
 
 
 def _influences(stress: StressResult) -> Table:

@@ -1,5 +1,6 @@
 """A list of stops for each driver, and for each drone that works from a depot."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -33,13 +34,16 @@ class _Visit:
 
 
 def stop_lists(day: Day) -> Iterator[StopList]:
+    """On a day under way, the stops that lie behind are left out."""
     for vehicle in day.vehicles:
         events = day.events_by_vehicle[vehicle.name]
         if vehicle.carrier or not events:
             continue
-        stops = [_row(day, visit) for visit in _visits(events)]
-        deliveries = sum(event.activity == "deliver" for event in events)
-        hours = " to ".join(format_clock(day.start, t) for t in (events[0].start, events[-1].end))
+        visits = [v for v in _visits(events) if v.leave is None or v.leave >= (day.now or 0)]
+        stops = [_row(day, visit) for visit in visits]
+        deliveries = sum(event.activity == "deliver" for v in visits for event in v.events)
+        since = min(day.now or events[0].start, events[-1].end)
+        hours = " to ".join(format_clock(day.start, t) for t in (since, events[-1].end))
         summary = f"{counted(len(stops), 'stop')}, {counted(deliveries, 'customer')}, {hours}"
         yield StopList(vehicle.name, summary, stops)
 
@@ -75,7 +79,7 @@ def _row(day: Day, visit: _Visit) -> StopRow:
 
 
 def _task(day: Day, event: Event) -> str:
-    sites, takes = day.scenario.sites, duration(event.end - event.start)
+    sites, takes = day.scenario.sites, duration(math.ceil(event.end - event.start - 1e-6))
     partner = f" {event.partner}" if event.partner else ""
     match event.activity:
         case "deliver":

@@ -1,11 +1,13 @@
 """What the reports of a comparison and of a sweep say."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from truckwing.days import day_of
 from truckwing.plots import plot_comparison, plot_sweep
 from truckwing.report.blocks import Card, Incidents, Page, Section, Sentences, Table, picture
+from truckwing.report.cards import saving_card
 from truckwing.report.risk import perturbations, risk_card
 from truckwing.studies import Comparison, Sweep
 from truckwing.studies.comparison import Entry
@@ -75,7 +77,14 @@ def _comparison_cards(comparison: Comparison) -> list[Card]:
         lead, (low, _), name = min(rivals)
         doubt = "" if low > 0 else "; these runs do not tell them apart"
         cards.append(Card("Lead", duration(lead), f"over {name}{doubt}"))
+    alone = [e.result.makespan for e in comparison.entries if e.result and _is_ground_only(e)]
+    if alone and best.result.plan.flights:
+        cards.append(saving_card(replace(best.result, ground_makespan=min(alone))))
     return [*cards, risk_card(best.statistics)]
+
+
+def _is_ground_only(entry: Entry) -> bool:
+    return bool(entry.result and entry.result.feasible and not entry.result.plan.flights)
 
 
 def _comparison_row(entry: Entry, is_best: bool) -> tuple[str, ...]:
@@ -117,7 +126,7 @@ def sweep_page(sweep: Sweep) -> Page:
 
 def _sweep_cards(sweep: Sweep) -> list[Card]:
     def setting(row: Mapping[str, Any]) -> str:
-        return ", ".join(f"{key} = {row[key]}" for key in sweep.keys)
+        return "\n".join(f"{key} = {row[key]}" for key in sweep.keys)
 
     done = [row for row in sweep.rows if row["feasible"]]
     tone = "good" if len(done) == len(sweep.rows) else "bad"
@@ -129,9 +138,9 @@ def _sweep_cards(sweep: Sweep) -> list[Card]:
     worst = ranked[-1]
     cards.append(Card(f"Lowest {figure}", duration(best[figure]), setting(best)))
     if worst[figure] > best[figure]:
-        against = f"against the slowest, {duration(worst[figure])} with {setting(worst)}"
+        against = f"against the slowest, {duration(worst[figure])}:\n{setting(worst)}"
         cards.append(Card("Saving", percent(1 - best[figure] / worst[figure]), against))
     if figure == "mean":
-        note = f"of runs leave the plan at the quickest point; {percent(best['empty_battery'])}"
+        note = f"of runs leave the plan at the quickest point\n{percent(best['empty_battery'])}"
         cards.append(Card("Risk", percent(1 - best["as_planned"]), f"{note} empty a battery"))
     return cards

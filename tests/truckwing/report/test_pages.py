@@ -87,3 +87,15 @@ def test_a_thousand_customers_on_streets_take_under_five_megabytes():
     history = tuple(Improvement(n, n, 1e6 - n, plan) for n in range(50))
     result = replace(truckwing.replay(scenario, plan), solution=Solution(plan, 1e6, history))
     assert len(render_report(result).encode()) < 5_000_000
+
+
+def test_a_twin_lists_the_stops_ahead(tmp_path):
+    (driver,) = stop_lists(day_of(worked_day.under_way(tmp_path)))
+    assert [(stop.site, stop.arrive) for stop in driver.stops] == [
+        ("b", "0:04:00"),
+        ("depot", "0:06:30"),
+    ]
+
+
+def test_a_comparison_with_a_ground_plan_shows_the_saving():
+    assert cards(worked_day.compared())["Saving"] == "17.1%"

@@ -150,15 +150,17 @@ class MapView {
     if (centre !== undefined) drawMarks(pen, "circle", plane.places([centre]), 11, "#0000", INK, 2.5);
   }
 
-  /** Drones that ride show as small marks beside their carrier. */
+  /** Drones that ride, or would hide the vehicle that they meet, show as small marks beside it. */
   drawVehicles(pen) {
     const { day, time } = this.player;
     const size = day.vehicles.length > 12 && this.plane.magnification < 3 ? 0.7 : 1;
-    const riders = new Map();
+    const [riders, onGround] = [new Map(), []];
     const drawOrder = [...day.vehicles].sort((a, b) => a.drone - b.drone);
     for (const vehicle of drawOrder) {
       const [x, y] = this.plane.toScreen(vehicle.position(time));
-      const carrier = vehicle.carrier(time);
+      const isHere = ([, atX, atY]) => Math.hypot(atX - x, atY - y) < 0.01;
+      const carrier = vehicle.carrier(time) ?? (vehicle.rides.length ? onGround.find(isHere)?.[0] : undefined);
+      if (!vehicle.drone) onGround.push([vehicle, x, y]);
       if (carrier) {
         addTo(riders, carrier, vehicle);
         const angle = -0.4 - 0.75 * riders.get(carrier).length;

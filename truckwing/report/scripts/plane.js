@@ -104,10 +104,13 @@ class Plane {
   /** `paths` holds [points, vehicle] pairs. */
   drawPaths(pen, paths) {
     for (const [points, vehicle] of paths) {
-      if (!vehicle.drone) this.stroke(pen, [points], vehicle.colour, 2.4 * this.weight);
+      if (!vehicle.drone) this.stroke(pen, [points], vehicle.colour, Math.max(1.3, 2.4 * this.weight));
     }
     for (const [points, vehicle] of paths) {
-      if (vehicle.drone) this.stroke(pen, [points], vehicle.colour, 1.6 * this.weight, [6, 3]);
+      if (!vehicle.drone) continue;
+      // The dashes of a leg and of the way back must coincide, or together they look solid.
+      const eastwards = points[0][0] <= points.at(-1)[0] ? points : [...points].reverse();
+      this.stroke(pen, [eastwards], vehicle.colour, 1.6 * this.weight, [6, 3]);
     }
   }
 

@@ -44,7 +44,10 @@ class SearchView {
     const [right, bottom] = [this.chart.width - CHART_MARGIN.right, this.chart.height - CHART_MARGIN.bottom];
     const [worst, best, last] = [history[0][2], history.at(-1)[2], Math.max(1, history.at(-1)[0])];
     const pad = 0.1 * (worst - best) || 0.05 * best || 1;
-    const toX = (iteration) => left + 6 + ((right - left - 6) * iteration) / last;
+    // A long search makes most of its improvements in its first moments.
+    const logarithmic = last >= 1000;
+    const along = (iteration) => (logarithmic ? Math.log1p(iteration / 10) : iteration);
+    const toX = (iteration) => left + 6 + ((right - left - 6) * along(iteration)) / along(last);
     const toY = (makespan) => bottom - ((bottom - top) * (makespan - best + pad)) / (worst - best + 2 * pad);
 
     const [unitName, unit] = worst < 600 ? ["s", 1] : worst < 36000 ? ["min", 60] : ["h", 3600];
@@ -53,11 +56,14 @@ class SearchView {
       strokeLines(pen, [[[left, toY(tick * unit)], [right, toY(tick * unit)]]], RULE, 1);
       write(pen, String(Number(tick.toPrecision(8))), left - 8, toY(tick * unit), MUTED, "right");
     }
-    for (const tick of multiples(roundStep(Math.max(1, (64 * last) / Math.max(64, right - left))), 0, last)) {
+    const ticks = logarithmic
+      ? [0, ...multiples(1, 1, Math.log10(last)).map((power) => 10 ** power)]
+      : multiples(roundStep(Math.max(1, (64 * last) / Math.max(64, right - left))), 0, last);
+    for (const tick of ticks) {
       write(pen, formatCount(tick), toX(tick), bottom + 12, MUTED, "center");
     }
     write(pen, `Makespan (${unitName})`, 0, 8, MUTED);
-    write(pen, "Iteration", (left + right) / 2, bottom + 30, MUTED, "center");
+    write(pen, logarithmic ? "Iteration (logarithmic)" : "Iteration", (left + right) / 2, bottom + 30, MUTED, "center");
 
     this.points = history.map(([iteration, , makespan]) => [toX(iteration), toY(makespan)]);
     const stairs = this.points.flatMap(([x, y], at) => [[x, this.points[at - 1]?.[1] ?? y], [x, y]]);

@@ -5,7 +5,10 @@ const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const twoDigits = (number) => String(number).padStart(2, "0");
 const percent = (share) => `${Math.round(100 * share)}%`;
-const cssValue = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
+
+// Asking for a style in the middle of a frame would make the browser work out all styles again.
+const cssValues = {};
+const cssValue = (name) => (cssValues[name] ??= getComputedStyle(document.documentElement).getPropertyValue(name));
 
 /** A new element. Strings among the children become text nodes, never markup. */
 function element(tag, className, ...children) {

@@ -6,6 +6,7 @@ const BAR = [0.24, 0.62];
 const PLANNED_BAR = [0.08, 0.18];
 const GAUGE = [0.67, 0.95];
 const RIGHT_MARGIN = 12;
+const laneColour = (vehicle) => (vehicle.crew % 2 ? cssValue("--band") : "#fff");
 
 class TimelineView {
   constructor(player, shades) {
@@ -156,10 +157,11 @@ class TimelineView {
     const pen = this.axis.begin();
     const { height } = this.axis;
     pen.font = font(11);
-    for (const [x, label] of this.ticks()) {
-      if (x < this.width - 22) write(pen, label, x, height - 15, MUTED, "center");
-    }
     const [x, { now }] = [this.toX(this.player.time), this.player.day];
+    for (const [at, label] of this.ticks()) {
+      const underNow = now !== null && Math.abs(at - this.toX(now)) < 40;
+      if (at < this.width - 22 && !underNow) write(pen, label, at, height - 15, MUTED, "center");
+    }
     if (now !== null && now >= this.from) {
       pen.fillStyle = INK;
       pen.fillRect(this.toX(now) - 17, height - 23, 34, 16);
@@ -196,7 +198,7 @@ class TimelineView {
   }
 
   drawLane(pen, vehicle) {
-    pen.fillStyle = vehicle.crew % 2 ? cssValue("--band") : "#fff";
+    pen.fillStyle = laneColour(vehicle);
     pen.fillRect(0, this.toY(vehicle, 0), this.width, this.laneHeight);
     pen.font = font(this.left < 100 ? 11 : 12, vehicle.drone ? 400 : 600);
     const y = this.toY(vehicle, (BAR[0] + BAR[1]) / 2);
@@ -237,7 +239,7 @@ class TimelineView {
     const { events, vehicles } = this.player.day;
     const handovers = this.inView(events).filter(({ vehicle, activity, partner }) =>
       vehicle.drone && partner !== null && (activity === "launch" || activity === "recover"));
-    const crowded = handovers.length > this.width / 5;
+    const crowded = handovers.length > (this.width * vehicles.filter(({ drone }) => !drone).length) / 12;
     for (const { vehicle, activity, partner, start, end } of handovers) {
       const [time, source, target] = activity === "launch"
         ? [end, vehicles[partner], vehicle] : [start, vehicle, vehicles[partner]];
@@ -245,19 +247,23 @@ class TimelineView {
       const [x, tip, back] = [this.toX(time), this.toY(target, BAR[+!down]), down ? -4 : 4];
       const lines = [[[x, this.toY(source, BAR[+down])], [x, tip]]];
       if (!crowded) lines.push([[x - 2.5, tip + back], [x, tip], [x + 2.5, tip + back]]);
-      strokeLines(pen, lines, crowded ? `${INK}26` : `${INK}a0`, 1);
+      strokeLines(pen, lines, crowded ? `${INK}26` : `${INK}80`, 1);
     }
   }
 
   drawCustomers(pen, vehicle) {
+    const deliveries = this.inView(vehicle.events).filter(({ activity }) => activity === "deliver");
+    if (deliveries.length > (this.width - this.left) / 30) return;
     let freeFrom = -Infinity;
     pen.font = font(10);
-    for (const event of this.inView(vehicle.events)) {
-      if (event.activity !== "deliver") continue;
+    for (const event of deliveries) {
       const name = fitted(pen, this.player.day.sites[event.site].id, 80);
       const [x, half] = [this.toX((event.start + event.end) / 2), pen.measureText(name).width / 2];
       if (x - half < Math.max(freeFrom, this.left - 2)) continue;
-      write(pen, name, x, this.toY(vehicle, BAR[0]) - 6, MUTED, "center");
+      const y = this.toY(vehicle, BAR[0]) - 6;
+      pen.fillStyle = laneColour(vehicle);
+      pen.fillRect(x - half, y - 5, 2 * half, 10);
+      write(pen, name, x, y, MUTED, "center");
       freeFrom = x + half + 6;
     }
   }

@@ -1,0 +1,94 @@
+"""The answer at the top of the page."""
+
+from collections import Counter
+
+from truckwing.days import day_of
+from truckwing.days.clock import format_clock
+from truckwing.report.blocks import Card
+from truckwing.report.risk import risk_card
+from truckwing.results import Result
+from truckwing.text import counted, duration, percent, signed
+from truckwing.twins import TwinResult
+
+
+def plan_cards(result: Result) -> list[Card]:
+    cards = [_verdict_card(result), _makespan_card(result)]
+    if not result.nominal:
+        return [*cards, _contingency_card(result)]
+    statistics = result.stress.statistics if result.stress else None
+    return [*cards, saving_card(result), risk_card(statistics)]
+
+
+def _verdict_card(result: Result) -> Card:
+    if not result.feasible:
+        return Card("Verdict", "Infeasible", counted(len(result.violations), "violation"), "bad")
+    day = result.measures
+    note = f"{day.served:,} of {counted(day.customers, 'customer')} served"
+    if not result.replay.as_planned:
+        return Card("Verdict", "Off plan", note, "bad" if result.replay.undelivered else "plain")
+    if day.flights:
+        note += f"\n{day.served_by_drone:.0%} by drone in {counted(day.flights, 'flight')}"
+    return Card("Verdict", "Feasible", note, "good")
+
+
+def _makespan_card(result: Result) -> Card:
+    start, solution, notes = day_of(result).start, result.solution, []
+    if start is not None:
+        notes.append(" to ".join(format_clock(start, time) for time in (0, result.makespan)))
+    if (landing := result.measures.last_landing) and landing > result.makespan:
+        notes.append(f"last landing after {duration(landing)}")
+    if solution and solution.optimal:
+        notes.append("proven optimal")
+    elif solution and solution.lower_bound:
+        notes.append(f"lower bound {duration(solution.lower_bound)}")
+    return Card("Makespan", duration(result.makespan), "\n".join(notes))
+
+
+def saving_card(result: Result) -> Card:
+    if not result.feasible:
+        return Card("Saving", "None", "the plan does not work")
+    if result.saving is None:
+        return Card("Saving", "Not known", "there is no plan for ground vehicles alone to compare")
+    alone = f"against ground vehicles alone, which take {duration(result.ground_makespan)}"
+    return Card("Saving", percent(result.saving), alone, "bad" if result.saving < 0 else "plain")
+
+
+def _contingency_card(result: Result) -> Card:
+    kinds = Counter(each.kind.replace("_", " ") for each in result.replay.contingencies)
+    note = ", ".join(f"{count} × {kind}" for kind, count in kinds.most_common())
+    return Card("Contingencies", f"{kinds.total():,}", note)
+
+
+def twin_cards(twin: TwinResult) -> list[Card]:
+    day, statistics = day_of(twin), twin.statistics
+    customers = len(twin.scenario.sites.customers)
+    done = customers - len(twin.open_customers)
+    median, planned = statistics.makespan["p50"], twin.planned.makespan
+    state = (
+        "re-planned"
+        if twin.replanned
+        else "the day is over"
+        if twin.finished
+        else "the plan stands"
+    )
+    if not twin.feasible:
+        state = counted(len(twin.violations), "violation")
+    return [
+        Card(
+            "The rest of the day",
+            "Feasible" if twin.feasible else "Infeasible",
+            f"{state}; {counted(len(twin.alerts), 'alert')}",
+            "good" if twin.feasible else "bad",
+        ),
+        Card(
+            "Now",
+            format_clock(day.start, twin.now),
+            f"{done:,} of {counted(customers, 'customer')} served",
+        ),
+        Card(
+            "Forecast finish",
+            format_clock(day.start, median),
+            f"{signed(median - planned)} on the planned {format_clock(day.start, planned)}",
+        ),
+        risk_card(statistics),
+    ]
