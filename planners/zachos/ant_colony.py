@@ -1,7 +1,7 @@
 """H-AACONC, the ant colony that feeds the heuristic with truck routes: section 4.3."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, NamedTuple
 
@@ -67,7 +67,11 @@ class AntColony:
         if not len(scenario.sites.customers):
             return MixedFleet().solve(scenario, driver)
         driver.default_to(seconds=DEFAULT_SECONDS)
-        colony = Colony(self, scenario, driver)
+        try:
+            colony = Colony(self, scenario, driver)
+        except TimeoutError:
+            first_plan = MixedFleet(local_search=False).solve(scenario, driver)
+            return replace(first_plan, details={"generations": 0, "stopped_by": "time"})
         driver.run([colony])
         return Solution(
             colony.best.plan(),
@@ -93,7 +97,9 @@ class Colony:
         self._problem = read_problem(scenario)
         self._trucks = handover.trucks_only(self._problem, ~scenario.sites.is_depot)
         self._distances = depot_distances(scenario)
-        self._trails = trails.new_trails(scenario, self._trucks, settings)
+        self._trails = trails.new_trails(
+            scenario, self._trucks, settings, lambda: driver.seconds_left > 0
+        )
         self._generation = ants.new_generation(
             settings.ants, len(scenario.sites.customers), driver.rng
         )
@@ -126,11 +132,13 @@ class Colony:
 
     def stop_reason(self) -> str:
         """Which of the four conditions holds. The driver counts the generations."""
+        if not self._driver.seconds_left:  # First, as a generation cut short has no true diversity.
+            return "time"
         if self.generations - self._improved_in >= self._settings.patience:
             return "patience"
         if self._diversity < self._settings.least_diversity:
             return "diversity"
-        return "generations" if self._driver.seconds_left else "time"
+        return "generations"
 
     def _next_candidate(self) -> Candidate:
         settings, driver = self._settings, self._driver

@@ -33,8 +33,8 @@ class Ant(NamedTuple):
     """1 or 0 for each site, so that sums need no branches."""
     last: Ints
     time: Floats
-    count: Floats
-    """By route and primary cluster of its last site, as are the next two."""
+    members: Floats
+    """How many are free, by route and primary cluster of its last site, as are the next two."""
     distance: Floats
     pheromone: Floats
     odds: Floats
@@ -109,11 +109,11 @@ def walk(trucks: Problem, trails: Trails, generation: Generation, ant: Ant, numb
 @inner_kernel
 def _draw_route(ant: Ant, random: RandomState) -> int:
     """In proportion to the pheromone on the way to the free customers of primary clusters."""
-    routes, clusters = ant.count.shape
+    routes, clusters = ant.members.shape
     for route in range(routes):
         odds = LEAST_PHEROMONE
         for cluster in range(clusters):
-            if ant.count[route, cluster]:
+            if ant.members[route, cluster]:
                 odds += max(ant.pheromone[route, cluster], LEAST_PHEROMONE)
         ant.odds[route] = odds
     return _draw(ant.odds, routes, random)
@@ -124,7 +124,7 @@ def _draw_cluster(trails: Trails, ant: Ant, route: int, random: RandomState) -> 
     """A primary cluster, by its means; else the first later one with a free customer."""
     free = 0.0
     for cluster in range(trails.primary_clusters):
-        count, odds = ant.count[route, cluster], 0.0
+        count, odds = ant.members[route, cluster], 0.0
         if count:
             distance = max(ant.distance[route, cluster] / count, LEAST_DISTANCE)
             pheromone = max(ant.pheromone[route, cluster] / count, LEAST_PHEROMONE)
@@ -159,7 +159,7 @@ def _visit(trails: Trails, ant: Ant, route: int, customer: int) -> None:
         rank = trails.rank[site, customer]
         if other != route and rank < trails.primary_clusters * trails.cluster_size:
             cluster = rank // trails.cluster_size
-            ant.count[other, cluster] -= 1
+            ant.members[other, cluster] -= 1
             ant.distance[other, cluster] -= trails.distance[site, rank]
             ant.pheromone[other, cluster] -= trails.pheromone[other, site, rank]
     _survey(trails, ant, route)
@@ -180,7 +180,7 @@ def _survey(trails: Trails, ant: Ant, route: int) -> None:
             count += free
             distance += free * distances[rank]
             pheromone += free * pheromones[rank]
-        ant.count[route, cluster], ant.distance[route, cluster] = count, distance
+        ant.members[route, cluster], ant.distance[route, cluster] = count, distance
         ant.pheromone[route, cluster] = pheromone
 
 

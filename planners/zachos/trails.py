@@ -1,6 +1,7 @@
 """What guides the ants: node clusters and pheromone, after Stodola and Nohel (2022)."""
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 LEAST_PHEROMONE = 1e-30
 LEAST_DISTANCE = 1e-6
 """Of the longest: sites at one address would otherwise attract infinitely."""
+SITES_PER_SLICE = 200
 
 
 class Trails(NamedTuple):
@@ -37,11 +39,20 @@ class Trails(NamedTuple):
     """Whether times are symmetric, so that a leg and its reverse are one."""
 
 
-def new_trails(scenario: Scenario, trucks: Problem, settings: "AntColony") -> Trails:
-    """Distances are the trucks' driving times, and all pheromone starts at 1."""
+def new_trails(
+    scenario: Scenario, trucks: Problem, settings: "AntColony", may_go_on: Callable[[], bool]
+) -> Trails:
+    """Distances are the trucks' driving times, and all pheromone starts at 1.
+
+    Raises TimeoutError if time runs out while there are sites left to cluster.
+    """
     sites, driving = scenario.sites, scenario.roads.times(vehicles_of(scenario)[0].fleet)
     distances = np.minimum(driving, trucks.times[TRUCKS])  # Finite even where no road leads.
-    ranked = rank_customers(distances, sites.xy, sites.customers, settings.sectors)
+    ranked = np.empty((len(sites), len(sites.customers)), np.int64)
+    for site, row in enumerate(distances):
+        if site and site % SITES_PER_SLICE == 0 and not may_go_on():
+            raise TimeoutError
+        ranked[site] = rank_customers(site, row, sites.xy, sites.customers, settings.sectors)
     rank = np.zeros(distances.shape, np.int64)
     np.put_along_axis(rank, ranked, np.arange(len(sites.customers)), axis=1)
     by_rank = np.take_along_axis(distances, ranked, axis=1)
@@ -59,19 +70,15 @@ def new_trails(scenario: Scenario, trucks: Problem, settings: "AntColony") -> Tr
     )
 
 
-def rank_customers(distances: Floats, xy: Floats, customers: Ints, sectors: int) -> Ints:
-    """Node clustering: from each site, the nearest customer of each sector, then the rest."""
-    ranked = np.empty((len(distances), len(customers)), np.int64)
-    for site, row in enumerate(distances):
-        others = customers[customers != site]
-        others = others[np.argsort(row[others], kind="stable")]
-        east, north = np.nan_to_num(xy[others] - xy[site]).T
-        sector = np.floor(np.arctan2(north, east) / (2 * np.pi) * sectors) % sectors
-        follows = np.ones(len(others), np.bool_)
-        follows[np.unique(sector, return_index=True)[1]] = False
-        ranked[site] = site
-        ranked[site, : len(others)] = others[np.argsort(follows, kind="stable")]
-    return ranked
+def rank_customers(site: int, distances: Floats, xy: Floats, customers: Ints, sectors: int) -> Ints:
+    """Node clustering: the nearest customer of each sector, then the rest, then the site itself."""
+    others = customers[customers != site]
+    others = others[np.argsort(distances[others], kind="stable")]
+    east, north = np.nan_to_num(xy[others] - xy[site]).T
+    sector = np.floor(np.arctan2(north, east) / (2 * np.pi) * sectors) % sectors
+    follows = np.ones(len(others), np.bool_)
+    follows[np.unique(sector.astype(np.int16), return_index=True)[1]] = False
+    return np.concatenate((others[~follows], others[follows], customers[customers == site]))
 
 
 def lay_pheromone(trails: Trails, depots: Ints, tours: list[Ints], amount: float) -> None:

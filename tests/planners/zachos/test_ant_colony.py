@@ -16,7 +16,7 @@ def line_of_three(**settings):
     """Customers 1, 2 and 4 away from the depot."""
     day = scenario({"depot": (0, 0), "a": (1, 0), "b": (2, 0), "c": (4, 0)}, truck())
     trucks = trucks_only(read_problem(day), ~day.sites.is_depot)
-    return trucks, trails.new_trails(day, trucks, AntColony(sectors=1, **settings))
+    return trucks, trails.new_trails(day, trucks, AntColony(sectors=1, **settings), lambda: True)
 
 
 def first_steps(trucks, guide):
@@ -28,8 +28,8 @@ def first_steps(trucks, guide):
 
 def test_the_first_cluster_starts_with_the_nearest_of_each_sector():
     xy = np.array([(0, 0), (1, 1), (2, 2), (3, 3), (-9, -9), (-5, 5)], float)
-    distances = np.linalg.norm(xy[:, None] - xy, axis=2)
-    assert trails.rank_customers(distances, xy, np.arange(1, 6), 4)[0].tolist() == [1, 5, 4, 2, 3]
+    ranked = trails.rank_customers(0, np.linalg.norm(xy, axis=1), xy, np.arange(1, 6), 4)
+    assert ranked.tolist() == [1, 5, 4, 2, 3]
 
 
 def test_an_ant_draws_by_distance_and_pheromone():
@@ -88,3 +88,18 @@ def test_the_colony_beats_the_heuristic():
 def test_each_of_the_four_conditions_stops_it(settings, limits, reason):
     solution = verified(AntColony(ants=16, **settings), mixed_day(0, 12), **limits)
     assert solution.details["stopped_by"] == reason
+
+
+def test_a_generation_cut_short_is_not_taken_for_convergence():
+    # So many ants that they go out in several slices, of which only the first has time.
+    planner = AntColony(ants=10_000, least_diversity=0.5)
+    solution = verified(planner, mixed_day(0, 60), time_limit=1e-9, workers=1)
+    assert solution.details["stopped_by"] == "time"
+
+
+def test_with_no_time_to_cluster_it_gives_the_heuristics_first_plan():
+    points = {f"c{n}": tuple(xy) for n, xy in enumerate(RNG(0).uniform(0, 100, (250, 2)))}
+    day = scenario({"depot": (0, 0)} | points, truck())
+    solution = verified(AntColony(), day, time_limit=1e-9)
+    assert solution.plan == verified(MixedFleet(local_search=False), day).plan
+    assert solution.details["stopped_by"] == "time"
