@@ -42,6 +42,10 @@ class Outcome:
         return min(max(self.bound, 0.0), makespan)
 
 
+UNSOLVED = Outcome(None, math.inf, -math.inf, 0, optimal=False, infeasible=False)
+"""Of a model that SCIP never saw."""
+
+
 def new_model(name: str) -> Model:
     """An empty model that prints nothing and leaves Ctrl-C to the driver."""
     from pyscipopt import Model as ScipModel
@@ -87,7 +91,7 @@ def minimize(
         return min(driver.seconds_left, ends - driver.elapsed)
 
     if nodes == 0 or seconds_left() < LEAST_SECONDS:
-        return Outcome(None, math.inf, -math.inf, 0, optimal=False, infeasible=False)
+        return UNSOLVED
     if nodes is not None:
         model.setParam("limits/totalnodes", nodes)
     model.setParam("randomization/randomseedshift", int(driver.rng.integers(2**30)))

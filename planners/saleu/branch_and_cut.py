@@ -1,6 +1,6 @@
 """The exact method for trucks and depot drones: section 3.4."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
@@ -46,14 +46,14 @@ class BranchAndCut:
 
         record(start)
         if problem.customers == 0:
-            return Solution(driver.best_plan(), 0.0, driver.history(), 0.0, optimal=True)
+            return _solution(driver, replace(milp.UNSOLVED, optimal=True))
 
         from planners.saleu.formulation import Formulation
         from planners.saleu.subtour_handler import SubtourHandler
 
         formulation = Formulation(problem)
         if not formulation.build(lambda: driver.seconds_left > 0):
-            return Solution(driver.best_plan(), driver.best_makespan, driver.history())
+            return _solution(driver, milp.UNSOLVED)
         subtours = SubtourHandler(formulation, fractional=self.fractional_cuts)
         if self.warm_start:
             milp.warm_start(formulation.model, formulation.values_of(start))
@@ -64,16 +64,7 @@ class BranchAndCut:
         )
         if outcome.values:
             record(formulation.schedule_of(outcome.values))
-        makespan = driver.best_makespan
-        cuts = {"integer_cuts": subtours.integer_cuts, "fractional_cuts": subtours.fractional_cuts}
-        return Solution(
-            driver.best_plan(),
-            makespan,
-            driver.history(),
-            lower_bound=outcome.bound_below(makespan),
-            optimal=outcome.optimal,
-            details=outcome.details(makespan) | cuts,
-        )
+        return _solution(driver, outcome, subtours.integer_cuts, subtours.fractional_cuts)
 
     def _first_schedule(self, scenario: Scenario, driver: Driver) -> tuple[Problem, Schedule]:
         """The warm start; without one, a nearest-neighbour tour to fall back on."""
@@ -87,6 +78,21 @@ class BranchAndCut:
             if driver.seconds_left < seconds_for_scip:
                 break
         return search.problem, search.best
+
+
+def _solution(
+    driver: Driver, outcome: milp.Outcome, integer_cuts: int = 0, fractional_cuts: int = 0
+) -> Solution:
+    makespan = driver.best_makespan
+    cuts = {"integer_cuts": integer_cuts, "fractional_cuts": fractional_cuts}
+    return Solution(
+        driver.best_plan(),
+        makespan,
+        driver.history(),
+        lower_bound=outcome.bound_below(makespan),
+        optimal=outcome.optimal,
+        details=outcome.details(makespan) | cuts,
+    )
 
 
 def _model_fits(scenario: Scenario) -> str | None:

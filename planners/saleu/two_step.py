@@ -15,6 +15,7 @@ from planners.saleu.giant_tour import best_insertion, nearest_neighbour_tour
 from planners.saleu.problem import CHECKS
 from planners.saleu.schedule import Schedule, assign_drones, is_better
 from planners.saleu.search import SplitSearch
+from scenarios.arrays import Ints
 from scenarios.model import Scenario
 
 
@@ -45,6 +46,9 @@ class TwoStep:
 
 class TwoStepSearch(SplitSearch):
     """Algorithm 4. Each start has a best schedule of its own, the *incumbent*."""
+
+    _giant_tour: Ints
+    _incumbent: Schedule
 
     def __init__(self, settings: TwoStep, scenario: Scenario, driver: Driver) -> None:
         super().__init__(scenario, settings.kicks, driver)

@@ -69,6 +69,11 @@ def test_a_search_cut_short_gives_its_bound_and_no_proof():
     assert solution.details["gap"] == 1 - solution.lower_bound / solution.predicted_makespan
 
 
+def test_with_no_time_to_build_the_model_it_reports_the_same_figures():
+    solution = verified(BranchAndCut(), parallel_day(0, 6), time_limit=1e-9)
+    assert solution.details == {"gap": 1, "nodes": 0, "integer_cuts": 0, "fractional_cuts": 0}
+
+
 @pytest.mark.parametrize("trucks", [1, 3])
 def test_the_heuristics_schedule_satisfies_the_model(trucks):
     search = HybridSearch(Hybrid(), parallel_day(1, 10, trucks, drones=2), Driver())
