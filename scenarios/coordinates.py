@@ -20,7 +20,7 @@ def coordinate_faults(sites: Sites, source: object) -> Iterator[str]:
     latlon = sites.latlon
     given = np.isfinite(latlon).all(axis=1)
     in_range = (np.abs(latlon) <= (90, 180)).all(axis=1)
-    for site in np.flatnonzero(given & ~in_range):
+    for site in np.flatnonzero(given & ~in_range).tolist():
         if (np.abs(latlon[site]) <= (180, 90)).all():
             yield f"{_place(sites, site)} look swapped: a latitude is at most 90"
         else:

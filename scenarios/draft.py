@@ -74,7 +74,8 @@ class Draft:
         return folder / SCENARIO_FILE
 
     def _document(self) -> dict[str, Any]:
-        document = {"version": 1, "name": "scenario", "sites": {}, "roads": {}} | self.settings
+        document: dict[str, Any] = {"version": 1, "name": "scenario", "sites": {}, "roads": {}}
+        document |= self.settings
         document["sites"] = document["sites"] | {"file": _SITES}
         if self.road_times is not None or self.road_distances is not None:
             document["roads"] = {"kind": "matrix"} | document["roads"] | {"file": _ROADS}

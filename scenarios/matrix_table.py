@@ -158,7 +158,7 @@ class _LegReader:
     ) -> Floats:
         if read.reads_plain_floats:
             try:
-                values = np.array(texts, float)
+                values: Floats = np.array(texts, float)
                 if np.isfinite(values).all() and (values >= 0).all():
                     return values * read.unit
             except ValueError:

@@ -10,7 +10,7 @@ from scenarios import limits
 from scenarios.arrays import Floats
 from scenarios.coordinates import cluster_like_degrees
 from scenarios.errors import InputError, Mistakes, warn
-from scenarios.geography import Projection
+from scenarios.geography import Projection, are_degrees
 from scenarios.geojson import read_features
 from scenarios.sites import Sites
 
@@ -78,8 +78,7 @@ def _areas(shape: Any) -> list[Any]:
 def _check_units(polygons: Any, sites: Sites, path: Path) -> None:
     corners = shapely.get_coordinates(polygons)
     if sites.latlon is None:
-        among_sites = len(_near(polygons, sites.xy)) and np.abs(sites.xy).max() <= 180
-        if len(corners) and cluster_like_degrees(corners) and not among_sites:
+        if len(corners) and cluster_like_degrees(corners) and not are_degrees(sites.xy):
             raise InputError(
                 f"{path}: the zones look like degrees, but the sites have x and y in metres; "
                 "give both in the same coordinates"

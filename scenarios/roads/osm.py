@@ -1,13 +1,14 @@
 """Streets from an OpenStreetMap extract.
 
 Osmium reads every format and picks out the usable ways. OSMnx joins those into a graph and merges
-each run of segments between two junctions. It is shown no tags: they are looked up afterwards.
+each run of segments between two junctions. The ways' tags are looked up afterwards.
 """
 
 import math
 import tempfile
-from collections.abc import Iterator, Sequence
-from itertools import count, groupby, pairwise
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, count, groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ Places = dict[int, tuple[float, float]]
 """(lon, lat) by node id."""
 
 _SPARE_IDS = 1 << 60
+_POINTS_AT_ONCE = 10_000
 
 
 class Way(NamedTuple):
@@ -116,28 +118,38 @@ def _cut_at_barriers(ways: list[Way], places: Places, barriers: dict[int, Tags])
 
 
 def _streets(ways: list[Way], places: Places) -> Iterator[Street]:
+    """OSMnx needs kilobytes for each point, so it is given the ways a batch at a time."""
+    uses = Counter(node for way in ways for node in way.nodes)
+    junctions = {node for node, times in uses.items() if times > 1}
+    points_so_far = list(accumulate(len(way.nodes) for way in ways))
+    for _, numbers in groupby(range(len(ways)), lambda way: points_so_far[way] // _POINTS_AT_ONCE):
+        graph = _simplified(_bare_xml({way: ways[way].nodes for way in numbers}, places, junctions))
+        streets = [
+            (edge["osmid"], start, end, list(edge["geometry"].coords) if "geometry" in edge else [])
+            for start, end, edge in graph.edges(data=True)
+        ]
+        for way, start, end, line in sorted(streets):
+            yield Street(start, end, line or [places[start], places[end]], math.nan, ways[way].tags)
+
+
+def _simplified(xml: Iterable[str]) -> Any:
     import osmnx
 
     with tempfile.TemporaryDirectory() as folder:
         bare = Path(folder) / "ways.osm"
         with bare.open("w", encoding="ascii") as file:
-            file.writelines(_bare_xml(ways, places))
+            file.writelines(xml)
         graph = osmnx.graph_from_xml(bare, simplify=False, retain_all=True)
-    graph = osmnx.simplify_graph(graph, edge_attrs_differ=["osmid"], remove_rings=False)
-    streets = []
-    for start, end, edge in graph.edges(data=True):
-        line = list(edge["geometry"].coords) if "geometry" in edge else [places[start], places[end]]
-        streets.append((edge["osmid"], start, end, line))
-    for way, start, end, line in sorted(streets):
-        yield Street(start, end, line, math.nan, ways[way].tags)
+    return osmnx.simplify_graph(graph, node_attrs_include=["highway"], remove_rings=False)
 
 
-def _bare_xml(ways: list[Way], places: Places) -> Iterator[str]:
+def _bare_xml(ways: dict[int, list[int]], places: Places, junctions: set[int]) -> Iterator[str]:
     """Every way as one-way, so that each street becomes one edge, in the way's direction."""
     yield "<osm>\n"
-    for node in sorted({node for way in ways for node in way.nodes}):
-        yield f'<node id="{node}" lon="{places[node][0]}" lat="{places[node][1]}"/>\n'
-    for number, way in enumerate(ways):
-        nodes = "".join(f'<nd ref="{node}"/>' for node in way.nodes)
-        yield f'<way id="{number}">{nodes}<tag k="oneway" v="yes"/></way>\n'
+    for node in sorted({node for nodes in ways.values() for node in nodes}):
+        kept = '<tag k="highway" v="junction"/>' if node in junctions else ""
+        yield f'<node id="{node}" lon="{places[node][0]}" lat="{places[node][1]}">{kept}</node>\n'
+    for number, nodes in ways.items():
+        refs = "".join(f'<nd ref="{node}"/>' for node in nodes)
+        yield f'<way id="{number}">{refs}<tag k="oneway" v="yes"/></way>\n'
     yield "</osm>\n"

@@ -26,8 +26,8 @@ def check_reach(scenario: Scenario, source: str) -> None:
         snaps, visited = network.snaps(fleet), scenario.may_visit(fleet)
         for site in np.flatnonzero(visited & (snaps.gap > network.max_snap)).tolist():
             faults.setdefault(site, _fault(network, sites, fleet, snaps, site))
-        for site in np.flatnonzero(visited & (snaps.gap > snaps.nearest + _NOTABLY_FURTHER)):
-            moved[sites.ids[site]] = None
+        further = visited & (snaps.gap > snaps.nearest + _NOTABLY_FURTHER)
+        moved |= dict.fromkeys(sites.ids[site] for site in np.flatnonzero(further))
     mistakes = Mistakes(source)
     for site in sorted(faults):
         mistakes.add(f"{sites.label(site)}: {faults[site]}")

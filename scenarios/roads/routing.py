@@ -138,7 +138,7 @@ def _speeds(streets: StreetMap, profile: Profile, chosen: Mapping[str, float]) -
         if profile.may_use(tags):
             usual = class_speed(tags, chosen)
             speeds[number] = [posted_speed(tags, way) or usual for way in ("forward", "backward")]
-    return np.minimum(speeds[streets.tag_numbers], profile.top_speed)
+    return np.asarray(np.minimum(speeds[streets.tag_numbers], profile.top_speed))
 
 
 def _split_streets(streets: StreetMap, snaps: Snaps, speeds: Floats) -> tuple[Arcs, Ints]:

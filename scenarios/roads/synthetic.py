@@ -51,7 +51,8 @@ def radial_graph(xy: Floats, centre: Floats, settings: RoadSettings, source: str
     turn = 2 * math.pi / settings.spokes
 
     def points(ring: int, angles: Floats) -> Floats:
-        return centre + ring * settings.block * np.stack((np.cos(angles), np.sin(angles)), axis=-1)
+        directions = np.stack((np.cos(angles), np.sin(angles)), axis=-1)
+        return np.asarray(centre + ring * settings.block * directions)
 
     graph = nx.MultiDiGraph()
     graph.add_node((0, 0), x=centre[0], y=centre[1])

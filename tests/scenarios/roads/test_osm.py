@@ -141,6 +141,15 @@ def test_every_format_gives_the_same_times(tmp_path):
             on_map(tmp_path, content[:-40], name=name)
 
 
+def test_ways_that_are_simplified_apart_still_meet(tmp_path, monkeypatch):
+    monkeypatch.setattr("scenarios.roads.osm._POINTS_AT_ONCE", 1)
+    crossing = town({}, ([6, 5], STREET))
+    assert there_and_back(on_map(tmp_path, crossing, {"depot": (400, 0), "a": (400, 1000)})) == (
+        120,
+        120,
+    )
+
+
 def test_a_clipped_way_is_not_joined_across_its_gap(tmp_path):
     nodes = {node: point for node, point in NODES.items() if node != 6}
     assert there_and_back(on_map(tmp_path, town(nodes=nodes))) == (300, 300)
