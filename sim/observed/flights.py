@@ -120,7 +120,7 @@ def _match(intent: Intent, day: SeenDay) -> None:
 
 def _errands(intent: Intent, day: SeenDay, flight: SeenFlight) -> set[str]:
     """The open customers that a depot drone has reached. It has no rendezvous to fly to."""
-    if intent.scenario.vehicles[flight.drone].carrier:
+    if intent.scenario.vehicles[flight.drone].carrier or flight.drone in day.failures:
         return set()
     reached = {stop.site for stop in flight.stops if not intent.is_depot(stop.site)}
     return reached.difference(day.servers)

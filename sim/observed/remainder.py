@@ -38,11 +38,10 @@ class Remainder:
         self._place_orphans()
 
     def _under_way(self, seen: SeenFlight) -> Flight:
-        serves = [stop.site for stop in seen.stops]
-        planned = seen.planned
-        if seen.launcher and seen.drone in self._day.fetched:
-            serves = seen.served
-        elif planned and not seen.reached:
+        has_failed, planned = seen.drone in self._day.failures, seen.planned
+        serves = seen.served if has_failed else [stop.site for stop in seen.stops]
+        is_unloaded = seen.launcher and seen.drone in self._day.fetched
+        if planned and not (seen.reached or is_unloaded):
             serves += [c for c in planned.serves if c not in serves and c not in self._day.servers]
         to = planned.destination if planned and seen.launcher else self._intent.home(seen.drone)
         return Flight(seen.id, seen.drone, seen.origin, tuple(serves), to)

@@ -90,8 +90,6 @@ def calibrate(
     if plan is None and len(logs) > 1 and logs[0].suffix.lower() == ".json":
         plan, *logs = logs  # in the order that twin takes them
     loaded = truckwing.load(scenario, set=settings or ())
-    if out and out.exists() and loaded.path and out.samefile(loaded.path):
-        raise InputError(f"--out {out}: is the scenario itself; name another file")
     with progress_display() as progress:
         result = truckwing.calibrate(loaded, logs, plan=plan, progress=progress)
     if out and out.suffix and not out.is_dir():

@@ -12,8 +12,11 @@ MOST_WINDOWS = 8
 
 def bulletin(twin: TwinResult) -> str:
     now = format_clock(start_of(twin.scenario), twin.now)
-    verdict = "on course" if twin.feasible else "THE PLAN NO LONGER WORKS"
-    verdict = "the day is over" if twin.finished else "re-planned" if twin.replanned else verdict
+    if twin.replanned:
+        verdict = "re-planned" if twin.feasible else "re-planned, but NOT ALL CAN BE MENDED"
+    else:
+        verdict = "on course" if twin.feasible else "THE PLAN NO LONGER WORKS"
+    verdict = "the day is over" if twin.finished else verdict
     parts = [
         facts(f"{twin.scenario.name} at {now}: {verdict}", _facts(twin)),
         listing("Violations", [violation.message for violation in twin.violations]),

@@ -1,6 +1,7 @@
 """Fitting a scenario's time factors to the logs of past days."""
 
 import os
+import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -10,6 +11,7 @@ from typing import Any
 from scenarios.errors import InputError, warn
 from scenarios.model import Scenario
 from scenarios.perturbations import Perturbations
+from scenarios.text import read_text
 from scenarios.toml_text import comment, toml_text
 from scenarios.writing import write_text
 from sim.observed import read_log
@@ -66,6 +68,9 @@ class Calibration(Output):
         }
 
     def save_table(self, path: str | PathLike[str]) -> Path:
+        """Write the table. A file with anything else in it, such as a scenario, is refused."""
+        if Path(path).is_file() and not _is_only_perturbations(Path(path)):
+            raise InputError(f"{path}: holds more than a perturbations table; name another file")
         origin = f"Fitted to {counted(self.logs, 'log')} of {self.scenario.name}."
         write_text(Path(path), comment(origin) + self.toml)
         return Path(path)
@@ -125,6 +130,13 @@ def calibrate(
         )
     _warn_of_double_counting(scenario.settings.perturbations or Perturbations(), fits)
     return Calibration(scenario, len(paths), fits)
+
+
+def _is_only_perturbations(path: Path) -> bool:
+    try:
+        return tomllib.loads(read_text(path)).keys() <= {"perturbations"}
+    except tomllib.TOMLDecodeError:
+        return False
 
 
 def _warn_of_double_counting(own: Perturbations, fits: Mapping[str, Fit]) -> None:

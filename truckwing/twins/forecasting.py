@@ -171,14 +171,23 @@ class _Search:
         return self._kept("no better plan was found")
 
     def _new_options(self, old: _Option) -> Iterator[_Option]:
-        yield (quickest := self._option(self._solve(self._scenario), self._state))
+        state = self._state
+        try:
+            plan = self._solve(self._scenario, state)
+        except NoPlanError:
+            if not (stranded := frozenset(old.on_paper.undelivered)):
+                raise
+            plan = self._solve(self._scenario, state := replace(state, set_aside=stranded))
+        yield (quickest := self._option(plan, self._state))
         if self._is_random and is_riskier(quickest.trials, old.trials) and not self._interrupted:
             try:
-                yield self._option(self._solve(pessimistic(self._scenario, CAUTIOUS)), self._state)
+                yield self._option(
+                    self._solve(pessimistic(self._scenario, CAUTIOUS), state), self._state
+                )
             except NoPlanError:
                 return
 
-    def _solve(self, scenario: Scenario) -> Plan:
+    def _solve(self, scenario: Scenario, state: DayState) -> Plan:
         from planners import auto
         from planners.driver import Driver, Status
 
@@ -195,7 +204,7 @@ class _Search:
             on_status=show,
         ) as driver:
             driver.default_to(seconds=min(max(seconds, LEAST_SEARCH_SECONDS), MOST_SEARCH_SECONDS))
-            plan = auto.replan(scenario, self._state, driver).plan
+            plan = auto.replan(scenario, state, driver).plan
         self._interrupted |= driver.interrupted
         return plan
 

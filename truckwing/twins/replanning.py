@@ -1,5 +1,6 @@
 """A new plan for the rest of a day, and whether it is worth having."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from planners.protocol import NoPlanError
@@ -42,11 +43,12 @@ class AutoReplanner:
 
 
 def is_sound(new: Replay, old: Replay, state: DayState) -> bool:
-    """Whether a new plan breaks no rule, save where a flight in the air was lost already."""
+    """Whether a new plan breaks no rule, save for a flight or a customer that was lost already."""
     flying = {name for name, drone in state.drones.items() if drone.left_at is not None}
     lost = {each.vehicle for each in old.violations if each.rule == "battery"} & flying
-    broken = [(each.rule, each.vehicle) for each in new.violations]
-    return len(set(broken)) == len(broken) and all(r == "battery" and v in lost for r, v in broken)
+    excused = Counter(("battery", drone) for drone in lost)
+    excused.update(("missed", site) for site in old.undelivered)
+    return Counter((each.rule, each.vehicle or each.site) for each in new.violations) <= excused
 
 
 def mends(new: Replay, old: Replay) -> bool:
