@@ -23,7 +23,8 @@ COUNTED_SLICES = 200
 COUNTED_SLICE_MOST = 20_000
 COUNTED_STREAMS = 2
 MOST_DEFAULT_THREADS = 8
-PLANS_KEPT = 24
+FEWEST_PLANS_KEPT, MOST_PLANS_KEPT = 12, 120
+STOPS_AND_FLIGHTS_KEPT = 6000
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -185,8 +186,13 @@ class Driver:
             self._improvements.append((self.iterations_done, self.elapsed, makespan, snapshot))
 
     def history(self) -> tuple[Improvement, ...]:
-        """Every recorded improvement; the first, the last and some between keep their plans."""
-        kept = set(np.linspace(0, len(self._improvements) - 1, PLANS_KEPT).round().tolist())
+        """Every recorded improvement. Of many large plans, only a spread with both ends is kept."""
+        if not self._improvements:
+            return ()
+        best = self.best_plan()
+        size = 1 + len(best.flights) + sum(len(route.stops) for route in best.routes)
+        count = min(max(STOPS_AND_FLIGHTS_KEPT // size, FEWEST_PLANS_KEPT), MOST_PLANS_KEPT)
+        kept = set(np.linspace(0, len(self._improvements) - 1, count).round().tolist())
         return tuple(
             Improvement(iteration, seconds, makespan, snapshot() if number in kept else None)
             for number, (iteration, seconds, makespan, snapshot) in enumerate(self._improvements)
