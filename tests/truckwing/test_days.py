@@ -90,3 +90,13 @@ def test_any_run_can_be_shown(seed, tmp_path):
         truckwing.write_geojson(result, tmp_path / "day.geojson")
         truckwing.plot_timeline(result, ax=Figure().add_subplot())
         truckwing.plot_map(result, ax=Figure().add_subplot())
+
+
+def test_an_empty_battery_is_listed_once_and_in_order():
+    trouble = {"battery_health": 0.25, "breakdown": {"at": 20, "duration": 5}}
+    incidents = day_of(worked_day.replayed(perturbations=trouble)).incidents
+    assert [(each.kind, each.time) for each in incidents[:2]] == [
+        ("breakdown", 20),
+        ("battery", pytest.approx(110)),
+    ]
+    assert "empty_battery" not in [each.kind for each in incidents]

@@ -53,10 +53,14 @@ class Day:
 
     @cached_property
     def incidents(self) -> list[Incident]:
+        """In the order of time. A contingency that only repeats a violation is left out."""
+        told = {violation.message for violation in self.replay.violations}
         listed = [Incident(True, *violation) for violation in self.replay.violations] + [
             Incident(False, each.kind, each.vehicle, each.site, each.time, each.message)
             for each in self.replay.contingencies
+            if each.message not in told
         ]
+        listed.sort(key=lambda each: math.inf if each.time is None else each.time)
         return [
             each if math.isfinite(each.time or 0) else each._replace(time=None) for each in listed
         ]
@@ -172,7 +176,7 @@ class Day:
         inside = (np.maximum.reduceat(points, firsts) >= (west - room, south - room)) & (
             np.minimum.reduceat(points, firsts) <= (east + room, north + room)
         )
-        return [streets[number] for number in np.flatnonzero(inside.all(axis=1))]
+        return [streets[number] for number in np.flatnonzero(inside.all(axis=1)).tolist()]
 
     @property
     def map_note(self) -> str | None:

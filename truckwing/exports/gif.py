@@ -55,7 +55,7 @@ def _pictures(day: Day, frames: int) -> Iterator[Image.Image]:
     sheet, ax = new_sheet(dpi=100)
     canvas = FigureCanvasAgg(sheet)
     _draw_map(ax, day)
-    canvas.draw()
+    canvas.draw()  # type: ignore[no-untyped-call]
     still = canvas.copy_from_bbox(sheet.bbox)  # type: ignore[no-untyped-call]
 
     sites, colours = day.scenario.sites, palette.vehicle_colours(day.vehicles)
@@ -64,7 +64,8 @@ def _pictures(day: Day, frames: int) -> Iterator[Image.Image]:
     done = ax.add_line(_delivered_marks(day))
     vehicles = sorted(day.vehicles, key=lambda vehicle: vehicle.fleet.is_drone)
     badges = ax.scatter(
-        *np.zeros((2, len(vehicles))),
+        np.zeros(len(vehicles)),
+        np.zeros(len(vehicles)),
         s=[(70 if v.fleet.is_drone else 220) / (1 + len(vehicles) / 40) for v in vehicles],
         c=[colours[vehicle.name] for vehicle in vehicles],
         edgecolors=palette.INK,

@@ -64,13 +64,9 @@ def twin_cards(twin: TwinResult) -> list[Card]:
     customers = len(twin.scenario.sites.customers)
     done = customers - len(twin.open_customers)
     median, planned = statistics.makespan["p50"], twin.planned.makespan
-    state = (
-        "re-planned"
-        if twin.replanned
-        else "the day is over"
-        if twin.finished
-        else "the plan stands"
-    )
+    state = "re-planned" if twin.replanned else "the plan stands"
+    if twin.finished:
+        state = "the day is over"
     if not twin.feasible:
         state = counted(len(twin.violations), "violation")
     return [

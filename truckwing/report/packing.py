@@ -124,7 +124,7 @@ def _day(day: Day, grid: Grid, most_points: float) -> Packed:
     def row(event: Event, path: list[int] | None = None) -> list[object]:
         times = (_time(event.start), _time(event.end))
         places = (index[event.site], index.get(event.to or ""))
-        cells = [event.activity, *times, *places, path, event.flight]
+        cells: list[object] = [event.activity, *times, *places, path, event.flight]
         cells += [lanes.get(event.partner or ""), event.note]
         while cells[-1] is None:
             cells.pop()

@@ -56,7 +56,7 @@ def render_report(result: AnyResult) -> str:
         page=page,
         about=_about(page),
         data=pack(page),
-        legend=palette.shades_of(e for day in days for e in (*day.events, *day.planned)),
+        legends=[palette.shades_of([*day.events, *day.planned]) for day in days],
         stop_lists=list(stop_lists(days[0])) if days else [],
         colours=COLOURS,
         styles=[_asset(f"styles/{name}.css") for name in STYLES],

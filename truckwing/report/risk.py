@@ -15,6 +15,7 @@ from truckwing.report.blocks import (
     Section,
     Sentences,
     Table,
+    Tone,
     picture,
 )
 from truckwing.studies import StressResult
@@ -46,7 +47,7 @@ def risk_card(statistics: Statistics | None) -> Card:
     note = f"of {counted(statistics.runs, 'run')} leave the plan"
     note += f"\n{percent(statistics.empty_battery)} empty a battery"
     note += f"\n95% are done in {duration(statistics.makespan['p95'])}"
-    tone = "bad" if statistics.empty_battery > TOLERATED_RISK else "plain"
+    tone: Tone = "bad" if statistics.empty_battery > TOLERATED_RISK else "plain"
     return Card("Risk", percent(1 - statistics.as_planned), note, tone)
 
 
@@ -157,7 +158,8 @@ def arrival_windows(statistics: Statistics, day: Day) -> Table:
             format_clock(day.start, middle),
             Bar(
                 f"{format_clock(day.start, low)} – {format_clock(day.start, high)}",
-                *((time - first) / span for time in (low, high)),
+                (low - first) / span,
+                (high - first) / span,
                 mark=(middle - first) / span,
             ),
         )

@@ -6,7 +6,17 @@ from typing import Any
 
 from truckwing.days import day_of
 from truckwing.plots import plot_comparison, plot_sweep
-from truckwing.report.blocks import Card, Incidents, Page, Section, Sentences, Table, picture
+from truckwing.report.blocks import (
+    Block,
+    Card,
+    Incidents,
+    Page,
+    Section,
+    Sentences,
+    Table,
+    Tone,
+    picture,
+)
 from truckwing.report.cards import saving_card
 from truckwing.report.risk import perturbations, risk_card
 from truckwing.studies import Comparison, Sweep
@@ -41,7 +51,7 @@ def comparison_page(comparison: Comparison) -> Page:
         "Differences are paired: each plan meets the same days.",
         wide=True,
     )
-    blocks = [
+    blocks: list[Block] = [
         picture(plot_comparison, comparison, "Each plan's makespan, as planned and over the runs"),
         table,
         Sentences("Problems", [f"{e.name}: {e.error}" for e in comparison.entries if e.error]),
@@ -116,7 +126,7 @@ def sweep_page(sweep: Sweep) -> Page:
         + [show(row.get(key)) for key, (_, show) in columns.items()]
         for row in sweep.rows
     ]
-    blocks = [
+    blocks: list[Block] = [
         picture(plot_sweep, sweep, f"The makespan against {sweep.keys[0]}"),
         Table("", [*sweep.keys, *(title for title, _ in columns.values())], rows, wide=True),
     ]
@@ -129,7 +139,7 @@ def _sweep_cards(sweep: Sweep) -> list[Card]:
         return "\n".join(f"{key} = {row[key]}" for key in sweep.keys)
 
     done = [row for row in sweep.rows if row["feasible"]]
-    tone = "good" if len(done) == len(sweep.rows) else "bad"
+    tone: Tone = "good" if len(done) == len(sweep.rows) else "bad"
     cards = [Card("Feasible", f"{len(done):,} of {len(sweep.rows):,}", "points have a plan", tone)]
     if not done:
         return cards

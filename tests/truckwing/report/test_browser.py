@@ -149,3 +149,12 @@ def test_one_stop_list_prints_alone(open_report):
     page.emulate_media(media="print")
     assert page.is_visible(".stops table")
     assert not page.is_visible("#player")
+
+
+def test_a_bad_day_has_its_own_events_and_legend(open_report):
+    page = open_report(worked_day.stressed(perturbations={"breakdown": {"at": 20, "duration": 60}}))
+    assert "Off plan" not in page.inner_text(".under")
+    page.select_option("#which-day", index=1)
+    slide(page, 50)
+    assert page.locator(".activity").first.inner_text() == "Under repair"
+    assert "Off plan" in page.inner_text(".under")

@@ -39,6 +39,7 @@ class Player {
   showDay(number) {
     this.day = this.days[number];
     if (byId("which-day")) byId("which-day").selectedIndex = number;
+    document.querySelectorAll("[data-day]").forEach((legend, at) => (legend.hidden = at !== number));
     byId("time").max = this.day.end;
     const usual = roundStep(this.day.end / SECONDS_TO_PLAY_A_DAY / 1.5);
     const speeds = [0.1, 0.25, 0.5, 1, 2, 5].map((factor) => Number((usual * factor).toPrecision(3)));

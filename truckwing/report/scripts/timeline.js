@@ -182,6 +182,7 @@ class TimelineView {
       for (const vehicle of day.vehicles) {
         this.drawBars(pen, vehicle.planned, PLANNED_BAR);
         this.drawBars(pen, vehicle.events, BAR);
+        this.partTrips(pen, vehicle);
         if (this.laneHeight >= 40 && day.now === null) this.drawCustomers(pen, vehicle);
       }
       if (day.now !== null) {
@@ -222,6 +223,14 @@ class TimelineView {
       pen.fillStyle = this.shades[event.activity];
       pen.fillRect(...this.box(event, bar));
     }
+  }
+
+  /** A gap at each call at a depot, which would not show where it takes no time. */
+  partTrips(pen, vehicle) {
+    const calls = this.inView(vehicle.events.slice(0, -1)).filter(({ to }) => vehicle.day.roles[to] === "h");
+    if (calls.length > this.width / 8) return;
+    const gaps = calls.map(({ end }) => BAR.map((edge) => [this.toX(end), this.toY(vehicle, edge)]));
+    strokeLines(pen, gaps, "#fff", 1);
   }
 
   drawGauge(pen, vehicle) {
