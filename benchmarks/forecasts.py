@@ -14,7 +14,7 @@ from sim import estimates
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=300)
-    parser.add_argument("--runs", type=int, default=500, help="of each forecast")
+    parser.add_argument("--runs", type=int, help="of each forecast")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_args()
     scenario = truckwing.load("helsinki", set=options.set)

@@ -47,7 +47,7 @@ def twin(
     ] = "1 s",
     runs: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Runs of the rest of the day; 500 if anything is random."),
+        typer.Option(metavar="N", help="Runs of the rest of the day; by default, by its length."),
     ] = None,
     policy: PolicyName = "blind",
 ) -> None:

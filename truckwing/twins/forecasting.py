@@ -17,14 +17,14 @@ from sim.plan import Plan
 from sim.policy import Policy
 from sim.state import DayState
 from sim.statistics import Statistics
-from sim.stress import StressTest
+from sim.stress import BATCH, StressTest
 from truckwing import __version__
 from truckwing.inputs import FilePath, PlanLike, ScenarioLike, as_scenario
 from truckwing.planning import Planning
 from truckwing.progress import COMPILING, Progress, silent
 from truckwing.studies.pool import Pool
 from truckwing.studies.robust import Margins, pessimistic
-from truckwing.studies.stress import Days, run_tests
+from truckwing.studies.stress import DEFAULT_RUNS, Days, run_tests
 from truckwing.text import duration, percent
 from truckwing.twins.changes import describe_changes
 from truckwing.twins.pace import todays_perturbations
@@ -32,9 +32,10 @@ from truckwing.twins.replanning import forecasts_better, is_riskier, is_sound, m
 from truckwing.twins.result import Replanning, TwinResult
 from truckwing.twins.sources import Moment, locate, plan_under_way, seconds_at
 
-DEFAULT_RUNS = 500
-TRIAL_RUNS = 100
-"""Two plans are compared on so many days, which are not those of the printed forecast."""
+DELIVERIES_PLAYED, FEWEST_RUNS = 18_000, 100
+"""By default the runs are fewer for a longer day, so that a forecast takes under a second."""
+TRIAL_SHARE, FEWEST_TRIALS = 0.25, 50
+"""Of the default runs: plans are compared on so many days, other than those of the forecast."""
 SEARCH_SECONDS_PER_SITE, LEAST_SEARCH_SECONDS, MOST_SEARCH_SECONDS = 0.005, 0.3, 20.0
 CAUTIOUS = Margins(reserve=0.25, buffer=0.0)
 """For a second search, when the quickest plan is riskier than the old one."""
@@ -67,6 +68,11 @@ def twin(
     plan = plan_under_way(plan, scenario)
     rows = read_log(locate(log, scenario), scenario, other_sites=former_sites(scenario, plan))
     return settings.at(scenario, plan, rows, seconds_at(at, rows))
+
+
+def _default_runs(scenario: Scenario, state: DayState) -> int:
+    runs = DELIVERIES_PLAYED // (len(scenario.sites) - len(state.delivered))
+    return min(max(runs // BATCH * BATCH, FEWEST_RUNS), DEFAULT_RUNS)
 
 
 class _Option(NamedTuple):
@@ -115,7 +121,7 @@ class Twin:
             if replanning.plan:
                 plan, state = replanning.plan, without_lost_parcels(state)
                 test = replace(test, plan=plan, state=state)
-        runs = self.runs or (self.days.runs if perturbations.is_random else 1)
+        runs = self.runs or (_default_runs(scenario, state) if perturbations.is_random else 1)
         return TwinResult(
             scenario=scenario,
             plan=plan,
@@ -210,7 +216,8 @@ class _Search:
 
     def _option(self, plan: Plan, state: DayState) -> _Option:
         test = replace(self._test, plan=plan, state=state, seed=self._test.seed + 1)
-        runs = TRIAL_RUNS if self._is_random else 1
+        days = max(int(TRIAL_SHARE * _default_runs(self._scenario, state)), FEWEST_TRIALS)
+        runs = days if self._is_random else 1
         trials = run_tests([test], runs, replace(self._pool, workers=1), "Comparing plans")[0]
         return _Option(plan, engine.replay(self._scenario, plan, state), trials)
 
