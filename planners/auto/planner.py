@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from planners.auto.limits import default_seconds
 from planners.driver import Driver
-from planners.protocol import Solution
+from planners.protocol import NoPlanError, Solution
 from scenarios.model import Scenario
 from sim.state import DayState
 
@@ -31,14 +31,35 @@ class Auto:
         check_servable(scenario)
         driver.default_to(seconds=default_seconds(scenario))
         bound = lower_bound(scenario)
+        ground = _counted_baseline(scenario, driver)
         if depot.fits(scenario):
             solution = depot.solve(scenario, driver)
         elif single_drone.fits(scenario):
             solution = single_drone.solve(scenario, driver)
         else:
             solution = carried.solve(scenario, driver)
+        if ground and ground.predicted_makespan < solution.predicted_makespan:
+            solution = replace(ground, history=solution.history)
         proven = bound is not None and solution.predicted_makespan <= bound * (1 + PROVEN_WITHIN)
         return replace(solution, lower_bound=bound, optimal=proven)
+
+
+def _counted_baseline(scenario: Scenario, driver: Driver) -> Solution | None:
+    """Under an iteration limit alone, the very plan of ``ground-only``, at no cost to the limit.
+
+    Under a time limit that plan differs from run to run, and the searches start from one like it.
+    """
+    from planners.auto import depot
+
+    has_both = 0 < len(scenario.ground_vehicles) < len(scenario.vehicles)
+    if driver.iterations is None or driver.time_limit is not None or not has_both:
+        return None
+    try:
+        return depot.solve(scenario, driver, drones=False)
+    except NoPlanError:
+        return None
+    finally:
+        driver.iterations += driver.iterations_done
 
 
 def replan(scenario: Scenario, state: DayState, driver: Driver) -> Solution:

@@ -23,13 +23,15 @@ from planners.auto.carried.layout import (
     DROP,
     LAUNCH,
     NONE,
+    ROUNDING,
     WAITING,
     Best,
     Problem,
     State,
 )
+from planners.auto.carried.nudges import exchange, shift_end
 from planners.auto.carried.offers import RELOAD_AFTER, RELOAD_BEFORE, offer_joining, offer_stops
-from planners.auto.carried.reshape import add_waypoint, trade, transplant
+from planners.auto.carried.reshape import add_waypoint, neighbour, transplant
 from planners.auto.carried.ruin import remove_idle_stop, ruin
 from planners.auto.carried.scope import (
     include,
@@ -124,21 +126,36 @@ def _disturb(problem: Problem, state: State) -> bool:
     """Change the plan near a random customer, and open the windows round the changes."""
     work, random, habits = state.work[0], state.random, problem.habits
     seed = _choose_seed(problem, state)
-    work.blink = habits.blink * uniform(random) * uniform(random) * 4
-    work.thrift = habits.thrift * uniform(random)
-    work.bold = uniform(random) < habits.bold
-    draw = uniform(random)
-    if draw < habits.trade:
-        reshaped = trade(problem, state, seed)
+    work.span, work.faulty = int(habits.span), False
+    if work.missing == 0 and uniform(random) < habits.nudge:
+        if not _nudge(problem, state, seed) or work.faulty:
+            return False
+        for place in range(work.touched):
+            include(state, state.touched[place], int(habits.near_padding))
     else:
-        reshaped = draw < habits.trade + habits.transplant and transplant(problem, state, seed)
-    if not reshaped or uniform(random) < 0.3:
-        ruin(problem, state, seed)
-    if problem.terms.waypoints and uniform(random) < (0.4 if work.missing > 0 else 0.15):
-        add_waypoint(problem, state, seed)
-    _choose_scope(problem, state)
+        work.blink = habits.blink * uniform(random) * uniform(random) * 4
+        work.thrift = habits.thrift * uniform(random)
+        work.bold = uniform(random) < habits.bold
+        reshaped = uniform(random) < habits.transplant and transplant(problem, state, seed, False)
+        if not reshaped or uniform(random) < 0.3:
+            ruin(problem, state, seed)
+        if problem.terms.waypoints and uniform(random) < (0.4 if work.missing > 0 else 0.15):
+            add_waypoint(problem, state, seed)
+        _choose_scope(problem, state)
+    # What is touched from here on must lie in the windows.
+    work.span = 0
     open_windows(state)
     return bool(work.windows > 0)
+
+
+@subroutine
+def _nudge(problem: Problem, state: State, seed: int) -> bool:
+    draw, habits = uniform(state.random), problem.habits
+    if draw < habits.exchange:
+        return exchange(problem, state, seed, neighbour(problem, state, seed))
+    if draw < habits.exchange + habits.shift:
+        return shift_end(problem, state, seed)
+    return transplant(problem, state, seed, True)
 
 
 @subroutine
@@ -181,8 +198,17 @@ def _repair(problem: Problem, state: State, most: float) -> bool:
         gained = _customers_gained(state) if placed or work.missing > 0 else 0
         if placed and gained < 0:
             return False
-        if (work.missing == 0 or (placed and gained == 0)) and cost_of_move(problem, state) > most:
-            return False
+        if work.missing == 0 or (placed and gained == 0):
+            cost = cost_of_move(problem, state)
+            if placed and not exact:
+                airtime = _added_airtime(problem, state)
+                most -= airtime
+                # Most moves that change nothing have only rebuilt the plan that they took apart.
+                is_same = abs(cost) + abs(airtime) <= ROUNDING * work.reference
+                if is_same and uniform(state.random) > problem.habits.idle:
+                    return False
+            if cost > most:
+                return False
         if exact:
             work.missing -= gained
             return True
@@ -194,6 +220,19 @@ def _repair(problem: Problem, state: State, most: float) -> bool:
             return False
         piece += 1
     return False
+
+
+@subroutine
+def _added_airtime(problem: Problem, state: State) -> float:
+    """A small price on flying, which tells apart plans that finish at the same time."""
+    added = 0.0
+    for place in range(state.work[0].touched):
+        node, kept = state.nodes[state.touched[place]], state.kept[state.touched[place]]
+        if node.kind == LAUNCH:
+            added += node.flight * problem.fleets[node.fleet].scarcity
+        if kept.kind == LAUNCH:
+            added -= kept.flight * problem.fleets[kept.fleet].scarcity
+    return added * problem.habits.airtime
 
 
 @subroutine

@@ -147,11 +147,91 @@ def measure_flight(problem: Problem, state: State, number: int) -> None:
     count = trace(state, launch.site, launch.drop, touch(state, launch.partner).site)
     launch.flight, used = fly(problem.air, launch.fleet, state.scratch, count)
     launch.allowance = allowance_of(problem, launch.fleet, launch.flight, used)
-    launch.parcels = 0
+    launch.parcels, payload = 0, 0.0
     for place in range(1, count - 1):
         drop = touch(state, state.scratch[place])
         drop.kind, drop.stop = DROP, number
         launch.parcels += drop.parcels
+        payload += problem.air.weight[state.scratch[place]]
+    fleet = problem.fleets[launch.fleet]
+    is_light = launch.parcels <= fleet.capacity and payload <= fleet.payload
+    if not (is_light and _has_lawful_ends(problem, state, launch)):
+        launch.allowance = -1.0
+    state.work[0].faulty |= launch.allowance < 0
+    _touch_span(state, number, state.work[0].span)
+
+
+@subroutine
+def _has_lawful_ends(problem: Problem, state: State, launch: Record) -> bool:
+    terms, route, recover = problem.terms, state.routes[launch.route], state.nodes[launch.partner]
+    if route.parked:
+        return True
+    if recover.route == NONE and recover.stop != route.last:
+        return False
+    if recover.route not in (NONE, launch.route) and not terms.change_vehicle:
+        return False
+    from_depot, to_depot = problem.sites[launch.site].is_depot, problem.sites[recover.site].is_depot
+    if terms.fixed_order and from_depot and to_depot:
+        return False
+    return bool(terms.return_to_launch or launch.stop != recover.stop)
+
+
+@subroutine
+def _touch_span(state: State, start: int, most: int) -> None:
+    """Touch the stops that a short flight passes over, so that its ends share a window."""
+    nodes, end = state.nodes, state.nodes[start].partner
+    at = start
+    for _ in range(most if nodes[end].route == nodes[start].route else 0):
+        at = nodes[at].next
+        if at == end or nodes[at].kind == FINISH:
+            break
+    while at == end and start != end:
+        if nodes[start].kind == ARRIVE:
+            touch(state, start)
+        start = nodes[start].next
+
+
+@subroutine
+def measure_stops(problem: Problem, state: State, first: int, end: int) -> None:
+    """Measure the drives and flights of the stops from ``first`` up to ``end``."""
+    nodes, at = state.nodes, first
+    while at != end:
+        node = nodes[at]
+        if node.kind == ARRIVE:
+            measure_drive(problem, state, at)
+        elif node.kind != DELIVER:
+            measure_flight(problem, state, at if node.kind == LAUNCH else node.partner)
+        at = node.next
+    measure_drive(problem, state, end)
+
+
+@subroutine
+def is_loop(nodes: Records, end: Record) -> bool:
+    """Whether a flight comes back to the stop that launched it."""
+    return bool(nodes[end.partner].stop == end.stop)
+
+
+@subroutine
+def order_stop(problem: Problem, state: State, stop: int) -> None:
+    """Sort a stop's actions into the fixed order, if that is the rule."""
+    nodes = state.nodes
+    at = nodes[stop].next
+    while problem.terms.fixed_order and nodes[at].stop == stop:
+        after, following = nodes[at].prev, nodes[at].next
+        while after != stop and _phase(nodes, after) > _phase(nodes, at):
+            after = nodes[after].prev
+        if after != nodes[at].prev:
+            unlink(state, at)
+            link(state, at, after)
+        at = following
+
+
+@subroutine
+def _phase(nodes: Records, action: int) -> int:
+    node = nodes[action]
+    if node.kind == RECOVER:
+        return 3 if is_loop(nodes, node) else 0
+    return 1 if node.kind == DELIVER else 2
 
 
 @subroutine
@@ -202,6 +282,7 @@ def remove_flight(state: State, end: int, whole: bool) -> None:
     nodes = state.nodes
     start = end if nodes[end].kind == LAUNCH else nodes[end].partner
     set_aside(state, nodes[start].drop, whole)
+    _touch_span(state, start, state.work[0].span)
     for number in (start, nodes[start].partner):
         count_flight(state, number, -1)
         if nodes[number].route != NONE:

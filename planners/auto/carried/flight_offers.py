@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.editing import trace
+from planners.auto.carried.editing import is_loop, trace
 from planners.auto.carried.layout import (
     ARRIVE,
     BY_NEW_FLIGHT,
@@ -25,7 +25,6 @@ from planners.auto.carried.layout import (
 )
 from planners.auto.carried.offers import cost_of_delay, has_for, outbids
 from planners.auto.carried.scope import drones_gained
-from planners.auto.carried.timing import is_loop
 from planners.flight import CRUISE, FULL_BATTERY, HOVER, PACE, drain, fly
 
 MOST_SLOTS_SPANNED = 60

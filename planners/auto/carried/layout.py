@@ -94,9 +94,9 @@ SLOT = _record(
 )
 OFFER = _record(whole="kind fleet after until reload", real="cost")
 WORK = _record(
-    whole="touched unsaved windows timed passes pieces removed missing culprit seed moves",
+    whole="touched unsaved windows timed passes pieces removed missing culprit seed span",
     real="reference best blink thrift",
-    flags="bold",
+    flags="bold faulty tidying",
 )
 """Counts of what the lists hold, and the settings of the move under way."""
 
@@ -124,17 +124,24 @@ class Habits(NamedTuple):
 
     most_removed: float = 9.0
     strings: float = 0.5
-    trade: float = 0.1
-    transplant: float = 0.1
+    nudge: float = 0.5
+    exchange: float = 0.35
+    shift: float = 0.4
+    span: float = 20.0
+    airtime: float = 0.1
+    cross: float = 0.3
+    near_padding: float = 4.0
+    idle: float = 0.1
+    transplant: float = 0.2
     ground_stays: float = 0.4
     drone_grounds: float = 0.15
     blink: float = 0.1
     thrift: float = 0.5
     bold: float = 0.15
-    padding: float = 2.0
+    padding: float = 3.0
     glance: float = 4.0
-    mean_weight: float = 0.3
-    excess_weight: float = 0.5
+    mean_weight: float = 0.02
+    excess_weight: float = 1.5
     excess_from: float = 1.0
 
 

@@ -25,11 +25,11 @@ from scenarios.model import Scenario
 NEIGHBOURS = 24
 
 
-def build_problem(outset: Outset, habits: Habits) -> Problem:
+def build_problem(outset: Outset) -> Problem:
     scenario = outset.scenario
     roads, layers = _roads(scenario)
     customers = np.array(outset.customers, np.int64)
-    air = flight_model(scenario)
+    air, terms = flight_model(scenario), _terms(outset)
     return Problem(
         roads=roads,
         air=air,
@@ -41,8 +41,8 @@ def build_problem(outset: Outset, habits: Habits) -> Problem:
         neighbours=nearest_neighbours(
             air.distances if scenario.air.open.all() else roads[0], customers, NEIGHBOURS
         ),
-        terms=_terms(outset),
-        habits=habits,
+        terms=terms,
+        habits=_habits(terms),
     )
 
 
@@ -121,6 +121,13 @@ def _terms(outset: Outset) -> Terms:
         fixed_order=rules.stop_order == "fixed",
         flights_per_stop=per_stop,
         resumed=resumed,
-        now=outset.now or 0.0,
+        now=float(outset.now or 0),
         waypoints=rules.revisit or reloads or resumed,
     )
+
+
+def _habits(terms: Terms) -> Habits:
+    """Flights need more of the routes in view if stops fill up, or drones change vehicle."""
+    if terms.change_vehicle or terms.flights_per_stop < PLENTY:
+        return Habits(padding=8.0, near_padding=20.0)
+    return Habits()

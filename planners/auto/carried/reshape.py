@@ -2,14 +2,12 @@
 
 from planners.auto.carried.compiling import subroutine
 from planners.auto.carried.editing import (
-    add_delivery,
     add_stop,
     link,
     measure_drive,
-    measure_flight,
+    measure_stops,
     next_stop,
-    remove,
-    remove_delivery,
+    order_stop,
     remove_flight,
     touch,
     unlink,
@@ -27,7 +25,6 @@ from planners.auto.carried.layout import (
     Records,
     State,
 )
-from planners.auto.carried.timing import is_loop
 from planners.kernel import below, uniform
 
 NEAR = 8
@@ -37,7 +34,7 @@ LOOK_AHEAD = 24
 
 
 @subroutine
-def _stop_of(nodes: Records, customer: int) -> int:
+def stop_of(nodes: Records, customer: int) -> int:
     """The stop that delivers to a customer or launches its flight; NONE if it is waiting."""
     node = nodes[customer]
     if node.kind == DROP:
@@ -46,57 +43,16 @@ def _stop_of(nodes: Records, customer: int) -> int:
 
 
 @subroutine
-def _neighbour(problem: Problem, state: State, customer: int) -> int:
+def neighbour(problem: Problem, state: State, customer: int) -> int:
     width = min(NEAR, problem.neighbours.shape[1])
     return int(problem.neighbours[customer, below(state.random, width)]) if width else customer
-
-
-@subroutine
-def trade(problem: Problem, state: State, seed: int) -> bool:
-    """Move a stop, with its launches and recoveries, from its customer to a neighbour."""
-    nodes = state.nodes
-    other = _neighbour(problem, state, seed)
-    if nodes[seed].kind != DELIVER:
-        seed, other = other, seed
-    if nodes[seed].kind != DELIVER or nodes[other].kind != DROP or nodes[other].pinned:
-        return False
-    stop, route = nodes[seed].stop, nodes[seed].route
-    if nodes[stop].pinned or not problem.allowed[state.routes[route].fleet, other]:
-        return False
-    if problem.sites[other].holder != problem.sites[seed].holder:
-        return False
-    remove(problem, state, other, False)
-    state.work[0].pieces -= 1
-    after = nodes[seed].prev
-    remove_delivery(state, seed)
-    at = stop
-    while at == stop or nodes[at].kind != ARRIVE:
-        touch(state, at).site = other
-        at = nodes[at].next
-    add_delivery(problem, state, other, after)
-    _measure_stops(problem, state, stop, at)
-    return True
-
-
-@subroutine
-def _measure_stops(problem: Problem, state: State, first: int, end: int) -> None:
-    """Measure the drives and flights of the stops from ``first`` up to ``end``."""
-    at = first
-    while at != end:
-        node = state.nodes[at]
-        if node.kind == ARRIVE:
-            measure_drive(problem, state, at)
-        elif node.kind != DELIVER:
-            measure_flight(problem, state, at if node.kind == LAUNCH else node.partner)
-        at = node.next
-    measure_drive(problem, state, end)
 
 
 @subroutine
 def add_waypoint(problem: Problem, state: State, seed: int) -> None:
     """Add a stop that delivers nothing, for a reload or for drones to use."""
     nodes, random = state.nodes, state.random
-    stop = _stop_of(nodes, _neighbour(problem, state, seed))
+    stop = stop_of(nodes, neighbour(problem, state, seed))
     if stop == NONE or uniform(random) < 0.2:
         route = state.routes[below(random, len(state.routes))]
         stop = route.first if uniform(random) < 0.5 else route.last
@@ -105,7 +61,7 @@ def add_waypoint(problem: Problem, state: State, seed: int) -> None:
         return
     site = route.depot
     if problem.terms.revisit and uniform(random) < 0.8:
-        site = seed if uniform(random) < 0.3 else _neighbour(problem, state, seed)
+        site = seed if uniform(random) < 0.3 else neighbour(problem, state, seed)
     elif problem.fleets[route.fleet].capacity == PLENTY:
         if not (problem.terms.revisit or problem.terms.resumed):
             return
@@ -115,13 +71,19 @@ def add_waypoint(problem: Problem, state: State, seed: int) -> None:
 
 
 @subroutine
-def transplant(problem: Problem, state: State, seed: int) -> bool:
+def transplant(problem: Problem, state: State, seed: int, cling: bool) -> bool:
     """Bring a stretch of stops, with the flights inside it, next to a neighbour's stop.
 
-    Reversing the stretch between the two is the 2-opt move; otherwise this is Or-opt.
+    Reversing the stretch between the two is the 2-opt move; otherwise this is Or-opt. The flights
+    that this parts from an end are placed anew, unless they are to ``cling`` to their stops.
     """
     nodes, random = state.nodes, state.random
-    near, target = _stop_of(nodes, seed), _stop_of(nodes, _neighbour(problem, state, seed))
+    if uniform(random) < problem.habits.cross and cross(problem, state, seed, cling):
+        return True
+    near, target = stop_of(nodes, seed), stop_of(nodes, neighbour(problem, state, seed))
+    if uniform(random) < 0.05:
+        other = state.routes[below(random, len(state.routes))]
+        target = other.first if uniform(random) < 0.5 else other.last
     if near == NONE or target == NONE or near == target:
         return False
     source, home = state.routes[nodes[near].route], state.routes[nodes[target].route]
@@ -129,7 +91,7 @@ def transplant(problem: Problem, state: State, seed: int) -> bool:
     if source.parked or source.fleet != home.fleet or (problem.terms.resumed and not one_route):
         return False
     ahead = uniform(random) < 0.5
-    if one_route and uniform(random) < 0.6:
+    if one_route and uniform(random) < (0.3 if cling else 0.6):
         if nodes[near].end < nodes[target].end:
             near, target = target, near
         first, end = target, near
@@ -137,18 +99,58 @@ def transplant(problem: Problem, state: State, seed: int) -> bool:
             first, end = next_stop(nodes, target), next_stop(nodes, near)
         before, reverse = end, True
     else:
-        first, end = _stretch(state, near, 1 + below(random, 8), uniform(random) < 0.5)
+        stops = 1 + int(8 * uniform(random) ** 3)
+        first, end = _stretch(state, near, stops, uniform(random) < 0.5)
         before = next_stop(nodes, target) if ahead else target
         reverse = ahead != (first == near)
     if before == home.first or before == home.finish:
         return False
     if not _can_move(problem, nodes, first, end, before):
         return False
-    _cut_loose(problem, state, first, end, reverse)
-    if before != end:
+    _carry(problem, state, first, end, before, reverse, cling)
+    return True
+
+
+@subroutine
+def cross(problem: Problem, state: State, seed: int, cling: bool) -> bool:
+    """Have two vehicles trade the parts of their routes on one side of two neighbouring stops.
+
+    This is the 2-opt* move (Potvin and Rousseau 1995), in either direction.
+    """
+    nodes = state.nodes
+    near, target = stop_of(nodes, seed), stop_of(nodes, neighbour(problem, state, seed))
+    if near == NONE or target == NONE or nodes[near].route == nodes[target].route:
+        return False
+    own, other = state.routes[nodes[near].route], state.routes[nodes[target].route]
+    if own.parked or own.fleet != other.fleet or problem.terms.resumed:
+        return False
+    if near == own.last or target in (other.first, other.last):
+        return False
+    reverse = uniform(state.random) < 0.5
+    given, taken, end = next_stop(nodes, near), target, other.last
+    if reverse:
+        taken, end = next_stop(nodes, other.first), next_stop(nodes, target)
+    if not _can_move(problem, nodes, taken, end, own.last):
+        return False
+    if given != own.last and not _can_move(problem, nodes, given, own.last, end):
+        return False
+    _carry(problem, state, taken, end, given, reverse, cling)
+    if given != own.last:
+        _carry(problem, state, given, own.last, end, reverse, cling)
+    return True
+
+
+@subroutine
+def _carry(
+    problem: Problem, state: State, first: int, end: int, before: int, reverse: bool, cling: bool
+) -> None:
+    """Put the stops from ``first`` up to ``end`` before another."""
+    _mark(state, first, end)
+    if not cling:
+        _cut_loose(state, first, end)
+    if before != end and not cling:
         _clear_the_air(state, before)
     _move_stretch(problem, state, first, end, before, reverse)
-    return True
 
 
 @subroutine
@@ -182,23 +184,26 @@ def _can_move(problem: Problem, nodes: Records, first: int, end: int, before: in
 
 
 @subroutine
-def _cut_loose(problem: Problem, state: State, first: int, end: int, reverse: bool) -> None:
-    """Remove the flights that leave or enter a stretch, and those that cannot be reversed."""
+def _mark(state: State, first: int, end: int) -> None:
+    """Stamp the nodes of a stretch with a pass of their own."""
     nodes, work = state.nodes, state.work[0]
     work.passes += 1
     at = first
     while at != end:
         touch(state, at).timed = work.passes
         at = nodes[at].next
-    at = first
+
+
+@subroutine
+def _cut_loose(state: State, first: int, end: int) -> None:
+    """Remove the flights that leave or enter the marked stretch."""
+    nodes, at = state.nodes, first
     while at != end:
         node = nodes[at]
-        if node.kind == LAUNCH or node.kind == RECOVER:
-            out_of_order = reverse and problem.terms.fixed_order and is_loop(nodes, node)
-            if nodes[node.partner].timed != work.passes or out_of_order:
-                stop = node.stop
-                remove_flight(state, at, True)
-                at = stop
+        if node.kind in (LAUNCH, RECOVER) and nodes[node.partner].timed != state.work[0].passes:
+            stop = node.stop
+            remove_flight(state, at, True)
+            at = stop
         at = nodes[at].next
 
 
@@ -241,10 +246,14 @@ def _move_stretch(
             after = at
     # Backwards, so that a recovery which has become a launch is not turned again.
     for place in range(count - 1 if reverse else -1, -1, -1):
-        if nodes[stretch[place]].kind == LAUNCH:
+        node = nodes[stretch[place]]
+        if node.kind == LAUNCH and nodes[node.partner].timed == state.work[0].passes:
             _reverse_flight(state, stretch[place])
+    for place in range(count if reverse else 0):
+        if nodes[stretch[place]].kind == ARRIVE:
+            order_stop(problem, state, stretch[place])
     measure_drive(problem, state, end)
-    _measure_stops(problem, state, nodes[anchor].next, before)
+    measure_stops(problem, state, nodes[anchor].next, before)
 
 
 @subroutine

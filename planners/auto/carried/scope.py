@@ -21,6 +21,8 @@ from planners.auto.carried.layout import (
     State,
 )
 
+SAME_TIME = 1e-12
+
 
 @subroutine
 def include(state: State, number: int, padding: int) -> None:
@@ -174,16 +176,17 @@ def drones_gained(kind: int, of_the_fleet: bool) -> int:
 
 @subroutine
 def save_if_best(state: State, best: Best) -> None:
-    """Save the kept plan if it serves everyone and is the quickest so far."""
+    """Save the kept plan if it serves everyone and is the quickest so far, or a tidier one."""
     work = state.work[0]
     makespan = 0.0
     for route in state.routes:
         makespan = max(makespan, state.kept[route.finish].start)
     if work.missing > 0 or makespan < work.best:
         work.reference = max(makespan, 1e-6)
-    if work.missing > 0 or makespan >= work.best:
+    is_tidier = work.tidying and makespan <= work.best * (1 + SAME_TIME)
+    if work.missing > 0 or not (makespan < work.best * (1 - SAME_TIME) or is_tidier):
         return
-    work.best = makespan
+    work.best = min(work.best, makespan)
     for place in range(work.unsaved):
         number = best.unsaved[place]
         best.nodes[number] = state.kept[number]

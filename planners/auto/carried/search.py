@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 
 from planners.auto import depot
-from planners.auto.carried.layout import Habits
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.outset import Outset, start_of_day
 from planners.auto.carried.problem import build_problem
@@ -21,42 +21,72 @@ from sim.engine import replay
 from sim.plan import Plan
 from sim.state import DayState
 
-GROUND_SHARE = 0.04
-HABITS = [Habits()]
+GROUND_SHARE = 0.03
+GROUND_SECONDS_PER_CUSTOMER = 0.0005
+TRIAL_SHARE = 0.03
+LEAST_GAIN = 0.02
+"""Carried drones that gain less in the trial leave half of the time to the depot search."""
+TIDY_SHARE = 0.02
+HABITS = [{}]
 
 
 def solve(scenario: Scenario, driver: Driver) -> Solution:
     """Start from a plan without the carried drones, so that no plan is worse than that."""
-    start = depot.plan_without_carried(scenario, driver, share=GROUND_SHARE)
-    best = _improve(start_of_day(scenario, start.plan()), driver)
+    wanted = GROUND_SECONDS_PER_CUSTOMER * len(scenario.sites.customers)
+    share = min(max(GROUND_SHARE, wanted / max(driver.seconds_left, wanted, 1e-9)), 0.5)
+    start = depot.plan_without_carried(scenario, driver, share=share)
+    streams = _streams(start_of_day(scenario, start.plan()), driver)
+    if not start.left_out:
+        driver.run(streams, share=TRIAL_SHARE)
+        gain = 1 - min(stream.best_makespan for stream in streams) / max(start.makespan, 1e-9)
+        if gain < LEAST_GAIN and driver.progress < 1:
+            again = depot.plan_without_carried(scenario, driver, share=0.5)
+            if again.makespan < start.makespan:
+                streams = _streams(start_of_day(scenario, again.plan()), driver)
+        for stream in streams:
+            stream.explore()
+    best = _improve(streams, driver)
     if driver.best_makespan == math.inf:
         raise no_plan_error(scenario, best.left_out)
-    return Solution(driver.best_plan(), driver.best_makespan, driver.history())
+    # The tidied plan is no quicker, so the driver has not kept it.
+    is_best = best.best_makespan <= driver.best_makespan * (1 + 1e-9)
+    plan = best.snapshot()() if is_best else driver.best_plan()
+    makespan = driver.best_makespan
+    if any(drone.fleet.spare_batteries is not None for drone in scenario.depot_drones):
+        # The search only estimates how a depot's drones queue for its spares.
+        makespan = replay(scenario, plan).makespan
+        if start.makespan < makespan and not start.left_out:
+            plan, makespan = start.plan(), start.makespan
+    return Solution(plan, makespan, driver.history())
 
 
 def resume(scenario: Scenario, state: DayState, driver: Driver) -> Solution:
     """The best of the state's plan and the search's, as the engine finds them from that state."""
     outset = rest_of_day(scenario, state)
-    if not outset.lanes:
-        left_out = list(outset.customers)
-        driver.record(math.inf if left_out else state.now, lambda: outset.fixed)
-    else:
-        left_out = _improve(outset, driver).left_out
-    if driver.best_makespan == math.inf:
-        raise NoPlanError(_why_stranded(outset, left_out))
+    best = _improve(_streams(outset, driver), driver)
+    if best.best_makespan == math.inf:
+        raise NoPlanError(_why_stranded(outset, best.left_out))
     history = driver.history()
-    latest_first = [step.plan for step in reversed(history) if step.plan]
+    latest_first = [best.snapshot()(), *(step.plan for step in reversed(history) if step.plan)]
     verdicts = [_verdict(scenario, state, [state.plan]), _verdict(scenario, state, latest_first)]
     _, makespan, plan = min(verdicts, key=lambda verdict: verdict[:2])
     return Solution(plan, makespan, history)
 
 
-def _improve(outset: Outset, driver: Driver) -> Stream:
-    """Search from the outset for what is left of the limits, and return the best stream."""
-    problem = build_problem(outset, HABITS[0])
+def _streams(outset: Outset, driver: Driver) -> list[Stream]:
+    problem = build_problem(outset)
+    problem = problem._replace(habits=problem.habits._replace(**HABITS[0]))
     loaded = Loaded(outset, problem)
-    streams = [Stream(loaded, problem, driver.rng) for _ in range(driver.streams)]
-    return explore_then_refine(driver, streams)
+    return driver.map(partial(Stream, loaded, problem), driver.rng.spawn(driver.streams))
+
+
+def _improve(streams: list[Stream], driver: Driver) -> Stream:
+    """Search for what is left of the limits, and return the best stream."""
+    best = explore_then_refine(driver, streams, share=1 - TIDY_SHARE)
+    if best.best_makespan < math.inf and driver.progress < 1:
+        best.tidy()
+        driver.run([best])
+    return best
 
 
 def _verdict(scenario: Scenario, state: DayState, plans: list[Plan]) -> tuple[float, float, Plan]:

@@ -14,21 +14,25 @@ from planners.auto.cycles import Cooling
 from planners.driver import Snapshot
 from planners.kernel import random_state
 
-K = dict(hot=0.3, cold=0.01, warm=0.1, cycle=3000, full=300)
+K = dict(hot=0.8, cold=0.03, warm=0.2, cycle=20, full=300, restart=0.5)
+FRUITLESS_MOVES = 300
+"""So many moves in a row that place nobody end the construction."""
 
 
 class Stream:
     """Anneals in cycles, each from hot to cold; the last is fitted to what is left of the run."""
 
     def __init__(self, loaded: Loaded, problem: Problem, rng: np.random.Generator) -> None:
-        self._loaded, self._problem = loaded, problem
+        self._loaded, self._problem, self._rng = loaded, problem, rng
         self._state = _new_state(loaded, problem, rng)
         size = len(loaded.nodes)
         self._best = Best(loaded.nodes.copy(), np.zeros(size, np.int64), np.zeros(size, bool))
         self._work = self._state.work[0]
         self._work.best, self._work.seed = math.inf, NONE
-        self._cooling = self._new_cooling(K["hot"])
         self._take_up(loaded.nodes)
+        self._construct()
+        self._origin = self._state.kept.copy()
+        self.explore()
 
     @property
     def best_makespan(self) -> float:
@@ -41,24 +45,54 @@ class Stream:
 
     def advance(self, iterations: int, progress: float) -> bool:
         customers = len(self._problem.customers)
-        if not customers or self.best_makespan <= 0:
+        if not (customers and len(self._state.routes)) or self.best_makespan <= 0:
             return False
+        if self._work.tidying:
+            self._anneal(iterations, 0.0)
+            return True
         for count, heat in self._cooling.steps(iterations, progress):
-            per_customer = self._work.reference * len(self._state.routes) / customers
-            anneal(self._problem, self._state, self._best, count, heat * per_customer)
+            if self._cooling.starting and self._cooling.cycles_done:
+                self._restart()
+            self._anneal(count, heat * self._work.reference * len(self._state.routes) / customers)
         return True
+
+    def explore(self) -> None:
+        """Begin at full heat in the next run."""
+        self._cooling = self._new_cooling(K["hot"])
 
     def refine(self, leader: "Stream") -> None:
         if leader.best_makespan < math.inf:
             self._take_up(leader._best.nodes)
-            self._cooling = self._new_cooling(K["warm"])
+            self._origin = self._best.nodes
+        self._cooling = self._new_cooling(K["warm"])
+
+    def tidy(self) -> None:
+        """In the next run, shorten the best plan's flights and routes at no cost in makespan."""
+        self._take_up(self._best.nodes)
+        self._work.tidying = True
 
     def snapshot(self) -> Snapshot:
         return partial(read_plan, self._loaded, self._best.nodes.copy())
 
+    def _anneal(self, moves: int, temperature: float) -> None:
+        anneal(self._problem, self._state, self._best, moves, temperature)
+
+    def _construct(self) -> None:
+        """Place the waiting customers, however small the limits are."""
+        missing = math.inf
+        while 0 < self._work.missing < missing and len(self._state.routes):
+            missing = self._work.missing
+            self._anneal(FRUITLESS_MOVES, 0.0)
+
+    def _restart(self) -> None:
+        """Heat alone seldom changes a plan's outline, so some cycles set out afresh."""
+        if self._rng.random() < K["restart"] and not self._work.missing:
+            self._take_up(self._origin)
+
     def _new_cooling(self, hot: float) -> Cooling:
-        cycle = K["cycle"] * max(1, len(self._problem.customers))
-        return Cooling(hot, K["cold"], cycle, K["full"] / K["cycle"])
+        customers = max(len(self._problem.customers), 15)
+        cycle = K["cycle"] * customers**2
+        return Cooling(hot, K["cold"], cycle, min(1.0, K["full"] * customers / cycle))
 
     def _take_up(self, nodes: Records) -> None:
         """Make these nodes the current plan, as a move that has touched them all."""
@@ -67,7 +101,7 @@ class Stream:
         state.nodes["touched"] = True
         state.touched[:] = np.arange(len(nodes))
         self._work.touched = len(nodes)
-        anneal(self._problem, state, self._best, 0, 0.0)
+        self._anneal(0, 0.0)
 
 
 def _new_state(loaded: Loaded, problem: Problem, rng: np.random.Generator) -> State:

@@ -3,6 +3,7 @@
 import math
 
 from planners.auto.carried.compiling import subroutine
+from planners.auto.carried.editing import is_loop
 from planners.auto.carried.layout import (
     ARRIVE,
     DELIVER,
@@ -22,6 +23,8 @@ from planners.auto.carried.scope import is_idle
 BROKEN, HELD, SOUND = range(3)
 """How a pass ends: a rule is broken, a launch was held back and it must be redone, or neither."""
 MOST_PASSES = 6
+TIDY_WEIGHT = 0.3
+TIDY_BARRIER = 1e4
 
 
 @subroutine
@@ -207,12 +210,6 @@ def landing_need(terms: Terms, nodes: Records, recover: Record) -> float:
 
 
 @subroutine
-def is_loop(nodes: Records, end: Record) -> bool:
-    """Whether a flight comes back to the stop that launched it."""
-    return bool(nodes[end.partner].stop == end.stop)
-
-
-@subroutine
 def _is_live(launch: Record, recover: Record) -> bool:
     """Whether a recovery goes by its launch's new time rather than by the kept one."""
     if launch.window == NONE:
@@ -328,9 +325,11 @@ def _limit_leeway(nodes: Records, recover: Record, head: int) -> None:
 @subroutine
 def price(problem: Problem, state: State, finish: float) -> float:
     """What a route's finish costs. Every route counts, but those near the makespan count most."""
+    habits, reference = problem.habits, state.work[0].reference
+    if state.work[0].tidying:
+        return float(TIDY_WEIGHT * finish + TIDY_BARRIER * max(0.0, finish - reference))
     if len(state.routes) == 1:
         return finish
-    habits, reference = problem.habits, state.work[0].reference
     share = finish / reference
     steep = (1 - habits.mean_weight) * share**8 / 8
     excess = habits.excess_weight * max(0.0, share - habits.excess_from)
