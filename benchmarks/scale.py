@@ -1,0 +1,96 @@
+"""How ``auto`` copes with thousands of customers: gain, overshoot, memory and time per move."""
+
+import argparse
+import resource
+import time
+
+import numpy as np
+
+from benchmarks.machine import provenance
+from planners.driver import Driver
+from planners.protocol import Solution
+from planners.registry import make_planner
+from scenarios import problems
+from scenarios.model import Scenario
+from sim.engine import replay
+
+METRES_PER_CUSTOMER = 300
+"""The side of the square that each customer has to itself, so that every size is as dense."""
+TRUCKS = 20
+DRONES_PER_TRUCK = 2
+
+
+def city(customers: int, seed: int) -> Scenario:
+    side = METRES_PER_CUSTOMER * customers**0.5
+    points = [(side / 2, side / 2), *np.random.default_rng(seed).uniform(0, side, (customers, 2))]
+    fleets = [
+        problems.ground_fleet(count=TRUCKS, speed="30 km/h", service_time="90 s"),
+        problems.drone_fleet(
+            carrier="truck",
+            count=DRONES_PER_TRUCK,
+            speed="55 km/h",
+            endurance="20 min",
+            service_time="45 s",
+            launch_time="30 s",
+            recovery_time="30 s",
+        ),
+    ]
+    return problems.problem("city", problems.site_rows(points), "manhattan", fleets).build()
+
+
+def solve(
+    name: str, scenario: Scenario, options: argparse.Namespace, seconds: float
+) -> tuple[Solution, float, float]:
+    """The solution, the seconds that it took, and the microseconds of one of its later moves."""
+    now = time.process_time if options.cpu_clock else time.perf_counter
+    marks: list[tuple[float, int]] = []
+    driver = Driver(
+        time_limit=seconds,
+        seed=options.seed,
+        workers=options.workers,
+        now=now,
+        on_status=lambda _: marks.append((driver.elapsed, driver.iterations_done)),
+    )
+    with driver:
+        solution = make_planner(name).solve(scenario, driver)
+        took = driver.elapsed
+    (began, before), (ended, after) = marks[len(marks) // 3], marks[-1]
+    return solution, took, 1e6 * (ended - began) / max(after - before, 1)
+
+
+def row(customers: int, options: argparse.Namespace) -> str:
+    scenario, seconds = city(customers, options.seed), options.time_limit
+    solution, took, per_move = solve("auto", scenario, options, seconds)
+    verdict = replay(scenario, solution.plan)
+    ground = solve("ground-only", scenario, options, seconds)[0].predicted_makespan
+    cells = [
+        f"{customers:,}",
+        f"{verdict.makespan:.0f}" if verdict.feasible else "INFEASIBLE",
+        f"{ground:.0f}",
+        f"{verdict.makespan / ground - 1:+.1%}",
+        f"{took:.1f}",
+        f"{per_move:.1f}",
+        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f}",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--customers", type=int, nargs="+", default=[500, 5000])
+    add("--time-limit", type=float, default=30.0)
+    add("--seed", type=int, default=0)
+    add("--workers", type=int)
+    add("--cpu-clock", action="store_true", help="count the limit in CPU time, on a busy machine")
+    options = parser.parse_args()
+    print(provenance())
+    solve("auto", city(TRUCKS, options.seed), options, 1.0)
+    print("\n| customers | auto | ground-only | gap | seconds | µs a move | peak MB |")
+    print("| --- " * 7 + "|")
+    for customers in options.customers:
+        print(row(customers, options), flush=True)
+
+
+if __name__ == "__main__":
+    main()
