@@ -22,7 +22,7 @@ def _square(side: float) -> Scatter:
 
 def _around(rng: Rng, radii: Floats) -> Floats:
     angles = rng.uniform(0, 2 * np.pi, len(radii))
-    return radii[:, None] * np.column_stack((np.cos(angles), np.sin(angles)))
+    return np.column_stack((radii * np.cos(angles), radii * np.sin(angles)))
 
 
 def _ring(inner: float, outer: float) -> Scatter:
@@ -39,7 +39,8 @@ def _two_centres(rng: Rng, count: int) -> Floats:
 
 def _five_clusters(rng: Rng, count: int) -> Floats:
     angles = 2 * np.pi * np.arange(count) / 5
-    return 350 * np.column_stack((np.cos(angles), np.sin(angles))) + _ring(0, 120)(rng, count)
+    centres: Floats = 350 * np.column_stack((np.cos(angles), np.sin(angles)))
+    return centres + _ring(0, 120)(rng, count)
 
 
 def _saleu(

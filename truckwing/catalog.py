@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from planners.registry import PLANNERS, make_planner, parameters_of
+from planners.registry import PLANNERS, make_planner, parameters_of, refusals
 from scenarios import catalog
 from truckwing.inputs import ScenarioLike, as_scenario
 
@@ -18,9 +18,9 @@ class PlannerInfo(NamedTuple):
 
 def planners(scenario: ScenarioLike | None = None) -> list[PlannerInfo]:
     """Every planner and, given a scenario, why it cannot take it."""
-    loaded = None if scenario is None else as_scenario(scenario)
+    refused = {} if scenario is None else refusals(as_scenario(scenario))
     return [
-        PlannerInfo(name, planner.summary, parameters_of(name), loaded and planner.refusal(loaded))
+        PlannerInfo(name, planner.summary, parameters_of(name), refused.get(name))
         for name in PLANNERS
         for planner in [make_planner(name)]
     ]

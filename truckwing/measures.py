@@ -48,7 +48,9 @@ def measure(scenario: Scenario, replay: Replay, horizon: float = DEFAULT_HORIZON
     for event in replay.events:
         lanes[event.vehicle].append(event)
 
-    vehicles, delivered_at, flown_to = {}, {}, set()
+    vehicles = {}
+    delivered_at: dict[str, float] = {}
+    flown_to: set[str] = set()
     for name, vehicle in scenario.vehicles.items():
         if not (events := lanes[name]):
             continue

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from scenarios.errors import InputError, suggestion
 from scenarios.tables import write_table
@@ -42,7 +42,7 @@ class Output(ABC):
     def _repr_html_(self) -> str:
         from truckwing.report import render_report
 
-        page = html.escape(render_report(self))
+        page = html.escape(render_report(cast(Any, self)))
         size = 'width="100%" height="720" style="border:0"'
         return f'<div><iframe srcdoc="{page}" {size}></iframe></div>'
 

@@ -13,7 +13,8 @@ from scenarios.tables import read_table
 def read_saleu(path: Path, *, trucks: int = 1, drones: int = 1, drone_speed: float = 2) -> Draft:
     """Rows of ``id, x, y, flag``, with the depot first and last; flag 1 bars the drones."""
     words = Words(path, numbered_lines(path))
-    points, barred = [], set()
+    points: list[tuple[float, float]] = []
+    barred = set()
     while words or len(points) < 2:
         number = words.whole("the next node's number", len(points), len(points))
         points.append(words.point())

@@ -20,7 +20,7 @@ def _nearest(values: Floats) -> Floats:
 
 
 def _length(steps: Floats) -> Floats:
-    return np.sqrt(np.sum(steps * steps, axis=1))
+    return np.asarray(np.sqrt(np.sum(steps * steps, axis=1)))
 
 
 def _geographic(here: Floats, points: Floats) -> Floats:
@@ -32,7 +32,7 @@ def _geographic(here: Floats, points: Floats) -> Floats:
     (lat, lon), (lats, lons) = radians(here), radians(points).T
     across = np.cos(lon - lons)
     cosine = 0.5 * ((1 + across) * np.cos(lat - lats) - (1 - across) * np.cos(lat + lats))
-    return np.floor(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1)
+    return np.asarray(np.floor(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1))
 
 
 WEIGHTS_FROM: dict[str, Callable[[Floats, Floats], Floats]] = {

@@ -180,7 +180,8 @@ def without_tracebacks(command: Command) -> Command:
             raise fail(INTERRUPTED, "Interrupted.") from None
         except truckwing.NoPlanError as error:
             unknown = dict.fromkeys(("makespan", "predicted_makespan", "lower_bound"))
-            verdict = {"feasible": False, "violations": [], "planner": options.get("planner")}
+            verdict: dict[str, Any] = {"feasible": False, "violations": []}
+            verdict["planner"] = options.get("planner")
             raise fail(INFEASIBLE, f"No plan: {error}", **verdict, **unknown) from None
 
     return wrapper
