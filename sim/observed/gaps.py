@@ -62,7 +62,8 @@ def _last_seen(intent: Intent, day: SeenDay, flight: SeenFlight) -> str:
     if flight.launcher is None:
         return intent.home(flight.drone)
     time, stops = flight.entries[0].time, day.routes[flight.launcher]
-    return [stop.site for stop in stops if any(mark.time <= time for mark in stop.marks)][-1]
+    begun = [stop for stop in stops if any(mark.time <= time for mark in stop.marks)]
+    return (begun[-1] if begun else stops[0]).site
 
 
 def _seen_at(day: SeenDay, place: Place | None) -> SeenStop | None:

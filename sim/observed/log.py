@@ -98,6 +98,11 @@ def read_log(
             table.mistakes.add(f"row {row.number}: {error}")
     if entries and (first := min(entries)).time >= DAY:
         table.mistakes.add(f"{first} is the earliest, yet over a day after the scenario's start")
+    if _are_day_numbers({entry.time for entry in entries}):
+        table.mistakes.add(
+            f"row {entries[0].row}: the times look like a spreadsheet's day numbers, not seconds; "
+            "format that column as date and time"
+        )
     table.mistakes.raise_any()
     if entries and (first := min(entries)).time < 0:
         warn(f"{path}: {first} is before the start; all such rows are taken to be at the start")
@@ -109,6 +114,11 @@ def write_entries(path: Path, entries: Iterable[Entry], note: str) -> None:
     """Write a log with times in seconds, and a note on its first row."""
     rows = [(*entry[:4], None if number else note) for number, entry in enumerate(entries)]
     write_table(path, [*COLUMNS, *REMARKS], rows)
+
+
+def _are_day_numbers(times: Collection[float]) -> bool:
+    """Whether all lie in one second that, as a spreadsheet counts days, is a day since 2000."""
+    return len(times) > 1 and 36_526 < min(times) <= max(times) < min(times) + 1 < DAY
 
 
 def _moments(rows: Iterable[Row]) -> list[datetime | time]:
@@ -132,6 +142,8 @@ class _RowReader:
         """Raises ValueError with the cell and the cause."""
         vehicle = _known(row, "vehicle", self._vehicles)
         event = _MILESTONES.get(row["event"].casefold())
+        if not row["event"]:
+            raise ValueError("the event is missing")
         if event is None:
             hint = suggestion(row["event"], get_args(Milestone))
             raise ValueError(f"there is no event {row['event']!r}{hint}")

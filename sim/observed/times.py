@@ -13,7 +13,7 @@ LONGEST_OVERNIGHT = 16 * 3600.0
 
 _CLOCK = re.compile(r"(\d{1,2})(:\d\d\S*?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _DATED = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\s*(.+)", re.IGNORECASE)
-_LOCAL_DATE = re.compile(r"\d{1,2}[-./]\d{1,2}[-./]\d{2,4}(\s|$)")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-./])(\d{1,2})\2(\d{4}),?\s+(.+)")
 
 
 def parse_moment(text: str) -> datetime | time | None:
@@ -24,9 +24,17 @@ def parse_moment(text: str) -> datetime | time | None:
         except ValueError:
             raise ValueError("has no such date") from None
         return datetime.combine(day, _parse_clock(dated[1]))
-    if _LOCAL_DATE.match(text):
-        raise ValueError("has a date that could be day or month first; write it as 2026-03-31")
+    if local := _YEAR_LAST.fullmatch(text):
+        return parse_moment(f"{local[4]}-{_month_and_day(*local.group(1, 2, 3))} {local[5]}")
     return _parse_clock(text) if ":" in text else None
+
+
+def _month_and_day(first: str, mark: str, second: str) -> str:
+    """With dots the day comes first; otherwise one of the two must be too large for a month."""
+    month, day = (int(second), int(first)) if mark == "." else sorted((int(first), int(second)))
+    if mark != "." and month != day <= 12:
+        raise ValueError("has a date that could be day or month first; write it as 2026-03-31")
+    return f"{month:02d}-{day:02d}"
 
 
 def _parse_clock(text: str) -> time:

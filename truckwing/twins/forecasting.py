@@ -71,7 +71,7 @@ def twin(
 
 
 def _default_runs(scenario: Scenario, state: DayState) -> int:
-    runs = DELIVERIES_PLAYED // (len(scenario.sites) - len(state.delivered))
+    runs = DELIVERIES_PLAYED // max(1, len(scenario.sites) - len(state.delivered))
     return min(max(runs // BATCH * BATCH, FEWEST_RUNS), DEFAULT_RUNS)
 
 

@@ -35,6 +35,9 @@ def test_a_written_log_says_that_it_is_simulated(tmp_path):
         ("23:30", "00:10", 2400),
         ("08:00", "2026-03-31 08:15:00", 900),
         ("2026-03-31T08:00", "08:15", 900),
+        ("2026-03-31T08:00", "31/03/2026 08:15", 900),
+        ("2026-03-31T08:00", "3/31/2026 8:15 AM", 900),
+        ("2026-02-01T08:00", "01.02.2026 08:15", 900),
         ("2026-03-31T23:30", "2026-04-01T00:10:00", 2400),
         ("2026-03-31T08:00+03:00", "2026-03-31T05:15:00Z", 900),
         ("2026-03-31T08:00+03:00", "2026-03-31T08:15:00", 900),
@@ -61,6 +64,12 @@ def test_times_count_from_the_start(tmp_path, start, text, seconds):
 def test_a_time_that_could_mislead_is_refused(tmp_path, start, text, cause):
     with pytest.raises(InputError, match=f"row 2.*{cause}"):
         read_log(write_rows(tmp_path, [f"{text},truck-1,depart,depot"]), day(start=start))
+
+
+def test_a_spreadsheets_day_numbers_do_not_pass_for_seconds(tmp_path):
+    rows = ["46112.3334,truck-1,depart,depot", "46112.3369,truck-1,arrive,a"]
+    with pytest.raises(InputError, match="day numbers"):
+        read_log(write_rows(tmp_path, rows), day(start="08:00"))
 
 
 def test_a_row_just_before_the_start_is_at_the_start(tmp_path):
