@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
-from numba.core import event
 
 from planners.clock import SearchClock
 from planners.protocol import Improvement
@@ -79,13 +78,13 @@ class Driver:
         self.interrupted = False
         self.iterations_done = 0
         self._on_status = on_status
-        self._clock = SearchClock(now, lambda: self.report(compiling=True))
+        self._clock = SearchClock(now)
         self._improvements: list[tuple[int, float, float, Snapshot]] = []
         self._threads: ThreadPoolExecutor | None = None
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
-        self._cleanup.enter_context(event.install_listener("numba:compile", self._clock))
+        self._cleanup.enter_context(self._clock.watching_numba(lambda: self.report(compiling=True)))
         self._cleanup.enter_context(self._catching_interrupt())
         self._threads = self._cleanup.enter_context(ThreadPoolExecutor(self.workers))
         return self

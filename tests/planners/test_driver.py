@@ -2,6 +2,8 @@ import math
 import signal
 
 import pytest
+from numba import njit
+from numba.core.compiler_lock import global_compiler_lock
 
 from planners.driver import Driver
 from sim.plan import Plan
@@ -61,6 +63,17 @@ def test_time_spent_before_the_search_counts():
         driver.run([search])
     assert search.slices == []
     assert driver.best_makespan == search.best_makespan
+
+
+def test_compiling_is_announced_and_loading_compiled_code_does_not_count():
+    search, seen = Countdown(), []
+    with Driver(time_limit=3, now=search.now, on_status=seen.append) as driver:
+        with global_compiler_lock:
+            search.done += 2000
+        assert (driver.elapsed, seen) == (0, [])
+        njit(lambda: 1)()
+        search.done += 1000
+        assert (driver.elapsed, seen[0].compiling) == (1, True)
 
 
 def test_a_search_may_end_early():
