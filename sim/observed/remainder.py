@@ -133,8 +133,13 @@ class Remainder:
         }
         flying = dict(self.in_the_air)
         order: dict[str, int] = {}
+        # A failed drone's flights stay: the engine cancels each when its launch is due.
+        flights = {**self.flights, **self.in_the_air}.items()
+        live = {name for name, flight in flights if flight.drone not in self._day.failures}
         queues = {
-            vehicle: [(a.type, a.flight) for stop in stops for a in stop.actions if a.flight][::-1]
+            vehicle: [(a.type, a.flight) for s in stops for a in s.actions if a.flight in live][
+                ::-1
+            ]
             for vehicle, stops in self.routes.items()
         }
         while waiting := sum(map(len, queues.values())):

@@ -58,7 +58,7 @@ def _flights(
             chance = "will run" if risk == 1 else f"has a {min(risk, 0.99):.0%} chance of running"
             message = f"{who} {chance} out of battery before its recovery at {site}"
             yield Alert("battery", drone, flight, site, risk, message)
-        elif left < LOW_BATTERY and round(left, 2) < round(meant, 2):
+        elif 0 < left < LOW_BATTERY and round(left, 2) < round(meant, 2):
             message = f"{who} will be down to {left:.0%} of its battery, not {meant:.0%}"
             yield Alert("low_battery", drone, flight, site, risk, message)
 

@@ -1,9 +1,11 @@
 import pytest
 
 from scenarios.errors import InputError
+from scenarios.loader import vary
 from sim.engine import replay
+from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.state import GroundState
-from tests.logged_day import MAKESPAN, PLAN, ROWS, day, observed
+from tests.logged_day import MAKESPAN, PLAN, POINTS, ROWS, day, observed
 
 
 def rest_of(observation):
@@ -90,6 +92,18 @@ def test_the_parcel_of_a_drone_that_fell_must_be_replaced(tmp_path):
     assert [(each.rule, each.site) for each in rest.violations] == [("missed", "d")]
     # The truck no longer waits 155 s at a, and makes a second round of 810 s.
     assert (rest.makespan, rest.undelivered) == (MAKESPAN - 155 + 810, {})
+
+
+def test_the_later_flights_of_a_drone_that_fell_go_to_the_truck_not_to_another_drone(tmp_path):
+    first, a, b, *last = PLAN.routes[0].stops
+    b = Stop("b", (Action("launch", "f2"), *b.actions, Action("recover", "f2")))
+    flights = *PLAN.flights, Flight("f2", "drone-1", "b", ("e",), "b")
+    plan = Plan((Route("truck-1", (first, a, b, *last)),), flights)
+    two = vary(day(POINTS | {"e": (300, 500)}), ["fleet.drone.count=2"])
+    rest = rest_of(observed(tmp_path, [*ROWS[:2], "100,drone-1,fail,"], 200, two, plan))
+    assert [e.vehicle for e in rest.events if e.activity == "deliver" and e.site == "e"] == [
+        "truck-1"
+    ]
 
 
 def test_the_parcel_of_a_drone_that_was_fetched_is_on_the_truck(tmp_path):
