@@ -6,6 +6,7 @@ import pytest
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import truckwing
 from sim.plan import DELIVER
@@ -141,11 +142,12 @@ def test_ids_are_drawn_as_typed(plot, tmp_path):
     assert {*ids.values(), "_van-1", "$x^$: makespan 6 min 10 s"} <= set(texts)
 
 
-def test_a_character_that_no_font_has_gives_one_warning(tmp_path):
+def test_a_character_that_no_font_has_gives_one_warning(tmp_path, caplog):
     result = worked_day.replayed(a="\U00018b00", b="\U00018b01", c="مخزن")
     with pytest.warns(truckwing.InputWarning, match="no installed font") as caught:
         save_plot(truckwing.plot_map, result, tmp_path / "map.png")
     assert len(caught) == 1
+    assert "findfont" not in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -192,3 +194,13 @@ def test_a_long_day_is_broken_into_rows_on_a_sheet_of_its_own(ax):
     assert limits == pytest.approx(np.array([[0, 1500], [1500, 3000]]), abs=20)
     assert len({bar for row in sheet.axes for bar in bars(row, "deliver")}) == 100
     assert truckwing.plot_timeline(result, ax=ax).figure.axes == [ax]
+
+
+def test_long_names_stay_on_the_sheet():
+    result = worked_day.replayed(a="Station Road 14 B, staircase 3", name="Monday round " * 5)
+    sheet, ax = new_sheet()
+    truckwing.plot_map(result, ax=ax)
+    sheet.draw_without_rendering()
+    named = [t for t in ax.findobj(Text) if t.get_text().startswith(("Station", "Monday"))]
+    assert len(named) == 2
+    assert all(text.get_window_extent().x1 <= sheet.bbox.x1 for text in named)

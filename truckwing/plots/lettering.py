@@ -50,11 +50,9 @@ def _family_for(char: str) -> str | None:
     if char.isascii() or ord(char) in _characters_of(BUNDLED_FONT):
         return BUNDLED_FONT
     # The last-resort font has a box for everything, and the formula fonts misuse their codes.
-    families = sorted(
-        name
-        for name in font_manager.get_font_names()
-        if not name.startswith(("Last Resort", "LastResort", ".", "cm", "STIX"))
-    )
+    unfit = ("Last Resort", "LastResort", ".", "cm", "STIX")
+    fonts = [font for font in font_manager.fontManager.ttflist if not font.name.startswith(unfit)]
+    families = sorted({font.name for font in fonts if font.weight in (400, "normal")})
     return next((family for family in families if ord(char) in _characters_of(family)), None)
 
 

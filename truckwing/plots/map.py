@@ -152,14 +152,15 @@ def _label_sites(ax: Axes, day: Day) -> None:
     if len(sites) <= MOST_LABELLED_SITES:
         chosen += list(sites.customers)
     ax.apply_aspect()
-    points = sites.xy * width_in_points(ax) / (day.bounds[2] - day.bounds[0])
+    scale = width_in_points(ax) / (day.bounds[2] - day.bounds[0])
+    points, west, east = sites.xy * scale, day.bounds[0] * scale, day.bounds[2] * scale
     taken = [(x - 3, y - 3, x + 3, y + 3) for x, y in points[chosen]]
     for site in chosen:
         label, (x, y) = literal(ax, sites.ids[site], 20), points[site]
         width, gap = 4.6 * len(label), 6 if sites.is_depot[site] else 4
         for dx, dy in ((gap, 3), (gap, -11), (-gap - width, 3), (-gap - width, -11)):
             box = (x + dx, y + dy, x + dx + width, y + dy + 8)
-            if not any(_overlap(box, other) for other in taken):
+            if west <= box[0] and box[2] <= east and not any(_overlap(box, o) for o in taken):
                 taken.append(box)
                 text = ax.annotate(
                     label,

@@ -82,7 +82,8 @@ def add_grid(ax: Axes, axis: Literal["x", "y", "both"]) -> None:
 def add_title(ax: Axes, title: str) -> None:
     """A heading, which a sheet that goes under a heading of the report page does without."""
     if not (isinstance(ax.figure, Sheet) and ax.figure.fixed_width):
-        ax.set_title(title, loc="left", fontsize=12, fontweight="bold", color=palette.INK, pad=12)
+        size = float(np.clip(1.8 * width_in_points(ax) / max(1, len(title)), 7, 12))
+        ax.set_title(title, loc="left", fontsize=size, fontweight="bold", color=palette.INK, pad=12)
 
 
 def add_legend(ax: Axes, entries: Iterable[tuple[Artist, str]], *, drop: float = 36) -> None:

@@ -136,8 +136,9 @@ class Plane {
     Object.assign(pen, { font: font(11), strokeStyle: "#fff", lineWidth: 3, textAlign: "left" });
     for (const site of seen) {
       const name = fitted(pen, site.id, 130);
-      const [x, y] = this.toScreen(site.point).map((value, axis) => value + (axis ? -9 : 7));
-      const right = x + pen.measureText(name).width;
+      const [[atX, atY], { width }] = [this.toScreen(site.point), pen.measureText(name)];
+      const [x, y] = [atX + 7 + width < this.width ? atX + 7 : atX - 7 - width, atY - 9];
+      const right = x + width;
       if (taken.some(([x0, x1, y0]) => x < x1 && x0 < right && Math.abs(y - y0) < 12)) continue;
       taken.push([x, right, y]);
       pen.strokeText(name, x, y);
