@@ -1,4 +1,4 @@
-"""A whole move, and the two ways into the compiled search."""
+"""A whole move, and the way into the compiled search."""
 
 import math
 
@@ -45,6 +45,9 @@ from planners.auto.carried.scope import (
 from planners.auto.carried.timing import cost_of_move, retime
 from planners.kernel import below, lean_kernel, shuffle, uniform
 
+SPAN = 20
+"""The most nodes that a flight may pass over for its ends to be kept in one window."""
+NEIGHBOURS_IN_SCOPE = 4
 WANDER_FROM = 300
 """With more customers than this, seeds stay near each other, and so their data in the cache."""
 
@@ -126,12 +129,12 @@ def _disturb(problem: Problem, state: State) -> bool:
     """Change the plan near a random customer, and open the windows round the changes."""
     work, random, habits = state.work[0], state.random, problem.habits
     seed = _choose_seed(problem, state)
-    work.span, work.faulty = int(habits.span), False
+    work.span, work.faulty = SPAN, False
     if work.missing == 0 and uniform(random) < habits.nudge:
         if not _nudge(problem, state, seed) or work.faulty:
             return False
         for place in range(work.touched):
-            include(state, state.touched[place], int(habits.near_padding))
+            include(state, state.touched[place], habits.nudge_padding)
     else:
         work.blink = habits.blink * uniform(random) * uniform(random) * 4
         work.thrift = habits.thrift * uniform(random)
@@ -162,11 +165,11 @@ def _nudge(problem: Problem, state: State, seed: int) -> bool:
 def _choose_scope(problem: Problem, state: State) -> None:
     """Take in the changes, the waiting customers' neighbours and now and then any other route."""
     work, random = state.work[0], state.random
-    padding = int(problem.habits.padding * (4 if uniform(random) < 0.1 else 1))
+    padding = problem.habits.padding * (4 if uniform(random) < 0.1 else 1)
     for place in range(work.touched):
         include(state, state.touched[place], padding)
     for piece in range(work.pieces):
-        for rank in range(min(int(problem.habits.glance), problem.neighbours.shape[1])):
+        for rank in range(min(NEIGHBOURS_IN_SCOPE, problem.neighbours.shape[1])):
             include(state, problem.neighbours[state.pieces[piece], rank], 1)
     for _ in range(min(len(state.routes), 2)):
         number = below(random, len(state.routes))
@@ -187,14 +190,14 @@ def _repair(problem: Problem, state: State, most: float) -> bool:
     """
     work = state.work[0]
     grounded = _order_pieces(problem, state)
-    tidy = problem.terms.waypoints and uniform(state.random) < 0.3
+    prunes_first = problem.terms.waypoints and uniform(state.random) < 0.3
     piece, exact = 0, False
     while retime(problem, state):
         placed = piece == work.pieces
-        if problem.terms.waypoints and not exact and (placed or tidy):
-            if remove_idle_stop(problem, state):
-                continue
-        tidy = False
+        prunes = problem.terms.waypoints and not exact and (placed or prunes_first)
+        if prunes and remove_idle_stop(problem, state):
+            continue
+        prunes_first = False
         gained = _customers_gained(state) if placed or work.missing > 0 else 0
         if placed and gained < 0:
             return False
@@ -205,7 +208,7 @@ def _repair(problem: Problem, state: State, most: float) -> bool:
                 most -= airtime
                 # Most moves that change nothing have only rebuilt the plan that they took apart.
                 is_same = abs(cost) + abs(airtime) <= ROUNDING * work.reference
-                if is_same and uniform(state.random) > problem.habits.idle:
+                if is_same and uniform(state.random) > problem.habits.drift:
                     return False
             if cost > most:
                 return False

@@ -86,12 +86,12 @@ class _Reference(types.Type):  # type: ignore[misc]
 register_model(_Reference)(models.OpaqueModel)
 
 
-@type_callable(by_reference)
+@type_callable(by_reference)  # type: ignore[untyped-decorator]
 def _type_reference(_: Any) -> Any:
     return lambda arrays: _Reference(arrays)
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)
+@lower_builtin(by_reference, types.BaseNamedTuple)  # type: ignore[untyped-decorator]
 def _take_reference(_: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.bitcast(cgutils.alloca_once_value(builder, args[0]), cgutils.voidptr_t)
 
@@ -104,7 +104,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return reference.target[reference.target.fields.index(name)]
 
 
-@lower_getattr_generic(_Reference)
+@lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
 def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
     arrays = builder.bitcast(pointer, context.get_value_type(reference.target).as_pointer())
     return builder.load(

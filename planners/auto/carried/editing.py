@@ -40,7 +40,7 @@ def next_stop(nodes: Records, number: int) -> int:
     number = nodes[number].next
     while nodes[number].kind != ARRIVE and nodes[number].kind != FINISH:
         number = nodes[number].next
-    return number
+    return int(number)
 
 
 @subroutine
@@ -315,7 +315,10 @@ def remove_stop(problem: Problem, state: State, stop: int, whole: bool) -> None:
 
 @subroutine
 def remove(problem: Problem, state: State, number: int, whole: bool) -> bool:
-    """Remove a node with what depends on it, unless it is pinned or gone. ``whole`` keeps chains."""
+    """Remove a node with what depends on it, unless it is pinned or gone.
+
+    With ``whole``, the customers of a flight wait as one piece.
+    """
     nodes = state.nodes
     node = nodes[number]
     if node.pinned or node.kind in (FREE, WAITING, FINISH):

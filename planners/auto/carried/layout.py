@@ -98,7 +98,11 @@ WORK = _record(
     real="reference best blink thrift",
     flags="bold faulty tidying",
 )
-"""Counts of what the lists hold, and the settings of the move under way."""
+"""Counts of what the lists hold, and the settings of the move under way.
+
+missing: the customers who wait in the kept plan. faulty: a flight was measured that breaks a rule.
+reference: the makespan by which finishes are priced. tidying: no finish may pass it.
+"""
 
 
 class Terms(NamedTuple):
@@ -120,29 +124,33 @@ class Terms(NamedTuple):
 
 
 class Habits(NamedTuple):
-    """How the search moves. Most are chances."""
+    """How the search moves, and what it prices. Most are chances."""
 
-    most_removed: float = 9.0
-    strings: float = 0.5
     nudge: float = 0.5
     exchange: float = 0.35
     shift: float = 0.4
-    span: float = 20.0
-    airtime: float = 0.1
-    cross: float = 0.3
-    near_padding: float = 4.0
-    idle: float = 0.1
+    """With ``exchange``, a share of the nudges. The others are transplants."""
     transplant: float = 0.2
+    most_removed: int = 10
+    strings: float = 0.5
     ground_stays: float = 0.4
     drone_grounds: float = 0.15
+    """With ``ground_stays``, that a removed customer is given a stop before any flight is tried."""
     blink: float = 0.1
-    thrift: float = 0.5
     bold: float = 0.15
-    padding: float = 3.0
-    glance: float = 4.0
+    """That a move counts on launches being held back."""
+    drift: float = 0.1
+    """That a move which changes no cost is kept."""
+    padding: int = 3
+    nudge_padding: int = 4
+    """With ``padding``, the stops in scope on either side of a change."""
+    thrift: float = 0.5
+    airtime: float = 0.1
+    """With ``thrift``, the price of a drone's time: in the plan, and at most in an offer."""
     mean_weight: float = 0.02
     excess_weight: float = 1.5
     excess_from: float = 1.0
+    """The share of the best makespan from which a route's finish costs ``excess_weight`` more."""
 
 
 class Problem(NamedTuple):

@@ -129,5 +129,5 @@ def _terms(outset: Outset) -> Terms:
 def _habits(terms: Terms) -> Habits:
     """Flights need more of the routes in view if stops fill up, or drones change vehicle."""
     if terms.change_vehicle or terms.flights_per_stop < PLENTY:
-        return Habits(padding=8.0, near_padding=20.0)
+        return Habits(padding=8, nudge_padding=20)
     return Habits()

@@ -2,22 +2,37 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 from typing import Any
+
+import numpy as np
 
 from planners.auto.carried.layout import ARRIVE, DELIVER, FINISH, LAUNCH, NONE, RECOVER, Records
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.outset import Lane
+from planners.driver import Snapshot
+from scenarios.arrays import Ints
 from sim import plan
 from sim.plan import Action, Flight, Plan, Route, Stop
 
-COLUMNS = ("kind", "site", "next", "fleet", "partner", "drop", "hold")
+LINKS = ("kind", "site", "next", "fleet", "partner", "drop")
 
 
-def read_plan(loaded: Loaded, nodes: Records) -> Plan:
+def snapshot_of(loaded: Loaded, nodes: Records) -> Snapshot:
+    """A twentieth of the nodes' size, since the driver keeps one for every improvement."""
+    used, held = np.flatnonzero(nodes["kind"]), np.flatnonzero(nodes["hold"])
+    links = np.array([nodes[name][used] for name in LINKS], np.min_scalar_type(-len(nodes)))
+    holds = dict(zip(held.tolist(), nodes["hold"][held].tolist(), strict=True))
+    return partial(_read_plan, loaded, used.astype(links.dtype), links, holds)
+
+
+def _read_plan(loaded: Loaded, used: Ints, links: Ints, holds: dict[int, float]) -> Plan:
     """The whole day: what the outset fixes, then what the nodes hold."""
     outset = loaded.outset
-    columns = {name: nodes[name].tolist() for name in COLUMNS}
+    table = np.zeros((len(LINKS), len(loaded.nodes)), np.int64)
+    table[:, used] = links
+    columns = dict(zip(LINKS, table.tolist(), strict=True)) | {"hold": holds}
     chains = [list(_chain(columns, first)) for first in loaded.routes["first"].tolist()]
     flights = _flights(loaded, columns, chains)
     routes = [
@@ -90,7 +105,7 @@ def _stops(
             stops[-1][1].append(Action("recover", flights[at].id))
         else:
             flight = flights[columns["partner"][at]]
-            stops[-1][1].append(Action("launch", flight.id, columns["hold"][at] or None))
+            stops[-1][1].append(Action("launch", flight.id, columns["hold"].get(at)))
     if lane.has_ended and len(stops) == 2 and not stops[1][1]:
         launches = any(action.type == "launch" for action in stops[0][1])
         if loaded.outset.scenario.rules.return_to_launch or not launches:

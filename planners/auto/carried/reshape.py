@@ -3,6 +3,7 @@
 from planners.auto.carried.compiling import subroutine
 from planners.auto.carried.editing import (
     add_stop,
+    is_loop,
     link,
     measure_drive,
     measure_stops,
@@ -31,6 +32,7 @@ NEAR = 8
 """How many of a customer's neighbours a reshaping chooses from."""
 LONGEST_STRETCH = 60
 LOOK_AHEAD = 24
+CROSS_CHANCE = 0.3
 
 
 @subroutine
@@ -62,9 +64,8 @@ def add_waypoint(problem: Problem, state: State, seed: int) -> None:
     site = route.depot
     if problem.terms.revisit and uniform(random) < 0.8:
         site = seed if uniform(random) < 0.3 else neighbour(problem, state, seed)
-    elif problem.fleets[route.fleet].capacity == PLENTY:
-        if not (problem.terms.revisit or problem.terms.resumed):
-            return
+    elif route.capacity == PLENTY and not (problem.terms.revisit or problem.terms.resumed):
+        return
     if stop == route.first or (stop != route.last and uniform(random) < 0.5):
         stop = next_stop(nodes, stop)
     add_stop(problem, state, site, nodes[stop].prev, seed)
@@ -78,13 +79,13 @@ def transplant(problem: Problem, state: State, seed: int, cling: bool) -> bool:
     that this parts from an end are placed anew, unless they are to ``cling`` to their stops.
     """
     nodes, random = state.nodes, state.random
-    if uniform(random) < problem.habits.cross and cross(problem, state, seed, cling):
+    if uniform(random) < CROSS_CHANCE and _cross(problem, state, seed, cling):
         return True
     near, target = stop_of(nodes, seed), stop_of(nodes, neighbour(problem, state, seed))
     if uniform(random) < 0.05:
         other = state.routes[below(random, len(state.routes))]
         target = other.first if uniform(random) < 0.5 else other.last
-    if near == NONE or target == NONE or near == target:
+    if NONE in (near, target) or near == target:
         return False
     source, home = state.routes[nodes[near].route], state.routes[nodes[target].route]
     one_route = nodes[near].route == nodes[target].route
@@ -112,7 +113,7 @@ def transplant(problem: Problem, state: State, seed: int, cling: bool) -> bool:
 
 
 @subroutine
-def cross(problem: Problem, state: State, seed: int, cling: bool) -> bool:
+def _cross(problem: Problem, state: State, seed: int, cling: bool) -> bool:
     """Have two vehicles trade the parts of their routes on one side of two neighbouring stops.
 
     This is the 2-opt* move (Potvin and Rousseau 1995), in either direction.
@@ -217,11 +218,11 @@ def _clear_the_air(state: State, stop: int) -> None:
         node = nodes[nodes[at].next]
         if node.kind == FINISH:
             break
-        if node.kind == RECOVER and node.leaves <= sets_off and not node.pinned:
-            if nodes[node.partner].stop != node.stop:
-                remove_flight(state, nodes[at].next, True)
-                continue
-        at = nodes[at].next
+        is_aloft = node.kind == RECOVER and node.leaves <= sets_off and not is_loop(nodes, node)
+        if is_aloft and not node.pinned:
+            remove_flight(state, nodes[at].next, True)
+        else:
+            at = nodes[at].next
 
 
 @subroutine

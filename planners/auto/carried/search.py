@@ -27,7 +27,7 @@ TRIAL_SHARE = 0.03
 LEAST_GAIN = 0.02
 """Carried drones that gain less in the trial leave half of the time to the depot search."""
 TIDY_SHARE = 0.02
-HABITS = [{}]
+EXPLORING = 0.8
 
 
 def solve(scenario: Scenario, driver: Driver) -> Solution:
@@ -75,14 +75,13 @@ def resume(scenario: Scenario, state: DayState, driver: Driver) -> Solution:
 
 def _streams(outset: Outset, driver: Driver) -> list[Stream]:
     problem = build_problem(outset)
-    problem = problem._replace(habits=problem.habits._replace(**HABITS[0]))
     loaded = Loaded(outset, problem)
     return driver.map(partial(Stream, loaded, problem), driver.rng.spawn(driver.streams))
 
 
 def _improve(streams: list[Stream], driver: Driver) -> Stream:
     """Search for what is left of the limits, and return the best stream."""
-    best = explore_then_refine(driver, streams, share=1 - TIDY_SHARE)
+    best = explore_then_refine(driver, streams, exploring=EXPLORING, share=1 - TIDY_SHARE)
     if best.best_makespan < math.inf and driver.progress < 1:
         best.tidy()
         driver.run([best])
@@ -110,7 +109,7 @@ def _why_stranded(outset: Outset, customers: Iterable[int]) -> str:
     for site in (ids[customer] for customer in customers):
         if holder := outset.holder.get(site):
             lines.append(
-                f"{holder} holds the parcels of {site!r}, and no way was found for it or its drones to deliver them"
+                f"no way was found for {holder} to deliver the parcels of {site!r} that it holds"
             )
         else:
             lines.append(f"no vehicle that still works can serve customer {site!r}")

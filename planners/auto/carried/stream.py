@@ -1,7 +1,6 @@
 """One stream of the search: its arrays and its cooling."""
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -9,12 +8,20 @@ from planners.auto.carried import layout
 from planners.auto.carried.annealing import anneal
 from planners.auto.carried.layout import NONE, WAITING, Best, Problem, Records, State
 from planners.auto.carried.loading import Loaded
-from planners.auto.carried.reading import read_plan
+from planners.auto.carried.reading import snapshot_of
 from planners.auto.cycles import Cooling
 from planners.driver import Snapshot
 from planners.kernel import random_state
 
-K = dict(hot=0.8, cold=0.03, warm=0.2, cycle=20, full=300, restart=0.5)
+HOT, WARM, COLD = 1.4, 0.3, 0.05
+"""Temperatures, as shares of the vehicle time that a customer takes on average."""
+CYCLE_MOVES = 40
+"""Times the square of the customers: small days gain more from restarts, large ones from time."""
+FEWEST_CUSTOMERS = 12
+FULL_HEAT_MOVES = 1000
+"""For each customer. A cycle with fewer starts cooler."""
+STEEP = 12.0
+STEEP_FROM = 0.95
 FRUITLESS_MOVES = 300
 """So many moves in a row that place nobody end the construction."""
 
@@ -24,6 +31,7 @@ class Stream:
 
     def __init__(self, loaded: Loaded, problem: Problem, rng: np.random.Generator) -> None:
         self._loaded, self._problem, self._rng = loaded, problem, rng
+        self._habits = problem.habits
         self._state = _new_state(loaded, problem, rng)
         size = len(loaded.nodes)
         self._best = Best(loaded.nodes.copy(), np.zeros(size, np.int64), np.zeros(size, bool))
@@ -53,18 +61,21 @@ class Stream:
         for count, heat in self._cooling.steps(iterations, progress):
             if self._cooling.starting and self._cooling.cycles_done:
                 self._restart()
-            self._anneal(count, heat * self._work.reference * len(self._state.routes) / customers)
+            per_customer = self._work.reference * len(self._state.routes) / customers
+            steepness = self._problem.habits.excess_weight / self._habits.excess_weight
+            self._anneal(count, heat * per_customer * math.sqrt(steepness))
         return True
 
     def explore(self) -> None:
         """Begin at full heat in the next run."""
-        self._cooling = self._new_cooling(K["hot"])
+        self._cooling = self._new_cooling(HOT)
 
     def refine(self, leader: "Stream") -> None:
         if leader.best_makespan < math.inf:
             self._take_up(leader._best.nodes)
             self._origin = self._best.nodes
-        self._cooling = self._new_cooling(K["warm"])
+        self._problem = self._problem._replace(habits=self._habits)
+        self._cooling = self._new_cooling(WARM)
 
     def tidy(self) -> None:
         """In the next run, shorten the best plan's flights and routes at no cost in makespan."""
@@ -72,7 +83,7 @@ class Stream:
         self._work.tidying = True
 
     def snapshot(self) -> Snapshot:
-        return partial(read_plan, self._loaded, self._best.nodes.copy())
+        return snapshot_of(self._loaded, self._best.nodes)
 
     def _anneal(self, moves: int, temperature: float) -> None:
         anneal(self._problem, self._state, self._best, moves, temperature)
@@ -85,14 +96,22 @@ class Stream:
             self._anneal(FRUITLESS_MOVES, 0.0)
 
     def _restart(self) -> None:
-        """Heat alone seldom changes a plan's outline, so some cycles set out afresh."""
-        if self._rng.random() < K["restart"] and not self._work.missing:
+        """Heat alone seldom changes a plan's outline, so half of the cycles set out afresh.
+
+        Half put a steep price on the last routes, as the usual one can favour an uneven plan.
+        """
+        habits, rng = self._habits, self._rng
+        if rng.random() < 0.5 and len(self._state.routes) > 1:
+            weight, start = STEEP * habits.excess_weight, rng.uniform(STEEP_FROM, 1.0)
+            habits = habits._replace(excess_weight=weight, excess_from=start)
+        self._problem = self._problem._replace(habits=habits)
+        if rng.random() < 0.5 and not self._work.missing:
             self._take_up(self._origin)
 
     def _new_cooling(self, hot: float) -> Cooling:
-        customers = max(len(self._problem.customers), 15)
-        cycle = K["cycle"] * customers**2
-        return Cooling(hot, K["cold"], cycle, min(1.0, K["full"] * customers / cycle))
+        customers = max(len(self._problem.customers), FEWEST_CUSTOMERS)
+        cycle = CYCLE_MOVES * customers**2
+        return Cooling(hot, COLD, cycle, min(1.0, FULL_HEAT_MOVES * customers / cycle))
 
     def _take_up(self, nodes: Records) -> None:
         """Make these nodes the current plan, as a move that has touched them all."""

@@ -176,7 +176,7 @@ def _next_recovery(nodes: Records, at: int, fleet: int) -> int:
     at = nodes[at].next
     while nodes[at].kind != RECOVER or nodes[at].fleet != fleet:
         at = nodes[at].next
-    return at
+    return int(at)
 
 
 @subroutine

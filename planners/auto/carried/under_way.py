@@ -219,7 +219,7 @@ class _Rest:
 
     def _put_aboard(self, drone: Vehicle, lanes: dict[str, Lane]) -> None:
         progress = self._state.of_drone(drone)
-        lane = lanes.get((progress.aboard or drone.carrier or drone.name))
+        lane = lanes.get(progress.aboard or drone.carrier or drone.name)
         if lane is None or progress.failed:
             return
         is_aboard = progress.left_at is None and bool(progress.aboard or not drone.carrier)
