@@ -23,17 +23,22 @@ def timed(breaches: Sequence[Breach], events: Sequence[Event]) -> list[Violation
         return []
     first: dict[tuple[str | None, str | None, str | None], float] = {}
     last_delivery: dict[tuple[str | None, str | None], float] = {}
+    arrivals: dict[tuple[str | None, str | None], list[float]] = {}
     for event in events:
         for flight in (event.flight, None):
             first.setdefault((event.vehicle, event.site, flight), event.start)
             if event.to is not None:
                 first.setdefault((event.vehicle, event.to, flight), event.end)
+        if event.activity == "drive" and event.progress_end in (None, 1):
+            arrivals.setdefault((event.vehicle, event.to), []).append(event.end)
         if event.activity == "deliver":
             last_delivery[event.vehicle, event.site] = event.start
     violations = []
-    for rule, vehicle, site, message, flight in breaches:
+    for rule, vehicle, site, message, flight, arrival in breaches:
         time = first.get((vehicle, site, flight), first.get((vehicle, site, None)))
         if rule == "served_twice":
             time = last_delivery.get((vehicle, site), time)
+        if 0 < arrival <= len(times := arrivals.get((vehicle, site), ())):
+            time = times[arrival - 1]
         violations.append(Violation(rule, vehicle, site, time, message))
     return violations

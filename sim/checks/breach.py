@@ -9,3 +9,5 @@ class Breach(NamedTuple):
     site: str | None
     message: str
     flight: str | None = None
+    arrival: int = 0
+    """At which of a ground vehicle's arrivals at the site, from 1; 0 is when it is first there."""

@@ -20,15 +20,23 @@ def check_routes(agenda: Agenda) -> Iterator[Breach]:
     yield from _flights_per_stop(agenda)
 
 
+def _at_stop(agenda: Agenda, rule: str, name: str, position: int, message: str) -> Breach:
+    """A breach at one stop of a route, which may call at the same site more than once."""
+    site = agenda.routes[name].stops[position].at
+    ahead = list(agenda.remaining_stops(name))[1:]
+    arrival = sum(stop.at == site and place <= position for place, stop, _ in ahead)
+    return Breach(rule, name, site, message, arrival=arrival)
+
+
 def _ends(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
     ids, stops = agenda.scenario.sites.ids, agenda.routes[vehicle.name].stops
-    for verb, stop, depot in (
-        ("begins", stops[0], vehicle.depot),
-        ("ends", stops[-1], vehicle.end),
+    for verb, position, depot in (
+        ("begins", 0, vehicle.depot),
+        ("ends", len(stops) - 1, vehicle.end),
     ):
-        if stop.at != ids[depot]:
-            message = f"the route of {vehicle.name} {verb} at {stop.at}, not at {ids[depot]}"
-            yield Breach("route", vehicle.name, stop.at, message)
+        if (site := stops[position].at) != ids[depot]:
+            message = f"the route of {vehicle.name} {verb} at {site}, not at {ids[depot]}"
+            yield _at_stop(agenda, "route", vehicle.name, position, message)
 
 
 def _roads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
@@ -53,14 +61,13 @@ def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
         if not agenda.is_depot[site]:
             if not (scenario.rules.revisit or any(_needs_stop(agenda, a) for a in stop.actions)):
                 message = f"{name} stops at {stop.at} without delivering, and revisit is false"
-                yield Breach("revisit", name, stop.at, message)
+                yield _at_stop(agenda, "revisit", name, position, message)
         elif site not in own:
-            yield Breach(
-                "route", name, stop.at, f"{name} stops at {stop.at}, which is not its depot"
-            )
+            message = f"{name} stops at {stop.at}, which is not its depot"
+            yield _at_stop(agenda, "route", name, position, message)
         elif not (may_reload or scenario.rules.revisit):
             message = f"{name} stops at {stop.at} in mid-route, which needs a capacity or revisit"
-            yield Breach("revisit", name, stop.at, message)
+            yield _at_stop(agenda, "revisit", name, position, message)
 
 
 def _needs_stop(agenda: Agenda, action: Action) -> bool:
@@ -89,28 +96,31 @@ def _loads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
                 f"{vehicle.name} carries {parcels} parcels on the round that begins with "
                 f"{customers[0]}, but its capacity is {limit}"
             )
-            yield Breach("capacity", vehicle.name, _first_stop(agenda, vehicle, customers), message)
+            site, flight = _first_handover(agenda, vehicle, customers)
+            yield Breach("capacity", vehicle.name, site, message, flight)
 
 
-def _first_stop(agenda: Agenda, vehicle: Vehicle, customers: list[str]) -> str:
-    """Where the first parcel of a load leaves the vehicle."""
+def _first_handover(
+    agenda: Agenda, vehicle: Vehicle, customers: list[str]
+) -> tuple[str, str | None]:
+    """Where the first parcel of a load leaves the vehicle, and on which flight if any."""
     for trip in agenda.trips.values():
         if trip.launcher == vehicle.name and customers[0] in trip.flight.serves:
-            return trip.launches[0].site
-    return customers[0]
+            return trip.launches[0].site, trip.flight.id
+    return customers[0], None
 
 
 def _stop_order(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
     if agenda.scenario.rules.stop_order != "fixed":
         return
-    for _, stop, done in agenda.remaining_stops(vehicle.name):
+    for position, stop, done in agenda.remaining_stops(vehicle.name):
         for before, after in pairwise(stop.actions[done:]):
             if _phase(before, stop) > _phase(after, stop):
                 message = (
                     f"at {stop.at}, {vehicle.name} lists {_said(before)} before {_said(after)}; "
                     "the fixed order is arriving drones, delivery, launches, returning drones"
                 )
-                yield Breach("stop_order", vehicle.name, stop.at, message)
+                yield _at_stop(agenda, "stop_order", vehicle.name, position, message)
                 break
 
 
