@@ -60,6 +60,15 @@ class Result(Output):
         return self.replay.makespan
 
     @property
+    def predicted_makespan(self) -> float | None:
+        """Seconds, by the planner."""
+        return self.solution.predicted_makespan if self.solution else None
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self.solution.lower_bound if self.solution else None
+
+    @property
     def violations(self) -> list[Violation]:
         return self.replay.violations
 
@@ -138,10 +147,14 @@ class Result(Output):
 
     def __str__(self) -> str:
         verdict = "feasible" if self.feasible else "INFEASIBLE"
+        left_over = self.replay.undelivered if self.feasible else {}
+        if left_over:
+            verdict += f" on paper, but {counted(len(left_over), 'customer')} NOT SERVED"
         parts = [
             facts(f"{self.scenario.name}: {verdict}", self._facts()),
             listing("Violations", [violation.message for violation in self.violations]),
             listing("Contingencies", [taken.message for taken in self.replay.contingencies]),
+            listing("Not served", [f"{site}: {why}" for site, why in left_over.items()]),
             self._vehicle_table(),
             str(self.robust or ""),
             str(self.stress or ""),

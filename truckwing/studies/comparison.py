@@ -15,7 +15,10 @@ from truckwing.outputs import Output, save_pictures, save_summary, save_table
 from truckwing.results import Result
 from truckwing.studies.pool import Pool
 from truckwing.studies.stress import Days, describe_days, run_tests
+from truckwing.studies.stress_result import ENDS_EARLY
 from truckwing.text import counted, duration, percent, signed, span, table
+
+SHARES = ("as_planned", "empty_battery", "undelivered")
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,13 @@ class Entry:
 
 def stress_columns(statistics: Statistics | None) -> dict[str, float | None]:
     """The main figures of a stress test, for a row of a table."""
-    names = ("mean", "mean_low", "mean_high", "p95", "as_planned", "empty_battery")
+    names = ("mean", "mean_low", "mean_high", "p95")
     if statistics is None:
-        return dict.fromkeys(names)
+        return dict.fromkeys((*names, *SHARES))
     times = statistics.makespan["mean"], *statistics.intervals["mean"], statistics.makespan["p95"]
-    return dict(zip(names, (*times, statistics.as_planned, statistics.empty_battery), strict=True))
+    return dict(zip(names, times, strict=True)) | {
+        name: getattr(statistics, name) for name in SHARES
+    }
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -68,8 +73,8 @@ class Comparison(Output):
 
     @property
     def best(self) -> Entry:
-        """The entry with the lowest mean makespan."""
-        return _quickest(self.entries)
+        """The entry with the lowest mean makespan, of those that deliver as much as any."""
+        return _best(self.entries)
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -99,31 +104,35 @@ class Comparison(Output):
         return paths + (save_pictures(self, folder, pictures, formats) if plots else [])
 
     def __str__(self) -> str:
+        left_over = any(entry.row()["undelivered"] for entry in self.entries)
         header = (
             "plan",
             "on paper",
             "mean",
             "p95",
             "as planned",
+            *(["parcels left over"] if left_over else []),
             "against the best (95% interval)",
         )
-        rows = [self._cells(entry) for entry in self.entries if entry.statistics]
+        rows = [self._cells(entry, left_over) for entry in self.entries if entry.statistics]
         return "\n".join(
             [
                 f"{self.scenario.name}: each plan on the same {counted(self.runs, 'day')}",
                 f"  Perturbations: {self.description}\n",
                 table([header, *rows]),
                 *(f"  {entry.name}: {entry.error}" for entry in self.entries if entry.error),
+                *([f"  Note: {ENDS_EARLY}."] if left_over else []),
             ]
         )
 
-    def _cells(self, entry: Entry) -> tuple[str, ...]:
+    def _cells(self, entry: Entry, left_over: bool) -> tuple[str, ...]:
         row = entry.row()
         against = "best"
         if entry.interval and entry is not self.best:
             against = f"{signed(row['difference'])} ({span(entry.interval, signed)})"
         times = (duration(row[column]) for column in ("makespan", "mean", "p95"))
-        return entry.name, *times, percent(row["as_planned"]), against
+        shares = ("as_planned", "undelivered") if left_over else ("as_planned",)
+        return entry.name, *times, *(percent(row[column]) for column in shares), against
 
 
 def compare_results(
@@ -139,7 +148,7 @@ def compare_results(
         else Entry(name, result, stressed.get(name), fault_of(result))
         for name, result in results.items()
     ]
-    best = stressed[_quickest(entries).name]
+    best = stressed[_best(entries).name]
     paired = tuple(_paired(entry, best) for entry in entries)
     return Comparison(scenario, days.runs, describe_days(scenario), paired)
 
@@ -150,10 +159,16 @@ def fault_of(result: Result | str) -> str | None:
     return None if result.feasible else f"infeasible: {result.violations[0].message}"
 
 
-def _quickest(entries: Sequence[Entry]) -> Entry:
-    return min(
-        entries, key=lambda e: e.statistics.makespan["mean"] if e.statistics else float("inf")
-    )
+def _best(entries: Sequence[Entry]) -> Entry:
+    """Giving up on parcels shortens a day, so a plan that clearly does more of it cannot win."""
+    stressed = [(entry, entry.statistics) for entry in entries if entry.statistics]
+    fewest = min((each.rows["undelivered"] for _, each in stressed), key=lambda left: left.sum())
+
+    def rank(statistics: Statistics) -> tuple[bool, float]:
+        more = statistics.rows["undelivered"].astype(float) - fewest
+        return estimates.mean_interval(more)[0] > 0, statistics.makespan["mean"]
+
+    return min(stressed, key=lambda pair: rank(pair[1]))[0]
 
 
 def _paired(entry: Entry, best: Statistics) -> Entry:

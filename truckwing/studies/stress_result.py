@@ -17,6 +17,7 @@ from truckwing.results import Result
 from truckwing.text import counted, duration, facts, percent, signed, span
 
 MOST_SHOWN = 4
+ENDS_EARLY = "a day with parcels left over can end early, which flatters the times"
 PICTURES = {"distribution": "plot_distribution", "bad-run": "plot_timeline"}
 
 
@@ -151,6 +152,7 @@ class StressResult(Output):
             ("As planned", share("as_planned")),
             ("Empty battery", share("empty_battery")),
             ("Parcels left over", share("undelivered") if self.statistics.undelivered else None),
+            ("", ENDS_EARLY if self.statistics.undelivered else None),
             *self._causes(),
             ("A bad run", f"replay --run {self.bad_run} --seed {self.seed} --policy {self.policy}"),
         ]

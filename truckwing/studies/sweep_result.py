@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from scenarios.model import Scenario
 from truckwing.outputs import Output, save_pictures, save_summary, save_table
+from truckwing.studies.stress_result import ENDS_EARLY
 from truckwing.text import counted, duration, percent, table
 
 if TYPE_CHECKING:
@@ -60,6 +61,9 @@ class Sweep(Output):
 
     def __str__(self) -> str:
         shown = {column: style for column, style in PRINTED.items() if column in self.rows[0]}
+        note = ""
+        if any(row.get("undelivered") for row in self.rows):
+            shown["undelivered"], note = ("parcels left over", percent), f"\n  Note: {ENDS_EARLY}."
         header = (*self.keys, *(heading for heading, _ in shown.values()), "")
         rows = [
             (
@@ -71,4 +75,4 @@ class Sweep(Output):
         ]
         resumed = f", {self.resumed} of them from an earlier sweep" if self.resumed else ""
         title = f"{self.scenario.name}: {counted(len(rows), 'point')}{resumed}"
-        return f"{title}\n{table([header, *rows])}"
+        return f"{title}\n{table([header, *rows])}{note}"
