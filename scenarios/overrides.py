@@ -39,6 +39,10 @@ def _assign(holder: Any, steps: list[str], text: str) -> None:
     for depth, step in enumerate(steps):
         if not isinstance(holder, dict | list):
             raise ValueError(f"{'.'.join(steps[:depth])} is a value, and has no key {step!r}")
+        if _is_lone_table(holder) and not step.isdecimal():
+            holder = holder[0]
+        elif isinstance(holder, dict) and step == "0" and depth < len(steps) - 1:
+            continue
         slot: Any = step if isinstance(holder, dict) else _position(holder, step, steps[depth - 1])
         absent = isinstance(holder, dict) and holder.get(step) is None
         if absent and not text:
@@ -52,6 +56,12 @@ def _assign(holder: Any, steps: list[str], text: str) -> None:
             holder[slot] = parse_value(text)
         else:
             del holder[slot]
+
+
+def _is_lone_table(holder: Any) -> bool:
+    """An incident may be written as a table or as a list of one, and takes the same keys."""
+    lone = isinstance(holder, list) and len(holder) == 1
+    return lone and isinstance(holder[0], dict) and "name" not in holder[0]
 
 
 def _position(items: list[Any], step: str, key: str) -> int:

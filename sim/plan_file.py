@@ -3,9 +3,9 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from scenarios.errors import suggestion, warn
 from scenarios.keys import Name, Names
@@ -20,6 +20,8 @@ from sim.plan_names import check_names
 
 FORMAT = "truckwing-plan"
 VERSION = 1
+# Some languages write an empty list as null.
+_OR_NULL = BeforeValidator(lambda items: () if items is None else items)
 
 
 class ActionEntry(TableModel):
@@ -42,7 +44,7 @@ class StopEntry(TableModel):
     """A site on a route, and the actions there in order."""
 
     at: Name
-    actions: tuple[ActionEntry, ...] = ()
+    actions: Annotated[tuple[ActionEntry, ...], _OR_NULL] = ()
 
 
 class RouteEntry(TableModel):
@@ -69,8 +71,8 @@ class PlanFile(TableModel):
 
     format: Literal["truckwing-plan"]
     version: Literal[1] = 1
-    routes: tuple[RouteEntry, ...] = ()
-    flights: tuple[FlightEntry, ...] = ()
+    routes: Annotated[tuple[RouteEntry, ...], _OR_NULL] = ()
+    flights: Annotated[tuple[FlightEntry, ...], _OR_NULL] = ()
 
 
 def read_plan(path: Path | str, scenario: Scenario | None = None) -> Plan:

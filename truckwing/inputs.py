@@ -11,14 +11,14 @@ from scenarios.loader import load_scenario
 from scenarios.model import Scenario
 from scenarios.toml_text import toml_value
 from sim.plan import Plan
-from sim.plan_file import read_plan
+from sim.plan_file import plan_from_document, read_plan
 from truckwing.results import Result
 
 MOST_WORKERS = 256
 
 FilePath = str | PathLike[str]
 ScenarioLike = Scenario | FilePath
-PlanLike = Plan | Result | FilePath
+PlanLike = Plan | Result | FilePath | dict[str, Any]
 
 
 def load(scenario: FilePath, *, set: Mapping[str, Any] | Iterable[str] = ()) -> Scenario:
@@ -44,7 +44,9 @@ def as_scenario(scenario: ScenarioLike) -> Scenario:
 def as_plan(plan: PlanLike, scenario: Scenario) -> Plan:
     if isinstance(plan, Result):
         return plan.plan
-    return plan if isinstance(plan, Plan) else load_plan(plan, scenario)
+    if isinstance(plan, str | PathLike):
+        return load_plan(plan, scenario)
+    return plan if isinstance(plan, Plan) else plan_from_document(plan, scenario)
 
 
 def setting_text(value: object) -> str:

@@ -8,7 +8,7 @@ import typer
 
 from truckwing import __version__
 from truckwing.cli import day, files, studies, twin
-from truckwing.cli.common import Command, without_tracebacks
+from truckwing.cli.common import Command, taking_any_shared, without_tracebacks
 from truckwing.cli.display import plain_warnings
 
 COMMANDS: dict[str, Command] = {
@@ -30,7 +30,7 @@ COMMANDS: dict[str, Command] = {
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _name, _command in COMMANDS.items():
-    app.command(_name)(without_tracebacks(_command))
+    app.command(_name)(without_tracebacks(taking_any_shared(_command)))
 
 
 def _show_version(asked: bool) -> None:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import truckwing
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from truckwing.cli.display import answer, say
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from truckwing.outputs import Output
 
 INFEASIBLE, BAD_INPUT, INTERRUPTED = 1, 2, 130
+RESULT_TABLES = ("events.csv", "runs.csv", "windows.csv", "compare.csv", "sweep.csv")
 
 Command = Callable[..., None]
 ScenarioArgument = Annotated[
@@ -92,12 +93,15 @@ class Shared:
         ]
         return list(dict.fromkeys(["png", *asked]))
 
-    def folder(self, scenario: "Scenario") -> Path:
+    def folder(self, scenario: "Scenario", *inputs: Path) -> Path:
         """Where the outputs go. It is tried now, so that no long search ends in a refusal."""
         from truckwing.outputs import check_formats, default_folder
 
         check_formats(self.formats)
-        return writable(self.out or default_folder(scenario.name))
+        folder = writable(self.out or default_folder(scenario.name))
+        for name in RESULT_TABLES:
+            apart_from_inputs(folder / name, scenario, *inputs)
+        return folder
 
     def finish(
         self, output: "Output", folder: Path, *, feasible: bool = True, also: Iterable[Path] = ()
@@ -127,6 +131,17 @@ def writable(folder: Path) -> Path:
     return folder
 
 
+def apart_from_inputs(output: Path, scenario: "Scenario", *inputs: Path) -> Path:
+    """Refuse an output that would replace the scenario, one of its files or another input."""
+    if scenario.path:
+        keys = scenario.settings
+        names = keys.sites.file, keys.roads.file, keys.air.matrix, keys.air.no_fly
+        inputs += (scenario.path, *(scenario.path.parent / name for name in names if name))
+    if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
+        raise InputError(f"{output}: is an input, and would be written over; write elsewhere")
+    return output
+
+
 def split_pair(option: str, text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not (equals and name.strip()):
@@ -153,10 +168,38 @@ def with_shared(command: Command) -> Command:
     def wrapper(**options: Any) -> None:
         command(Shared(**{each.name: options.pop(each.name) for each in fields(Shared)}), **options)
 
-    parameters = [*own, *shared]
-    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    return wrapper
+    return _with_parameters(wrapper, [*own, *shared])
+
+
+def taking_any_shared(command: Command) -> Command:
+    """Let a script pass the same options to every command: those of no use here get a warning."""
+    own = inspect.signature(command).parameters
+    texts = ("planner", "time_limit", "iterations", "seed", "workers", "out")
+    kinds: dict[str, Any] = dict.fromkeys(texts, str | None) | {"no_plots": bool}
+    flags = {name: "--" + name.replace("_", "-") for name in kinds if name not in own}
+
+    @wraps(command)
+    def wrapper(**options: Any) -> None:
+        if unused := [flag for name, flag in flags.items() if options.pop(name)]:
+            warn(f"this command has no use for {', '.join(unused)}")
+        command(**options)
+
+    hidden = (
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kinds[name], typer.Option(flag, hidden=True)],
+        )
+        for name, flag in flags.items()
+    )
+    return _with_parameters(wrapper, [*own.values(), *hidden])
+
+
+def _with_parameters(command: Command, parameters: list[inspect.Parameter]) -> Command:
+    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return command
 
 
 def without_tracebacks(command: Command) -> Command:

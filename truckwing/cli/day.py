@@ -13,6 +13,7 @@ from truckwing.cli.common import (
     ScenarioArgument,
     Scheduler,
     Shared,
+    apart_from_inputs,
     conclude,
     quantity,
     with_shared,
@@ -74,7 +75,7 @@ def plan(shared: Shared, scenario: ScenarioArgument) -> None:
     """Plan a day and verify the plan. --out names the plan file."""
     loaded = shared.load(scenario)
     if shared.out and shared.out.suffix and not shared.out.is_dir():
-        path = writable(shared.out.parent) / shared.out.name
+        path = apart_from_inputs(writable(shared.out.parent) / shared.out.name, loaded)
     else:
         path = shared.folder(loaded) / "plan.json"
     with progress_display() as progress:
@@ -101,6 +102,7 @@ def replay(
     """Verify and time any plan, edited by hand or not."""
     loaded = shared.load(scenario)
     folder = shared.folder(loaded)
+    log = log and apart_from_inputs(log, loaded, plan)
     with progress_display() as progress:
         result = truckwing.replay(
             loaded,

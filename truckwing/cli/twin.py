@@ -14,6 +14,7 @@ from truckwing.cli.common import (
     PolicyName,
     ScenarioArgument,
     Shared,
+    apart_from_inputs,
     conclude,
     quantity,
     with_shared,
@@ -52,10 +53,10 @@ def twin(
     policy: PolicyName = "blind",
 ) -> None:
     """Forecast the end of a day under way from its log, and re-plan the rest."""
-    if shared.planner != "auto" or shared.param:
+    if replan and (shared.planner != "auto" or shared.param):
         raise InputError("--planner and --param do not apply: only auto re-plans a day under way")
     loaded = shared.load(scenario)
-    folder = shared.folder(loaded)
+    folder = shared.folder(loaded, log)
     options: dict[str, Any] = {"at": at, "replan": replan, "runs": runs, "policy": policy}
     options |= {name: limit for name, limit in shared.limits.items() if name != "params"}
     if not follow:
@@ -90,6 +91,8 @@ def calibrate(
     if plan is None and len(logs) > 1 and logs[0].suffix.lower() == ".json":
         plan, *logs = logs  # in the order that twin takes them
     loaded = truckwing.load(scenario, set=settings or ())
+    if out:
+        apart_from_inputs(out, loaded, *logs, *filter(None, [plan]))
     with progress_display() as progress:
         result = truckwing.calibrate(loaded, logs, plan=plan, progress=progress)
     if out and out.suffix and not out.is_dir():

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ from planners.protocol import NoPlanError
 from planners.registry import PLANNERS, parameters_of, refusals
 from scenarios.errors import InputError, suggestion
 from scenarios.model import Scenario
-from sim.plan import Plan
 from sim.policy import Policy
 from truckwing.inputs import PlanLike, ScenarioLike, as_plan, as_scenario
 from truckwing.planning import Planning, try_plan
@@ -65,7 +65,7 @@ def _named(plans: Iterable[PlanLike] | Mapping[str, PlanLike]) -> dict[str, Plan
         return dict(plans)
     named: dict[str, PlanLike] = {}
     for number, each in enumerate([plans] if isinstance(plans, str) else plans, start=1):
-        name = "plan" if isinstance(each, Plan | Result) else str(each)
+        name = str(each) if isinstance(each, str | PathLike) else "plan"
         named[f"{name} {number}" if name in named or name == "plan" else name] = each
     return named
 
