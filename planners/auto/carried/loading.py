@@ -55,6 +55,9 @@ class Loaded:
         for name, kind in list(self._ends):
             if kind == LAUNCH:
                 self._join_ends(name)
+        for name, under_way in outset.airborne.items():
+            if (name, RECOVER) not in self._ends:
+                self._count_landing(under_way.flight)
 
     def _new(self, kind: int, near: int | None = None) -> int:
         """A node from a customer's own share if one is free, so that neighbours lie together."""
@@ -139,6 +142,14 @@ class Loaded:
             nodes[stop].tally = self._tallies.setdefault(key, stop)
         for done in lane.past[-1:]:
             nodes[first.tally].flights += sum(bool(action.flight) for action in done.actions)
+
+    def _count_landing(self, flight: Flight) -> None:
+        """A drone that is on its way to land alone takes up a place in its fleet's return."""
+        carrier = self.outset.scenario.vehicles[flight.drone].fleet.carrier
+        assert carrier
+        key = (self._fleets[carrier], self._sites.index[flight.destination], True)
+        if key in self._tallies:
+            self.nodes[self._tallies[key]].flights += 1
 
     def _join_ends(self, name: str) -> None:
         nodes, start = self.nodes, self._ends[name, LAUNCH]
