@@ -134,6 +134,23 @@ def test_the_truck_hurries_to_a_drone_in_the_air():
     assert plan.routes[0].stops[2].at == "b"
 
 
+def test_a_drone_on_its_way_home_counts_towards_flights_per_stop():
+    """Flying to c as well would be quicker, but the depot takes only one drone back."""
+    drones = drone(carrier="truck", count=2, speed=10)
+    day = scenario(LINE, truck(), drones, rules={"flights_per_stop": 1})
+    first = Stop("depot", (Action("launch", "f1"),))
+    stops = (first, *route("truck-1", "a", "c").stops[1:])
+    plan = Plan((Route("truck-1", stops),), (Flight("f1", "drone-1", "depot", ("b",), "depot"),))
+    state = DayState(
+        1,
+        plan,
+        {"truck-1": GroundState(stop=1, arrived=False)},
+        {"drone-1": DroneState(left_at=0)},
+        holder={"a": "truck-1", "c": "truck-1", "b": "drone-1"},
+    )
+    assert replay(day, replanned(day, state).history[-1].plan, state).feasible
+
+
 def test_it_says_who_is_stranded():
     ground = {"truck-1": GroundState(stop=1, actions_done=1, since=10, failed=True)}
     state = at_a(Plan((route("truck-1", "a", "b", "c"),)), ground=ground)
