@@ -1,6 +1,6 @@
 """What the reports of a comparison and of a sweep say."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +21,7 @@ from truckwing.report.cards import saving_card
 from truckwing.report.risk import perturbations, risk_card
 from truckwing.studies import Comparison, Sweep
 from truckwing.studies.comparison import Entry
+from truckwing.studies.stress_result import ENDS_EARLY
 from truckwing.text import counted, duration, percent, signed
 
 MOST_SITES_PLAYED = 6000
@@ -34,6 +35,7 @@ SWEEP_COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "p95": ("95% done by", duration),
     "as_planned": ("As planned", percent),
     "empty_battery": ("Empty battery", percent),
+    "undelivered": ("Parcels left over", percent),
     "error": ("Problem", lambda error: error or ""),
 }
 
@@ -46,9 +48,10 @@ def comparison_page(comparison: Comparison) -> Page:
     header = ("Plan", "Planned", "Mean", "Against the best", "95% interval", "Quicker on")
     table = Table(
         "",
-        (*header, "As planned", "Empty battery"),
+        (*header, "As planned", "Empty battery", "Parcels left over"),
         [_comparison_row(entry, entry is best) for entry in comparison.entries],
-        "Differences are paired: each plan meets the same days.",
+        "Differences are paired: each plan meets the same days."
+        + _caution([entry.row() for entry in comparison.entries]),
         wide=True,
     )
     blocks: list[Block] = [
@@ -69,6 +72,10 @@ def comparison_page(comparison: Comparison) -> Page:
     )
 
 
+def _caution(rows: Iterable[Mapping[str, Any]]) -> str:
+    return f" Note: {ENDS_EARLY}." if any(row.get("undelivered") for row in rows) else ""
+
+
 def _comparison_cards(comparison: Comparison) -> list[Card]:
     best = comparison.best
     assert best.result is not None
@@ -83,7 +90,9 @@ def _comparison_cards(comparison: Comparison) -> list[Card]:
         for entry in comparison.entries
         if entry is not best and entry.difference is not None and entry.interval
     ]
-    if rivals:
+    if rivals and min(rivals)[0] < 0:
+        cards[0] = Card("Best plan", best.name, "quicker plans leave more parcels over", "good")
+    elif rivals:
         lead, (low, _), name = min(rivals)
         doubt = "" if low > 0 else "; these runs do not tell them apart"
         cards.append(Card("Lead", duration(lead), f"over {name}{doubt}"))
@@ -100,7 +109,7 @@ def _is_ground_only(entry: Entry) -> bool:
 def _comparison_row(entry: Entry, is_best: bool) -> tuple[str, ...]:
     result, statistics = entry.result, entry.statistics
     if result is None or statistics is None:
-        return (entry.name, "infeasible" if result else "no plan", *"------")
+        return (entry.name, "infeasible" if result else "no plan", *"-------")
     against = ("best", "-", "-")
     if not is_best and entry.difference is not None and entry.interval:
         interval = " to ".join(map(signed, entry.interval))
@@ -112,6 +121,7 @@ def _comparison_row(entry: Entry, is_best: bool) -> tuple[str, ...]:
         *against,
         percent(statistics.as_planned),
         percent(statistics.empty_battery),
+        percent(statistics.undelivered),
     )
 
 
@@ -130,7 +140,7 @@ def sweep_page(sweep: Sweep) -> Page:
         picture(plot_sweep, sweep, f"The makespan against {sweep.keys[0]}"),
         Table("", [*sweep.keys, *(title for title, _ in columns.values())], rows, wide=True),
     ]
-    lead = f"{counted(len(rows), 'point')} over {', '.join(sweep.keys)}."
+    lead = f"{counted(len(rows), 'point')} over {', '.join(sweep.keys)}.{_caution(sweep.rows)}"
     return Page("Sweep", sweep.scenario, _sweep_cards(sweep), [Section("The grid", lead, blocks)])
 
 
@@ -152,5 +162,8 @@ def _sweep_cards(sweep: Sweep) -> list[Card]:
         cards.append(Card("Saving", percent(1 - best[figure] / worst[figure]), against))
     if figure == "mean":
         note = f"of runs leave the plan at the quickest point\n{percent(best['empty_battery'])}"
-        cards.append(Card("Risk", percent(1 - best["as_planned"]), f"{note} empty a battery"))
+        note += " empty a battery"
+        if best.get("undelivered"):
+            note += f"\n{percent(best['undelivered'])} leave parcels over"
+        cards.append(Card("Risk", percent(1 - best["as_planned"]), note))
     return cards
