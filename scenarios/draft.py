@@ -19,11 +19,13 @@ from scenarios.origin import Origin
 from scenarios.settings import Settings
 from scenarios.site_table import COLUMNS, read_sites
 from scenarios.tables import Table, write_table
+from scenarios.text import read_bytes
 from scenarios.toml_text import comment, toml_text
 from scenarios.validation import validate
 from scenarios.writing import replacing, write_text
 
 _SITES, _ROADS, _AIR, _PLAN = "sites.csv", "roads.csv", "air.csv", "plan.json"
+_MARK = "# Made by truckwing, which may write over this file and its tables unless this line goes."
 
 
 @dataclass
@@ -59,12 +61,18 @@ class Draft:
         folder, ids = Path(folder), self.build().sites.ids
         columns = [name for name in COLUMNS if any(name in row for row in self.sites)]
         text = "".join(map(comment, self.notes)) + toml_text(self._document())
+        own = folder / SCENARIO_FILE
+        made_here = own.is_file() and _MARK.encode() in read_bytes(own)
         with ExitStack() as files:
 
             def scratch(name: str) -> Path:
+                if (folder / name).exists() and not made_here:
+                    raise InputError(
+                        f"{folder / name}: is already there; name another folder with --out"
+                    )
                 return files.enter_context(replacing(folder / name))
 
-            write_text(scratch(SCENARIO_FILE), text)
+            write_text(scratch(SCENARIO_FILE), f"{text}\n{_MARK}\n")
             write_table(scratch(_SITES), columns, (map(row.get, columns) for row in self.sites))
             for name, legs in (_ROADS, self._road_legs()), (_AIR, self._air_legs()):
                 if legs:

@@ -6,7 +6,10 @@ from pathlib import Path
 import pytest
 
 import truckwing
+from sim.plan_file import write_plan
 from tests.command_line import PLAN, answer, invoke, write_triangle
+from tests.sim.days import plan
+from truckwing.report import render_report
 
 LOG = "time,vehicle,event,site\n0,drone-1,launch,depot\n0,truck-1,depart,depot\n"
 GROUND = ("--planner", "ground-only", "--iterations", 5)
@@ -44,9 +47,18 @@ def test_no_input_is_written_over(command, folder):
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
+def test_generate_writes_over_its_own_files_only(folder):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    assert "sites.csv: is already" in answer("generate", "uniform", "--out", ".", code=2)["error"]
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    for customers in (3, 4):
+        made = answer("generate", "uniform", "--customers", customers, "--out", "made")
+        assert len(truckwing.load(made["scenario"]).sites.customers) == customers
+
+
 def test_a_plan_may_be_parsed_json_with_null_for_an_empty_list():
-    plan = json.loads(json.dumps(PLAN).replace("[]", "null"))
-    result = truckwing.replay("triangle.toml", plan)
+    parsed = json.loads(json.dumps(PLAN).replace("[]", "null"))
+    result = truckwing.replay("triangle.toml", parsed)
     assert (result.makespan, result.predicted_makespan, result.lower_bound) == (750, None, None)
     with pytest.raises(truckwing.InputError, match="format is missing"):
         truckwing.replay("triangle.toml", {})
@@ -68,16 +80,19 @@ def test_a_day_that_ends_with_parcels_left_over_says_so(folder):
 
 
 def test_a_plan_cannot_win_a_comparison_by_giving_up(folder):
-    # The truck is out at 650 s. By then it has served both with the drone's help, or a alone.
+    # The truck is out at 650 s. Alone, it has served only a. The drone that it launched at b
+    # serves a and lands at 750 s.
     write_triangle(folder, "[perturbations.breakdown]\nat = 650")
-    stops = [{"at": at, "actions": [{"type": "deliver"}]} for at in "ab"]
-    route = {"vehicle": "truck-1", "stops": [{"at": "depot"}, *stops, {"at": "depot"}]}
-    Path("alone.json").write_text(json.dumps(PLAN | {"routes": [route], "flights": []}))
+    write_plan(plan("truck-1: depot, a *, b *, depot"), "alone.json")
+    write_plan(plan("truck-1: depot, b * +f1, depot", "f1 drone-1: b a depot"), "given.json")
     words = ("compare", "triangle.toml", "alone.json", "given.json", "--runs", 5, *QUIET)
     summary = answer(*words)
     assert [entry["undelivered"] for entry in summary["entries"]] == [1, 0]
+    assert [entry["mean"] for entry in summary["entries"]] == pytest.approx([650, 750])
     assert summary["best"] == "given.json"
     assert "parcels left over" in invoke(*words).stdout
+    page = render_report(truckwing.compare("triangle.toml", words[2:4], runs=5, workers=1))
+    assert "quicker plans leave more parcels over" in page
 
 
 @pytest.mark.parametrize("table", ["[perturbations.breakdown]", "[[perturbations.breakdown]]"])
