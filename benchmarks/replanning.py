@@ -68,7 +68,7 @@ def speed(options: argparse.Namespace, clock: Callable[[], float], *, noisy: boo
     now = planned.makespan / 10
     rows = [*log_of(scenario, planned.replay).until(now).entries, Entry(now, "drone-1", "fail", "")]
     with tempfile.TemporaryDirectory() as folder:
-        write_entries(log := Path(folder) / "log.csv", rows, "")
+        write_entries(log := Path(folder) / "log.csv", rows)
         old = truckwing.twin(scenario, planned, log, workers=options.workers)
         truckwing.twin(scenario, planned, log, replan=True, iterations=1, runs=1)  # compiles
         began = clock()

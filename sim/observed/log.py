@@ -110,10 +110,9 @@ def read_log(
     return Log(timed, str(path), clock)
 
 
-def write_entries(path: Path, entries: Iterable[Entry], note: str) -> None:
-    """Write a log with times in seconds, and a note on its first row."""
-    rows = [(*entry[:4], None if number else note) for number, entry in enumerate(entries)]
-    write_table(path, [*COLUMNS, *REMARKS], rows)
+def write_entries(path: Path, entries: Iterable[Entry]) -> None:
+    """Write a log with times in seconds."""
+    write_table(path, list(COLUMNS), (entry[:4] for entry in entries))
 
 
 def _are_day_numbers(times: Collection[float]) -> bool:

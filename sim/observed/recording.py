@@ -9,8 +9,6 @@ from sim.events import Event, Replay
 from sim.observed.log import Entry, Log, write_entries
 from sim.observed.times import DayClock
 
-SIMULATED = "simulated by truckwing"
-
 
 def log_of(scenario: Scenario, replay: Replay) -> Log:
     """The run's rows in the order of their times, numbered as in a file."""
@@ -21,8 +19,8 @@ def log_of(scenario: Scenario, replay: Replay) -> Log:
 
 
 def write_log(path: Path, scenario: Scenario, replay: Replay) -> None:
-    """Write a run as a log, with times in seconds and a note that it is simulated."""
-    write_entries(path, log_of(scenario, replay).entries, SIMULATED)
+    """Write a run as a log, with times in seconds."""
+    write_entries(path, log_of(scenario, replay).entries)
 
 
 def _entries(scenario: Scenario, events: Sequence[Event]) -> Iterator[Entry]:

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
+from scenarios.clock import parse_clock
 from scenarios.units import parse_quantity
 
 DAY = 86_400.0
 LONGEST_OVERNIGHT = 16 * 3600.0
 """A clock time below the start's is on the next day if that makes it at most this late."""
 
-_CLOCK = re.compile(r"(\d{1,2})(:\d\d\S*?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _DATED = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\s*(.+)", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-./])(\d{1,2})\2(\d{4}),?\s+(.+)")
 
@@ -23,10 +23,10 @@ def parse_moment(text: str) -> datetime | time | None:
             day = date.fromisoformat(text[:10].replace("/", "-"))
         except ValueError:
             raise ValueError("has no such date") from None
-        return datetime.combine(day, _parse_clock(dated[1]))
+        return datetime.combine(day, parse_clock(dated[1]))
     if local := _YEAR_LAST.fullmatch(text):
         return parse_moment(f"{local[4]}-{_month_and_day(*local.group(1, 2, 3))} {local[5]}")
-    return _parse_clock(text) if ":" in text else None
+    return parse_clock(text) if ":" in text else None
 
 
 def _month_and_day(first: str, mark: str, second: str) -> str:
@@ -35,19 +35,6 @@ def _month_and_day(first: str, mark: str, second: str) -> str:
     if mark != "." and month != day <= 12:
         raise ValueError("has a date that could be day or month first; write it as 2026-03-31")
     return f"{month:02d}-{day:02d}"
-
-
-def _parse_clock(text: str) -> time:
-    match = _CLOCK.fullmatch(re.sub(r"\s*UTC$", "Z", text).replace(" +", "+"))
-    if match:
-        hour, half = int(match[1]), (match[3] or "").lower()
-        if half and hour <= 12:
-            hour = hour % 12 + (12 if half == "p" else 0)
-        try:
-            return time.fromisoformat(f"{hour:02d}{match[2].upper()}")
-        except ValueError:
-            pass
-    raise ValueError("is not a clock time such as 08:15 or 08:15:30")
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ def _facts(twin: TwinResult) -> list[tuple[str, str | None]]:
     delay = (
         "as planned" if abs(median - planned) < 0.5 else f"{signed(median - planned)} on the plan"
     )
+    if unserved := len(twin.forecast.undelivered):
+        delay = f"{counted(unserved, 'customer')} LEFT UNSERVED"
     rows: list[tuple[str, str | None]] = [
         ("Delivered", f"{len(twin.state.delivered):,} of {len(twin.scenario.sites.customers):,}"),
         ("Finish", f"{clock(median)}, after {duration(median)}; {delay}"),

@@ -28,7 +28,7 @@ from truckwing.studies.stress import DEFAULT_RUNS, Days, run_tests
 from truckwing.text import duration, percent
 from truckwing.twins.changes import describe_changes
 from truckwing.twins.pace import todays_perturbations
-from truckwing.twins.replanning import forecasts_better, is_riskier, is_sound, mends
+from truckwing.twins.replanning import RISK_TOLERANCE, forecasts_better, is_riskier, is_sound, mends
 from truckwing.twins.result import Replanning, TwinResult
 from truckwing.twins.sources import Moment, locate, plan_under_way, seconds_at
 
@@ -36,9 +36,11 @@ DELIVERIES_PLAYED, FEWEST_RUNS = 18_000, 100
 """By default the runs are fewer for a longer day, so that a forecast takes under a second."""
 TRIAL_SHARE, FEWEST_TRIALS = 0.25, 50
 """Of the default runs: plans are compared on so many days, other than those of the forecast."""
-SEARCH_SECONDS_PER_SITE, LEAST_SEARCH_SECONDS, MOST_SEARCH_SECONDS = 0.005, 0.3, 20.0
+ITERATIONS_PER_SITE, FEWEST_ITERATIONS = 50, 3000
+"""With no limit given. They are counted, so that the same log gives the same plan."""
+ROOT_CAUSES = ("failed", "missed")
 CAUTIOUS = Margins(reserve=0.25, buffer=0.0)
-"""For a second search, when the quickest plan is riskier than the old one."""
+"""For a second search, when the quickest plan may run a battery empty."""
 
 
 def twin(
@@ -70,8 +72,12 @@ def twin(
     return settings.at(scenario, plan, rows, seconds_at(at, rows))
 
 
+def _open_sites(scenario: Scenario, state: DayState) -> int:
+    return max(1, len(scenario.sites) - len(state.delivered))
+
+
 def _default_runs(scenario: Scenario, state: DayState) -> int:
-    runs = DELIVERIES_PLAYED // max(1, len(scenario.sites) - len(state.delivered))
+    runs = DELIVERIES_PLAYED // _open_sites(scenario, state)
     return min(max(runs // BATCH * BATCH, FEWEST_RUNS), DEFAULT_RUNS)
 
 
@@ -160,10 +166,13 @@ class _Search:
         sound = [new for new in options if is_sound(new.on_paper, old.on_paper, self._state)]
         if not sound:
             return self._kept(f"no plan was found: {options[0].on_paper.violations[0].message}")
-        new = next((new for new in sound if not is_riskier(new.trials, old.trials)), sound[-1])
+        new, cautious = sound[0], sound[-1]
+        if is_riskier(new.trials, old.trials) or forecasts_better(cautious.trials, new.trials):
+            new = cautious
         before, after = (duration(each.trials.makespan["mean"]) for each in (old, new))
         if mends(new.on_paper, old.on_paper):
-            return self._offered(new, f"the old plan fails: {old.on_paper.violations[0].message}")
+            cause = min(old.on_paper.violations, key=lambda each: each.rule not in ROOT_CAUSES)
+            return self._offered(new, f"the old plan fails: {cause.message}")
         if forecasts_better(new.trials, old.trials):
             reason = f"it ends after {after}, not {before}"
             if is_riskier(old.trials, new.trials):
@@ -185,7 +194,8 @@ class _Search:
                 raise
             plan = self._solve(self._scenario, state := replace(state, set_aside=stranded))
         yield (quickest := self._option(plan, self._state))
-        if self._is_random and is_riskier(quickest.trials, old.trials) and not self._interrupted:
+        is_risky = self._is_random and quickest.trials.empty_battery > RISK_TOLERANCE
+        if is_risky and not self._interrupted:
             try:
                 yield self._option(
                     self._solve(pessimistic(self._scenario, CAUTIOUS), state), self._state
@@ -201,7 +211,9 @@ class _Search:
             self._pool.progress(COMPILING if status.compiling else "Re-planning", status.progress)
 
         limits = self._planning
-        seconds = SEARCH_SECONDS_PER_SITE * (len(scenario.sites) - len(self._state.delivered))
+        if limits.time_limit is None and limits.iterations is None:
+            iterations = ITERATIONS_PER_SITE * _open_sites(scenario, state)
+            limits = replace(limits, iterations=max(iterations, FEWEST_ITERATIONS))
         with Driver(
             time_limit=limits.time_limit,
             iterations=limits.iterations,
@@ -209,7 +221,6 @@ class _Search:
             workers=limits.workers,
             on_status=show,
         ) as driver:
-            driver.default_to(seconds=min(max(seconds, LEAST_SEARCH_SECONDS), MOST_SEARCH_SECONDS))
             plan = auto.replan(scenario, state, driver).plan
         self._interrupted |= driver.interrupted
         return plan

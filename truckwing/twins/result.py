@@ -167,6 +167,7 @@ class TwinResult(Output):
             "interval": list(self.interval),
             "delivered": sorted(self.state.delivered),
             "open": self.open_customers,
+            "unserved": dict(self.forecast.undelivered),
             "vehicles": [each._asdict() for each in self.vehicles],
             "alerts": [alert._asdict() for alert in self.alerts],
             "notes": self.notes,

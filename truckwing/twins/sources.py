@@ -1,6 +1,7 @@
 """The plan, the log and the moment that a twin starts from, as users give them."""
 
 from datetime import datetime, time
+from os import PathLike
 from pathlib import Path
 
 from scenarios import catalog
@@ -11,7 +12,7 @@ from sim.observed import Log
 from sim.observed.intent import without_sites
 from sim.observed.times import DAY
 from sim.plan import Plan
-from sim.plan_file import read_plan
+from sim.plan_file import plan_from_document, read_plan
 from sim.plan_names import check_names
 from truckwing.inputs import FilePath, PlanLike
 from truckwing.results import Result
@@ -36,8 +37,10 @@ def plan_under_way(plan: PlanLike, scenario: Scenario) -> Plan:
     source: object = "plan"
     if isinstance(plan, Result):
         plan = plan.plan
-    elif not isinstance(plan, Plan):
+    elif isinstance(plan, str | PathLike):
         plan = read_plan(source := locate(plan, scenario))
+    elif not isinstance(plan, Plan):
+        plan = plan_from_document(plan)
     orders = {site for flight in plan.flights for site in flight.serves}
     for route in plan.routes:
         orders |= {stop.at for stop in route.stops[1:-1] if stop.actions}

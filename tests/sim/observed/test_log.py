@@ -19,9 +19,9 @@ def test_a_run_is_written_as_the_log_worked_by_hand(tmp_path, name):
     assert sorted(rows_of(read_log(tmp_path / name, day()))) == sorted(ROWS)
 
 
-def test_a_written_log_says_that_it_is_simulated(tmp_path):
+def test_a_written_log_has_the_four_columns_and_no_more(tmp_path):
     write_log(tmp_path / "log.csv", day(), replay(day(), PLAN))
-    assert "simulated" in (tmp_path / "log.csv").read_text().splitlines()[1]
+    assert (tmp_path / "log.csv").read_text().splitlines()[0] == HEADER
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_follow_ends_with_the_day(files):
         (["--at", "soon", "--follow"], "at = 'soon'"),
         (["--runs", 0], "runs = 0"),
         (["--policy", "brave"], "no policy 'brave'"),
-        (["--planner", "gvns"], "only auto re-plans"),
+        (["--replan", "--planner", "gvns"], "only auto re-plans"),
         (["--follow", "--every", "0"], "every = 0"),
         (["--set", "fleet.drone.count=0"], "no such drone"),
     ],

@@ -43,7 +43,7 @@ def calibrated(folder, perturbations, days=40, edit=list):
     simulator = Simulator(scenario, plan, perturbations=Perturbations(**perturbations))
     for number in range(days):
         rows = edit(log_of(scenario, simulator.run(7, number)).entries)
-        write_entries(folder / f"{number}.csv", rows, "")
+        write_entries(folder / f"{number}.csv", rows)
     return truckwing.calibrate(scenario, sorted(folder.glob("*.csv")))
 
 

@@ -8,6 +8,7 @@ import truckwing
 from scenarios.errors import InputError
 from sim.engine import Simulator
 from sim.observed import write_log
+from sim.plan_file import plan_document
 from tests.logged_day import MAKESPAN, PLAN, ROWS, day, write_rows
 
 NOISE = {
@@ -72,6 +73,18 @@ def test_a_flight_that_the_truck_may_be_too_late_for_is_an_alert(tmp_path):
 
     (alert,) = twin(tmp_path, rows, at=260).alerts
     assert "down to 7% of its battery, not 23%" in alert.message
+
+
+def test_a_day_that_a_failure_ends_early_does_not_read_as_a_gain(tmp_path):
+    result = twin(tmp_path, [*ROWS[:9], "500,truck-1,fail,"])
+    assert result.summary()["unserved"].keys() == {"b", "c"}
+    assert "2 customers LEFT UNSERVED" in str(result)
+    assert "on the plan" not in str(result)
+
+
+def test_a_plan_may_be_given_as_its_parsed_file(tmp_path):
+    result = truckwing.twin(day(), plan_document(PLAN), write_rows(tmp_path, ROWS))
+    assert result.plan == PLAN
 
 
 def test_a_silent_vehicle_is_an_alert(tmp_path):

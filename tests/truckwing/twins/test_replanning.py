@@ -9,7 +9,7 @@ from scenarios.loader import vary
 from sim.engine import Simulator, replay
 from sim.observed import log_of
 from sim.plan import DELIVER, Plan, Route, Stop
-from tests.builders import scenario, truck
+from tests.builders import drone, scenario, truck
 from tests.logged_day import MAKESPAN, PLAN, POINTS, ROWS, day, write_rows
 from tests.random_scenarios import random_scenario
 from truckwing.twins import AutoReplanner
@@ -132,3 +132,13 @@ def test_a_customer_at_whose_door_a_drone_fell_stays_with_the_new_plan(tmp_path)
     again = truckwing.twin(day(), first.plan, write_rows(tmp_path, rows), at=300)
     assert (first.replanned, again.feasible, again.notes) == (True, True, [])
     assert again.windows["d"] == first.windows["d"]
+
+
+def test_a_quicker_plan_that_risks_a_battery_is_not_offered(tmp_path):
+    # Only the drone's 990 s to a and back, of 1,000 s, would beat the truck's round.
+    points = {"depot": (0, 0), "a": (990, 0)}
+    plan, fleets = Plan((round_of("truck-1", "a"),)), (truck(), drone(endurance=1000))
+    assert replanned(tmp_path, [], scenario(points, *fleets), plan).makespan["mean"] == 990
+    gusty = scenario(points, *fleets, perturbations={"flight_time": {"cv": 0.05}})
+    result = replanned(tmp_path, [], gusty, plan, runs=10)
+    assert (result.replanned, result.makespan["mean"]) == (False, 1980)
