@@ -15,6 +15,7 @@ from scenarios.writing import write_text
 from sim.events import Event
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
+STRESS_PICTURES = {"distribution": "plot_distribution", "bad-run": "plot_timeline"}
 
 
 class Output(ABC):

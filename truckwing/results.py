@@ -14,7 +14,14 @@ from sim.events import Event, Replay, Violation
 from sim.plan import Plan
 from sim.plan_file import write_plan
 from truckwing.measures import DEFAULT_HORIZON, Measures, measure
-from truckwing.outputs import Output, save_events, save_pictures, save_summary
+from truckwing.outputs import (
+    STRESS_PICTURES,
+    Output,
+    save_events,
+    save_pictures,
+    save_plots,
+    save_summary,
+)
 from truckwing.text import counted, duration, facts, percent, table
 
 if TYPE_CHECKING:
@@ -115,7 +122,7 @@ class Result(Output):
         if self.stress:
             paths.append(self.stress.save_runs(folder / "runs.csv"))
         if plots and self.stress:
-            paths += self.stress.save_own_pictures(folder, formats)
+            paths += save_plots(self.stress, folder, STRESS_PICTURES, formats)
         return paths + (save_pictures(self, folder, pictures, formats) if plots else [])
 
     def summary(self) -> dict[str, Any]:
@@ -200,7 +207,7 @@ class Result(Output):
                 name,
                 str(day.customers),
                 duration(day.finish),
-                duration(day.seconds.get("wait", 0) + day.seconds.get("hover", 0)),
+                duration(day.waits),
                 percent(day.lowest_battery),
             )
             for name, day in list(vehicles.items())[:MOST_LISTED]

@@ -12,13 +12,13 @@ from scenarios.model import Scenario
 from sim.estimates import Interval
 from sim.plan import Plan
 from sim.statistics import QUANTILES, Statistics, rendezvous_waits
-from truckwing.outputs import Output, save_pictures, save_plots, save_summary, save_table
+from truckwing.outputs import STRESS_PICTURES, Output, save_pictures, save_summary, save_table
 from truckwing.results import Result
 from truckwing.text import counted, duration, facts, percent, signed, span
 
 MOST_SHOWN = 4
+LEAST_WAIT_SHOWN = 0.05
 ENDS_EARLY = "a day with parcels left over can end early, which flatters the times"
-PICTURES = {"distribution": "plot_distribution", "bad-run": "plot_timeline"}
 
 
 class Rendezvous(NamedTuple):
@@ -29,6 +29,10 @@ class Rendezvous(NamedTuple):
     site: str
     planned_wait: float
     mean_wait: float
+
+    @property
+    def added_wait(self) -> float:
+        return self.mean_wait - self.planned_wait
 
 
 class Influence(NamedTuple):
@@ -95,7 +99,7 @@ class StressResult(Output):
             for action in stop.actions
             if action.type == "recover" and (flight := action.flight)
         ]
-        return tuple(sorted(meetings, key=lambda each: each.planned_wait - each.mean_wait))
+        return tuple(sorted(meetings, key=lambda each: -each.added_wait))
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -118,15 +122,12 @@ class StressResult(Output):
         folder = Path(folder)
         paths = [self.nominal.save_plan(folder / "plan.json")] if self.nominal.planner else []
         paths += [self.save_runs(folder / "runs.csv"), save_summary(self, folder)]
-        return paths + (save_pictures(self, folder, PICTURES, formats) if plots else [])
+        return paths + (save_pictures(self, folder, STRESS_PICTURES, formats) if plots else [])
 
     def save_runs(self, path: Path) -> Path:
         rows = self.statistics.rows
         lines = ((number, *row.item()) for number, row in enumerate(rows))
         return save_table(path, ("run", *(rows.dtype.names or ())), lines)
-
-    def save_own_pictures(self, folder: Path, formats: Sequence[str]) -> list[Path]:
-        return save_plots(self, folder, PICTURES, formats)
 
     def __str__(self) -> str:
         figures, intervals = self.makespan, self.statistics.intervals
@@ -160,11 +161,11 @@ class StressResult(Output):
 
     def _causes(self) -> list[tuple[str, str]]:
         risks = sorted(self.statistics.flight_risk.items(), key=lambda pair: -pair[1])
-        late = [(each, each.mean_wait - each.planned_wait) for each in self.rendezvous]
+        late = [each for each in self.rendezvous if each.added_wait > LEAST_WAIT_SHOWN]
         causes = {
             "Riskiest flights": [f"{flight} {percent(risk)}" for flight, risk in risks if risk],
             "Added waiting": [
-                f"{each.flight} at {each.site} {signed(wait)}" for each, wait in late if wait > 0.05
+                f"{each.flight} at {each.site} {signed(each.added_wait)}" for each in late
             ],
             "Matters most": [f"{each.source} {signed(each.makespan)}" for each in self.sensitivity],
         }
