@@ -7,11 +7,12 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
+from scenarios.clock import DAY
 from scenarios.errors import suggestion, warn
 from scenarios.model import Scenario
 from scenarios.tables import Row, Table, read_table, write_table
 from scenarios.units import format_duration
-from sim.observed.times import DAY, DayClock, parse_moment
+from sim.observed.times import DayClock, parse_moment
 
 Milestone = Literal["arrive", "depart", "deliver", "launch", "recover", "fail"]
 

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
-from scenarios.clock import parse_clock
+from scenarios.clock import DAY, parse_clock
 from scenarios.units import parse_quantity
 
-DAY = 86_400.0
 LONGEST_OVERNIGHT = 16 * 3600.0
 """A clock time below the start's is on the next day if that makes it at most this late."""
 

@@ -5,12 +5,12 @@ from os import PathLike
 from pathlib import Path
 
 from scenarios import catalog
+from scenarios.clock import DAY
 from scenarios.errors import InputError, some_of, warn
 from scenarios.model import Scenario
 from scenarios.units import format_duration
 from sim.observed import Log
 from sim.observed.intent import without_sites
-from sim.observed.times import DAY
 from sim.plan import Plan
 from sim.plan_file import plan_from_document, read_plan
 from sim.plan_names import check_names
