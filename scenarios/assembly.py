@@ -13,7 +13,7 @@ from scenarios.matrix_table import Legs
 from scenarios.model import Scenario
 from scenarios.origin import Origin
 from scenarios.perturbation_checks import check_perturbations
-from scenarios.roads.direct import DirectRoads
+from scenarios.roads.direct import DirectRoads, ManhattanRoads
 from scenarios.roads.protocol import Roads
 from scenarios.settings import Fleet, Settings
 from scenarios.sites import Sites
@@ -117,7 +117,7 @@ def _roads(
     if kind == "euclidean":
         return DirectRoads(sites.xy, straight)
     if kind == "manhattan":
-        return DirectRoads(sites.xy, StraightLines(sites, manhattan=True))
+        return ManhattanRoads(sites)
     if kind == "matrix":
         if not legs:
             raise InputError(f"{origin.scenario}: roads.file is missing: matrix roads need it")

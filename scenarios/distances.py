@@ -1,12 +1,13 @@
 """Distances between all sites, worked out when they are first needed."""
 
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.geography import great_circles
+from scenarios.pickling import Lean
 from scenarios.sites import Sites
 
 
@@ -19,17 +20,6 @@ class Distances(Protocol):
 class GivenDistances:
     def __init__(self, matrix: Floats) -> None:
         self.matrix = matrix
-
-
-class Lean:
-    """Leaves its cached properties behind when it is pickled."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value
-            for name, value in vars(self).items()
-            if not isinstance(getattr(type(self), name, None), cached_property)
-        }
 
 
 class StraightLines(Lean):

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
-from scenarios.keys import Name, Share, parse_start
+from scenarios.clock import DAY, parse_start, seconds_after_midnight
+from scenarios.keys import Name, Share
 from scenarios.table_model import TableModel
 from scenarios.units import Metres, format_duration, parse_quantity
 
@@ -218,5 +219,5 @@ def seconds_into_day(moment: Moment, start: datetime | time | None) -> float:
     if not isinstance(moment, str):
         return moment
     assert start is not None
-    clock, zero = (t.hour * 3600 + t.minute * 60 + t.second for t in (parse_start(moment), start))
-    return float(clock - zero + (86400 if clock - zero < -43200 else 0))
+    seconds = seconds_after_midnight(parse_start(moment)) - seconds_after_midnight(start)
+    return float(seconds + DAY if seconds < -DAY / 2 else seconds)

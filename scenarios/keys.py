@@ -1,31 +1,17 @@
 """The types of the keys in a scenario file, other than quantities."""
 
 import math
-import re
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-_CLOCK_TIME = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*([ap]m)?", re.IGNORECASE)
+from scenarios.clock import parse_start
 
 
 def means_no_limit(value: object) -> bool:
     words = ("unlimited", "inf")
     return value.strip().casefold() in words if isinstance(value, str) else value == math.inf
-
-
-def parse_start(text: str) -> datetime | time:
-    """A clock time, or an ISO date with or without a time."""
-    try:
-        if match := _CLOCK_TIME.fullmatch(text):
-            hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-            if match[4] and 1 <= hour <= 12:
-                hour = hour % 12 + (12 if match[4].lower() == "pm" else 0)
-            return time(hour, minute, second)
-        return time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
-    except ValueError:
-        raise ValueError("expected a time such as '08:30' or '2026-05-04T08:30'") from None
 
 
 def _start(value: object) -> str:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from scenarios.clock import parse_start
 from scenarios.errors import suggestion
 from scenarios.keys import (
     Capacity,
@@ -20,7 +21,6 @@ from scenarios.keys import (
     Start,
     means_no_limit,
     or_unlimited,
-    parse_start,
 )
 from scenarios.perturbations import Perturbations
 from scenarios.table_model import TableModel

@@ -11,8 +11,9 @@ from scipy.sparse.csgraph import dijkstra
 from scenarios.air import Air
 from scenarios.arrays import Floats, Ints
 from scenarios.cache import Arrays, cached
-from scenarios.distances import Distances, Lean
+from scenarios.distances import Distances
 from scenarios.no_fly.sight import Sight, outlines
+from scenarios.pickling import Lean
 
 _WORTH_CACHING = 300
 _SITES_AT_ONCE = 256

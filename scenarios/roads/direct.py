@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from scenarios.arrays import Floats
-from scenarios.distances import Distances, Lean
+from scenarios.distances import Distances, StraightLines
+from scenarios.pickling import Lean
 from scenarios.settings import Fleet
+from scenarios.sites import Sites
 
 _SPEEDS_KEPT = 8
 
@@ -50,3 +54,14 @@ class DirectRoads(Lean):
 
     def streets(self) -> Sequence[Floats]:
         return ()
+
+
+class ManhattanRoads(DirectRoads):
+    """Legs that go east or west, and then north or south."""
+
+    def __init__(self, sites: Sites) -> None:
+        super().__init__(sites.xy, StraightLines(sites, manhattan=True))
+
+    def path(self, fleet: Fleet, origin: int, destination: int) -> Floats:
+        start, end = ends = super().path(fleet, origin, destination)
+        return ends if (start == end).any() else np.array([start, (end[0], start[1]), end])

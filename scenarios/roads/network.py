@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from scenarios.arrays import Floats
-from scenarios.distances import Lean
 from scenarios.errors import InputError
+from scenarios.pickling import Lean
 from scenarios.roads.profiles import Profile, profile_of
 from scenarios.roads.routing import ALL_OPEN, Leg, Router
 from scenarios.roads.snapping import Snaps, snap

@@ -16,7 +16,7 @@ import osmium
 
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.roads.profiles import KEYS, PROFILES, Profile
+from scenarios.roads.profiles import BARRED_PROFILES, KEYS, PROFILES, Profile
 from scenarios.roads.street_map import DEGREES, Street, StreetMap, Tags
 
 Places = dict[int, tuple[float, float]]
@@ -94,7 +94,7 @@ def _unsaved_nodes(file: Any) -> Places:
 
 
 def _cut_at_barriers(ways: list[Way], places: Places, barriers: dict[int, Tags]) -> Iterator[Way]:
-    """Put a way of no length on each side of a barrier, whose tag ``bars`` names who is stopped."""
+    """Put a way of no length on each side of a barrier, tagged with who is stopped."""
     spare_ids = count(_SPARE_IDS)
     bars = {
         node: names
@@ -112,7 +112,7 @@ def _cut_at_barriers(ways: list[Way], places: Places, barriers: dict[int, Tags])
         for barred, group in groupby(steps, key=lambda step: step[2]):
             run = list(group)
             nodes = [run[0][0], *(step[1] for step in run)]
-            yield Way(nodes, way.tags | {"bars": barred} if barred else way.tags)
+            yield Way(nodes, way.tags | {BARRED_PROFILES: barred} if barred else way.tags)
         if not steps:
             yield way
 

@@ -8,6 +8,9 @@ from scenarios.roads.street_map import Tags
 from scenarios.settings import Fleet
 from scenarios.units import UNITS
 
+BARRED_PROFILES = "bars"
+"""Our own tag, on the way through a barrier: the profiles that cannot pass."""
+
 _STREETS = frozenset(
     {"primary", "secondary", "tertiary", "unclassified", "residential"}
     | {"primary_link", "secondary_link", "tertiary_link", "living_street", "service", "road"}
@@ -66,9 +69,8 @@ class Profile:
         usable = self.classes | self.signed_classes if signed else self.classes
         if not usable.issuperset(tags.get("highway", "").split(";")) or tags.get("area") == "yes":
             return False
-        if self._signed(tags, self.access_keys) is False or self.name in tags.get("bars", "").split(
-            ";"
-        ):
+        stopped_by_barrier = self.name in tags.get(BARRED_PROFILES, "").split(";")
+        if stopped_by_barrier or self._signed(tags, self.access_keys) is False:
             return False
         if not signed and tags.get("service") == "emergency_access":
             return False
@@ -84,6 +86,7 @@ class Profile:
         return signed
 
     def _signed(self, tags: Tags, keys: tuple[str, ...]) -> bool | None:
+        """Whether the first of these tags that is there allows passage; None if none is."""
         value = next((tags[key] for key in keys if key in tags), None)
         return None if value is None else not _OPEN.isdisjoint(value.replace(" ", "").split(";"))
 

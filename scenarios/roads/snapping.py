@@ -75,9 +75,8 @@ def _nearest_stop(
     if kerbs[street].all() or not kerbs.any():
         return street, gap
     kerb, kerb_gap = _nearest(streets, kerbs, points)
-    return np.where(kerb_gap <= max_snap, kerb, street), np.where(
-        kerb_gap <= max_snap, kerb_gap, gap
-    )
+    in_reach = kerb_gap <= max_snap
+    return np.where(in_reach, kerb, street), np.where(in_reach, kerb_gap, gap)
 
 
 def _nearest(streets: StreetMap, among: Bools, points: object) -> tuple[Ints, Floats]:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from scenarios.arrays import Floats, Ints
 from scenarios.cache import Arrays
-from scenarios.distances import Lean
+from scenarios.pickling import Lean
 
 Tags = dict[str, str]
 """As on OpenStreetMap. Where one street has several values, they are joined by semicolons."""

@@ -189,9 +189,3 @@ def read_table(
     table.require(required)
     table.warn_of_unused()
     return table
-
-
-def read_rows(path: Path) -> list[Line]:
-    """Every row that is not empty, for a table that has no header to go by."""
-    header = find_header(sheets_of(path, _ANY_FORMAT), lambda cells: 0, path)
-    return list(header.sheet.lines()) if header else []

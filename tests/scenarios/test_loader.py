@@ -1,5 +1,6 @@
 import pickle
 import re
+from datetime import time
 
 import numpy as np
 import pytest
@@ -139,3 +140,8 @@ def test_a_written_draft_loads_as_it_was_built(tmp_path):
     assert loaded.sites.xy[1].tolist() == [1 / 3, 1234.567]
     assert (road_times(loaded) == times).all()
     assert (loaded.air.distances == metres).all()
+
+
+@pytest.mark.parametrize("start", ["20:30", "8:30 PM", "8:30 p.m.", "20:30:00"])
+def test_the_start_is_written_like_a_time_in_a_log(tmp_path, start):
+    assert load(tmp_path, f'start = "{start}"').settings.start_time == time(20, 30)

@@ -1,14 +1,13 @@
 """Times of day."""
 
+from scenarios.clock import DAY, seconds_after_midnight
 from scenarios.model import Scenario
-
-DAY = 86_400
 
 
 def start_of(scenario: Scenario) -> float | None:
     """Seconds after midnight at time 0, if the scenario says."""
     start = scenario.settings.start_time
-    return None if start is None else start.hour * 3600 + start.minute * 60 + start.second
+    return None if start is None else seconds_after_midnight(start)
 
 
 def format_clock(start: float | None, seconds: float, *, with_seconds: bool = True) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from scenarios.clock import DAY
 from truckwing.days.clock import format_clock
 from truckwing.plots import palette
 
@@ -33,7 +34,7 @@ class _ClockLocator(MaxNLocator):
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
         room = max(2, self.axis.get_tick_space() // 2) if isinstance(self.axis, Axis) else 8
         least = (vmax - vmin) / room
-        step = next((s for s in CLOCK_STEPS if s >= least), 86400 * (least // 86400 + 1))
+        step = next((s for s in CLOCK_STEPS if s >= least), DAY * (least // DAY + 1))
         first, last = (vmin + self._start) // step, (vmax + self._start) // step
         return [count * step - self._start for count in range(int(first), int(last) + 1)]
 
