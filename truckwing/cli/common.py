@@ -15,6 +15,7 @@ import typer
 
 import truckwing
 from scenarios.errors import InputError, warn
+from scenarios.origin import Origin
 from truckwing.cli.display import answer, say
 
 if TYPE_CHECKING:
@@ -134,9 +135,9 @@ def writable(folder: Path) -> Path:
 def apart_from_inputs(output: Path, scenario: "Scenario", *inputs: Path) -> Path:
     """Refuse an output that would replace the scenario, one of its files or another input."""
     if scenario.path:
-        keys = scenario.settings
+        keys, origin = scenario.settings, Origin("", "", scenario.path)
         names = keys.sites.file, keys.roads.file, keys.air.matrix, keys.air.no_fly
-        inputs += (scenario.path, *(scenario.path.parent / name for name in names if name))
+        inputs += (scenario.path, *(origin.locate(name) for name in names if name))
     if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
         raise InputError(f"{output}: is an input, and would be written over; write elsewhere")
     return output

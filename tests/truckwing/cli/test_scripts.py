@@ -34,6 +34,7 @@ def test_an_option_of_no_use_gets_a_warning():
     "command",
     [
         "plan triangle.toml --out sites.csv",
+        r"plan triangle.toml --set sites.file=.\sites.csv --out sites.csv",
         "plan triangle.toml --out triangle.toml",
         "replay triangle.toml given.json --log given.json",
         "twin triangle.toml given.json events.csv --out .",
