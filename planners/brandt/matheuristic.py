@@ -1,6 +1,5 @@
 """The matheuristic of Algorithm 1: the VNS and the reduced MILP in turn."""
 
-import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from planners.brandt.schedule import makespan_of
 from planners.brandt.vns import Tuning, anneal_flights, optimize_routes
 from planners.driver import Driver, Snapshot
 from planners.kernel import random_state
+from planners.parameters import require_positive, require_within
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import tandem_of
@@ -39,12 +39,13 @@ class Matheuristic:
     vns_iterations: int = 100_000
     """Between two reduced MILPs."""
     route_period: int = 150
-    """Each so many iterations the routes are optimized, and then the flights annealed."""
+    """Once in so many iterations the routes are optimized, and then the flights annealed."""
     annealing_period: int = 300
-    """Each so many iterations the flights are annealed."""
+    """Once in so many iterations the flights are annealed."""
     route_neighbours: int = 1
     alpha: float = 0.706
-    """The chance that ICNT, not TRA, follows RCT."""
+    """After a stop goes to a drone (RCT): the chance that the truck takes a drone's customer
+    (ICNT) rather than alters its route (TRA)."""
     annealing_iterations: int = 10
     annealing_neighbours: int = 1
     start_temperature: float = 7200.0
@@ -59,12 +60,9 @@ class Matheuristic:
     """The most flights that a reduced MILP chooses from."""
 
     def __post_init__(self) -> None:
-        for name, value in dataclasses.asdict(self).items():
-            if name in ("alpha", "beta", "milp_share"):
-                if not 0 <= value <= 1:
-                    raise ValueError(f"{name} must be from 0 to 1, not {value}")
-            elif not 0 < value < math.inf:
-                raise ValueError(f"{name} must be above 0, not {value}")
+        shares = ("alpha", "beta", "milp_share")
+        require_within(self, 0, 1, *shares)
+        require_positive(self, *(name for name in vars(self) if name not in shares))
         if self.vns_iterations < self.route_period:
             raise ValueError(
                 f"vns_iterations must be at least route_period, {self.route_period}, "

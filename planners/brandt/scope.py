@@ -25,11 +25,5 @@ def refusal(scenario: Scenario, *more: refusals.Check) -> str | None:
 def freedom(scenario: Scenario) -> str | None:
     """What the scenario allows beyond the thesis's problem, if anything."""
     return refusals.first_refusal(
-        scenario, *checks.PLAIN_ROUTES, refusals.one_customer_a_flight, _waiting_drains
+        scenario, *checks.PLAIN_ROUTES, refusals.one_customer_a_flight, checks.waiting_drains(True)
     )
-
-
-def _waiting_drains(scenario: Scenario) -> str | None:
-    if all(fleet.endurance is None for fleet in refusals.drone_fleets(scenario)):
-        return None
-    return refusals.rule_is("wait_in_air", True)(scenario)

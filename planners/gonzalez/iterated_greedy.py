@@ -20,7 +20,7 @@ from planners.gonzalez.local_search import (
 )
 from planners.gonzalez.start import initial_solution
 from planners.kernel import random_state
-from planners.parameters import require_within
+from planners.parameters import require_positive, require_within
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import Tandem, tandem_of
@@ -54,8 +54,8 @@ class IteratedGreedy:
     def __post_init__(self) -> None:
         require_within(self, 0, math.inf, "omega", "patience", "restarts")
         require_within(self, 0, 1, "beta")
-        if self.penalty is not None and not 0 < self.penalty < math.inf:
-            raise ValueError(f"penalty must be above 0, not {self.penalty}")
+        if self.penalty is not None:
+            require_positive(self, "penalty")
 
     def refusal(self, scenario: Scenario) -> str | None:
         return scope.refusal(scenario)

@@ -12,7 +12,7 @@ def refusal(scenario: Scenario, *more: refusals.Check) -> str | None:
         refusals.one_ground_vehicle,
         _one_drone,
         _flights_carry_anything,
-        _waiting_is_free,
+        checks.waiting_drains(False),
         refusals.unlimited_spares,
         checks.drones_have_no("swap_time"),
         refusals.rule_is("stop_order", "free"),
@@ -49,12 +49,6 @@ def _flights_carry_anything(scenario: Scenario) -> str | None:
         if payload is not None and scenario.sites.weight[served].sum() > payload:
             return f"only the battery limits its flights, and {fleet.name!r} has a max_payload"
     return None
-
-
-def _waiting_is_free(scenario: Scenario) -> str | None:
-    if all(fleet.endurance is None for fleet in refusals.drone_fleets(scenario)):
-        return None
-    return refusals.rule_is("wait_in_air", False)(scenario)
 
 
 def _nothing_gained_by_landing_alone(scenario: Scenario) -> str | None:

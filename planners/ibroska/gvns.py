@@ -22,7 +22,7 @@ from scenarios.model import Scenario
 DEFAULT_SECONDS = 30.0
 STOPS_BETWEEN_CHECKS = 2_000_000
 """A move takes time in proportion to the stops, so this is some hundredths of a second."""
-SMALL, SMALL_PATIENCE, LARGE_PATIENCE = 25, 300, 200
+FEW_CUSTOMERS, PATIENCE_WITH_FEW, PATIENCE_WITH_MANY = 25, 300, 200
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Gvns:
         tandem = tandem_of(scenario)
         bound = None if scope.freedom(scenario) else lower_bound(tandem)
         printed = printed_bound(tandem)
-        usual = SMALL_PATIENCE if customers <= SMALL else LARGE_PATIENCE
+        usual = PATIENCE_WITH_FEW if customers <= FEW_CUSTOMERS else PATIENCE_WITH_MANY
         patience = usual if self.patience is None else self.patience
         driver.run([_Search(scenario, tandem, driver, patience)])
         makespan = driver.best_makespan

@@ -38,6 +38,17 @@ def stops_allow_flights(least: int) -> Check:
     return check
 
 
+def waiting_drains(wanted: bool) -> Check:
+    """The check on ``wait_in_air``, a rule that matters only to a drone with an endurance."""
+
+    def check(scenario: Scenario) -> str | None:
+        if all(fleet.endurance is None for fleet in refusals.drone_fleets(scenario)):
+            return None
+        return refusals.rule_is("wait_in_air", wanted)(scenario)
+
+    return check
+
+
 def no_depot_stops(scenario: Scenario) -> str | None:
     """A capacity, however large, lets a truck meet its drones at the depot in mid-route."""
     fleet = scenario.ground_vehicles[0].fleet

@@ -105,7 +105,7 @@ def built_in_time(steps: Iterator[None], driver: Driver, ends: float = float("in
 def minimize(formulation: Formulation, driver: Driver) -> milp.Outcome:
     """Build and solve, recording each better plan in the driver."""
     if driver.progress == 1 or not built_in_time(formulation.build(), driver):
-        return milp.Outcome(None, float("inf"), 0.0, 0, optimal=False, infeasible=False)
+        return milp.UNSOLVED
     return milp.minimize(
         formulation.model,
         driver,

@@ -1,10 +1,7 @@
-"""Random days for the planners whose drones work from depots, and a verified way to plan them."""
+"""Random days for the planners whose drones work from depots."""
 
 import numpy as np
-import pytest
 
-from planners.driver import Driver
-from sim.engine import replay
 from tests.builders import drone, scenario, truck
 
 HANDLING = {
@@ -15,17 +12,6 @@ HANDLING = {
     "takeoff_time": 1,
     "landing_time": 1.5,
 }
-
-
-def verified(planner, day, **limits):
-    """The planner's solution, once the engine has agreed with it."""
-    assert planner.refusal(day) is None
-    with Driver(**limits) as driver:
-        solution = planner.solve(day, driver)
-    replayed = replay(day, solution.plan)
-    assert not replayed.violations
-    assert replayed.makespan == pytest.approx(solution.predicted_makespan)
-    return solution
 
 
 def one_way_times(points, rng):

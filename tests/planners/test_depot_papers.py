@@ -11,7 +11,8 @@ import pytest
 from planners.registry import make_planner
 from scenarios.errors import InputError
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import parallel_day, verified
+from tests.planners.depot_days import parallel_day
+from tests.planners.verifying import verified
 
 SALEU = ["two-step", "hybrid", "branch-and-cut"]
 ZACHOS = ["mixed-fleet", "ant-colony"]

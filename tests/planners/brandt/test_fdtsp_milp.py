@@ -3,9 +3,9 @@ import pytest
 from benchmarks.sets import SETS
 from planners.brandt import FdtspMilp
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import verified
 from tests.planners.tandem.brute_force import fdtsp_optimum
 from tests.planners.tandem.days import FDTSP_RULES, fdtsp_day
+from tests.planners.verifying import verified
 
 
 @pytest.mark.parametrize("customers", [1, 2, 4, 5])

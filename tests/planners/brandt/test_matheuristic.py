@@ -21,8 +21,8 @@ from planners.tandem.problem import tandem_of
 from planners.tandem.routing import duplicate, new_routing, stops_of, triplets_of
 from sim.engine import replay
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import verified
 from tests.planners.tandem.days import FDTSP_RULES, fdtsp_day
+from tests.planners.verifying import verified
 
 STREET = {"depot": (0, 0), "a": (10, 0), "b": (20, 0), "c": (30, 0), "x": (20, 1), "y": (20, 10)}
 START, A, B, C, X, Y, END = range(7)

@@ -21,9 +21,9 @@ from planners.gonzalez.start import initial_solution
 from planners.kernel import random_state
 from planners.tandem.problem import tandem_of
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import verified
 from tests.planners.tandem.brute_force import tdtl_optimum
 from tests.planners.tandem.days import TDTL_RULES, tdtl_day
+from tests.planners.verifying import verified
 
 
 def objective(tandem, coding, penalty):

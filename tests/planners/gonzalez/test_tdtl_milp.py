@@ -1,9 +1,9 @@
 import pytest
 
 from planners.gonzalez import TdtlMilp
-from tests.planners.depot_days import verified
 from tests.planners.tandem.brute_force import tdtl_optimum
 from tests.planners.tandem.days import tdtl_day
+from tests.planners.verifying import verified
 
 HANDLING = {"launch_time": 3, "takeoff_time": 1, "service_time": 2}
 

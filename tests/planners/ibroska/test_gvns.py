@@ -11,9 +11,9 @@ from planners.tandem.problem import tandem_of
 from planners.tandem.routing import new_routing, stops_of, triplets_of
 from sim.engine import replay
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import verified
 from tests.planners.tandem.brute_force import mtspd_optimum
 from tests.planners.tandem.days import MTSPD_RULES, mtspd_day
+from tests.planners.verifying import verified
 
 START, A, B, C, D, X, Y, END = range(8)
 ROUTES = [START, A, B, END, START, C, D, END]

@@ -5,9 +5,9 @@ import pytest
 
 from planners.ibroska import MtspdMilp
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import verified
 from tests.planners.tandem.brute_force import mtspd_optimum
 from tests.planners.tandem.days import mtspd_day
+from tests.planners.verifying import verified
 
 HANDLING = {"launch_time": 3, "recovery_time": 4, "truck_keys": {"service_time": 5}}
 

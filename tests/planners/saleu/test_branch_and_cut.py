@@ -11,7 +11,8 @@ from planners.saleu.formulation import Formulation
 from planners.saleu.hybrid import Hybrid, HybridSearch
 from planners.saleu.subtours import fractional_subtours, integer_subtours
 from tests.builders import scenario, truck
-from tests.planners.depot_days import parallel_day, verified
+from tests.planners.depot_days import parallel_day
+from tests.planners.verifying import verified
 
 
 def brute_force(day):

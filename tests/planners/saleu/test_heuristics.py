@@ -10,7 +10,8 @@ from planners.saleu.local_search import improve
 from planners.saleu.problem import Problem, read_problem
 from planners.saleu.schedule import assign_drones, new_schedule
 from scenarios.importers import read_instance
-from tests.planners.depot_days import parallel_day, verified
+from tests.planners.depot_days import parallel_day
+from tests.planners.verifying import verified
 
 
 def on_a_line(*places):

@@ -9,9 +9,9 @@ from planners.registry import make_planner
 from scenarios.errors import InputError
 from scenarios.loader import load_scenario, vary
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import verified
 from tests.planners.tandem.brute_force import fdtsp_optimum, mtspd_optimum, tdtl_optimum
 from tests.planners.tandem.days import fdtsp_day, mtspd_day, tdtl_day
+from tests.planners.verifying import verified
 
 HEURISTICS = {"iterated-greedy": tdtl_day, "matheuristic": fdtsp_day, "gvns": mtspd_day}
 EXACT = {"tdtl-milp": tdtl_day, "fdtsp-milp": fdtsp_day, "mtspd-milp": mtspd_day}

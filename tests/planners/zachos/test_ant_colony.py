@@ -7,7 +7,8 @@ from planners.zachos import AntColony, MixedFleet, ants, trails
 from planners.zachos.handover import trucks_only
 from planners.zachos.problem import read_problem
 from tests.builders import scenario, truck
-from tests.planners.depot_days import mixed_day, verified
+from tests.planners.depot_days import mixed_day
+from tests.planners.verifying import verified
 
 RNG = np.random.default_rng
 

@@ -7,7 +7,8 @@ from planners.zachos.local_search import optimize_route
 from planners.zachos.problem import read_problem
 from planners.zachos.routes import add_trip, empty_routes, share_trips, teams, visits
 from tests.builders import drone, scenario, truck
-from tests.planners.depot_days import mixed_day, verified
+from tests.planners.depot_days import mixed_day
+from tests.planners.verifying import verified
 
 PLAIN = MixedFleet(local_search=False)
 
