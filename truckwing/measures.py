@@ -20,6 +20,11 @@ class VehicleMeasures:
     """The time spent on each activity."""
     lowest_battery: float | None
 
+    @property
+    def waits(self) -> float:
+        """On the ground and in the air."""
+        return self.seconds.get("wait", 0) + self.seconds.get("hover", 0)
+
 
 @dataclass(frozen=True)
 class Measures:

@@ -19,6 +19,18 @@ def test_positions(vehicle, time, place):
     assert day_of(worked_day.replayed()).position(vehicle, time) == pytest.approx(place)
 
 
+def test_a_manhattan_leg_turns_a_corner():
+    day = day_of(worked_day.replayed(roads={"kind": "manhattan"}))
+    drives = [leg.path.tolist() for leg in day.legs if leg.event.activity == "drive"]
+    assert drives == [
+        [[0, 0], [1200, 0]],
+        [[1200, 0], [1200, 500]],
+        [[1200, 500], [0, 500], [0, 0]],
+    ]
+    assert day.position("truck-1", 240 + 130) == pytest.approx((0, 400))
+    assert day.position("drone-1", 110) == pytest.approx((400, 600))
+
+
 def test_the_battery_drains_from_leaving_until_the_recovery():
     times, levels = zip(
         *day_of(worked_day.replayed()).tracks["drone-1"].battery_curve(), strict=True
@@ -94,9 +106,9 @@ def test_any_run_can_be_shown(seed, tmp_path):
 
 def test_an_empty_battery_is_listed_once_and_in_order():
     trouble = {"battery_health": 0.25, "breakdown": {"at": 20, "duration": 5}}
-    incidents = day_of(worked_day.replayed(perturbations=trouble)).incidents
-    assert [(each.kind, each.time) for each in incidents[:2]] == [
+    setbacks = day_of(worked_day.replayed(perturbations=trouble)).setbacks
+    assert [(each.kind, each.time) for each in setbacks[:2]] == [
         ("breakdown", 20),
         ("battery", pytest.approx(110)),
     ]
-    assert "empty_battery" not in [each.kind for each in incidents]
+    assert "empty_battery" not in [each.kind for each in setbacks]

@@ -21,7 +21,7 @@ MARGIN = 0.06
 FLATTEST = 0.4
 
 
-class Incident(NamedTuple):
+class Setback(NamedTuple):
     """A violation, or a contingency in a disturbed run."""
 
     is_violation: bool
@@ -52,11 +52,11 @@ class Day:
         return [event for event in self.replay.events if math.isfinite(event.end)]
 
     @cached_property
-    def incidents(self) -> list[Incident]:
+    def setbacks(self) -> list[Setback]:
         """In the order of time. A contingency that only repeats a violation is left out."""
         told = {violation.message for violation in self.replay.violations}
-        listed = [Incident(True, *violation) for violation in self.replay.violations] + [
-            Incident(False, each.kind, each.vehicle, each.site, each.time, each.message)
+        listed = [Setback(True, *violation) for violation in self.replay.violations] + [
+            Setback(False, each.kind, each.vehicle, each.site, each.time, each.message)
             for each in self.replay.contingencies
             if each.message not in told
         ]
@@ -69,7 +69,7 @@ class Day:
     def end(self) -> float:
         """The last moment that a picture must show; never zero."""
         ends = [event.end for event in (*self.events, *self.planned) if math.isfinite(event.end)]
-        return max([self.now or 0, *ends, *(each.time or 0 for each in self.incidents)]) or 1.0
+        return max([self.now or 0, *ends, *(each.time or 0 for each in self.setbacks)]) or 1.0
 
     @cached_property
     def crews(self) -> list[list[Vehicle]]:
@@ -79,7 +79,7 @@ class Day:
         """
         vehicles = self.scenario.vehicles
         shown = {name for e in (*self.events, *self.planned) for name in (e.vehicle, e.partner)}
-        shown |= {incident.vehicle for incident in self.incidents}
+        shown |= {setback.vehicle for setback in self.setbacks}
         shown |= {vehicle.carrier for name, vehicle in vehicles.items() if name in shown}
         crews = defaultdict(list)
         scenario = self.scenario

@@ -1,7 +1,6 @@
 """Routes, flights and sites as GeoJSON, with times."""
 
 import json
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.errors import InputWarning
+from scenarios.errors import warn
 from scenarios.writing import write_text
 from truckwing.days import Day, DayResult, day_of
 from truckwing.days.clock import format_clock
@@ -28,11 +27,9 @@ def write_geojson(result: DayResult, path: str | Path) -> None:
     """
     day = day_of(result)
     if day.scenario.sites.projection is None:
-        warnings.warn(
+        warn(
             f"{path}: the sites have no lat and lon, so the coordinates are metres in a plane, "
-            "which tools that expect degrees will misplace",
-            InputWarning,
-            stacklevel=2,
+            "which tools that expect degrees will misplace"
         )
     collection = {
         "type": "FeatureCollection",

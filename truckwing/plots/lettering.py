@@ -1,6 +1,5 @@
 """Users' text in matplotlib: no formulas, and a font for any script that has one installed."""
 
-import warnings
 from functools import cache
 from weakref import WeakSet
 
@@ -8,7 +7,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from scenarios.errors import InputWarning
+from scenarios.errors import warn
 from truckwing.plots.sheet import Sheet
 
 BUNDLED_FONT = "DejaVu Sans"
@@ -27,11 +26,9 @@ def literal(ax: Axes, text: str, most: int = 28) -> str:
         drawable = "".join(char if _family_for(char) else NO_GLYPH for char in text)
         if drawable != text and ax.figure not in _warned:
             _warned.add(ax.figure)
-            warnings.warn(
+            warn(
                 "no installed font has all the characters of your names, so pictures show boxes "
-                "for some; install a font for that script, or save them as SVG",
-                InputWarning,
-                stacklevel=1,
+                "for some; install a font for that script, or save them as SVG"
             )
         text = drawable
     return text.replace("$", r"\$")

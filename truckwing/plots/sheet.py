@@ -16,9 +16,9 @@ from matplotlib.transforms import ScaledTranslation
 
 from scenarios.errors import InputError
 from scenarios.writing import replacing
+from truckwing.outputs import PICTURE_FORMATS
 from truckwing.plots import palette
 
-FORMATS = ("png", "svg", "pdf")
 DOTS_PER_INCH = 140
 MARGIN_INCHES = 0.1
 Plot = Callable[..., Axes]
@@ -118,7 +118,7 @@ def save_plot(plot: Plot, result: object, path: str | Path) -> None:
     """Draw ``plot(result)`` into a PNG, SVG or PDF file, which is written whole or not at all."""
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
-    if kind not in FORMATS:
+    if kind not in PICTURE_FORMATS:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
     with replacing(path) as scratch, scratch.open("wb") as file:
         write_plot(plot, result, file, kind)

@@ -39,7 +39,7 @@ MOST_LABELLED_LANES = 24
 MOST_LABELS = 300
 MOST_CONNECTORS = 500
 LONGEST_IN_MINUTES = 7200
-INCIDENT_MARKS = {True: ("X", 12, "Violation"), False: ("D", 7, "Off plan")}
+SETBACK_MARKS = {True: ("X", 12, "Violation"), False: ("D", 7, "Off plan")}
 
 
 def plot_timeline(result: DayResult | Day, *, ax: Axes | None = None) -> Axes:
@@ -98,7 +98,7 @@ class _Row:
         self._part_trips()
         self._draw_batteries()
         self._draw_connectors()
-        self._draw_incidents()
+        self._draw_setbacks()
         if self.day.now is not None:
             self._draw_now(self.day.now)
         elif len(self.lanes) <= MOST_LABELLED_LANES and len(self.day.deliveries) <= MOST_LABELS:
@@ -193,14 +193,14 @@ class _Row:
             self.ax.plot(*zip(*tips, strict=True), ls="", marker=marker, ms=4, mew=0, color=ink)
         self.legend["Drone leaves, rejoins"] = Line2D([], [], ls="", marker="v", ms=5, color=ink)
 
-    def _draw_incidents(self) -> None:
+    def _draw_setbacks(self) -> None:
         places = defaultdict(list)
-        for each in self.day.incidents:
+        for each in self.day.setbacks:
             if each.time is not None and self.start <= each.time <= self.end:
                 lane = self.lanes.get(each.vehicle or "", 0)
                 places[each.is_violation].append((each.time, lane + sum(BAR) / 2))
         for is_violation, points in places.items():
-            marker, size, label = INCIDENT_MARKS[is_violation]
+            marker, size, label = SETBACK_MARKS[is_violation]
             (marks,) = self.ax.plot(*zip(*points, strict=True), marker, ms=size, zorder=5)
             marks.set(color=palette.TROUBLE, mec="white", clip_on=False, in_layout=False)
             self.legend[label] = marks

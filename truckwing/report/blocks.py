@@ -58,7 +58,7 @@ class Sentences(NamedTuple):
     items: Sequence[str]
 
 
-class Incidents(NamedTuple):
+class Setbacks(NamedTuple):
     """The violations and contingencies of one of the page's days, by its number."""
 
     title: str
@@ -73,7 +73,7 @@ class Picture(NamedTuple):
     narrow: str
 
 
-Block = Table | Sentences | Incidents | Picture
+Block = Table | Sentences | Setbacks | Picture
 
 
 class Section(NamedTuple):

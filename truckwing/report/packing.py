@@ -159,14 +159,14 @@ def _day(day: Day, grid: Grid, most_points: float) -> Packed:
             for number, crew in enumerate(day.crews)
             for member in crew
         ],
-        "incidents": [
+        "setbacks": [
             {
                 "violation": each.is_violation,
                 "time": _time(each.time),
                 "lane": lanes.get(each.vehicle or ""),
                 "site": index.get(each.site or ""),
             }
-            for each in day.incidents
+            for each in day.setbacks
         ],
     }
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from truckwing.days import day_of
 from truckwing.plots import plot_distribution
 from truckwing.report import risk
-from truckwing.report.blocks import Block, Incidents, Page, Section, Sentences, Table, picture
+from truckwing.report.blocks import Block, Page, Section, Sentences, Setbacks, Table, picture
 from truckwing.report.cards import plan_cards, twin_cards
 from truckwing.report.studies import comparison_page, sweep_page
 from truckwing.results import Result
@@ -45,13 +45,13 @@ def _plan_page(result: Result) -> Page:
     trouble = Section(
         "Violations" if result.violations else "Off plan",
         "Click one to go to its moment.",
-        [Incidents("", 0), Sentences("Not delivered", [] if result.nominal else left_over)],
+        [Setbacks("", 0), Sentences("Not delivered", [] if result.nominal else left_over)],
     )
     return Page(
         "Plan" if result.planner else "Replay" if result.nominal else "Disturbed run",
         result.scenario,
         plan_cards(result),
-        [trouble] if day.incidents else [],
+        [trouble] if day.setbacks else [],
         days,
         after,
         result,
@@ -66,7 +66,7 @@ def _vehicle_table(result: Result) -> Table:
             f"{day.customers:,}",
             f"{day.flights:,}" if day.flights else "-",
             duration(day.finish),
-            duration(day.seconds.get("wait", 0) + day.seconds.get("hover", 0)),
+            duration(day.waits),
             percent(day.lowest_battery),
         )
         for name, day in result.measures.vehicles.items()
@@ -81,7 +81,7 @@ def _twin_page(twin: TwinResult) -> Page:
     news: list[Block] = [
         Sentences("Alerts", [alert.message for alert in twin.alerts]),
         Sentences("Re-planning", replanning),
-        Incidents("Ahead, if nothing else goes wrong", 0),
+        Setbacks("Ahead, if nothing else goes wrong", 0),
         Sentences("Read from the log", twin.notes),
     ]
     forecast: list[Block] = [risk.arrival_windows(statistics, day)]
@@ -91,7 +91,7 @@ def _twin_page(twin: TwinResult) -> Page:
             *risk.statistics_tables(statistics),
             risk.risky_flights(statistics, day),
         ]
-    has_news = twin.alerts or replanning or day.incidents or twin.notes
+    has_news = twin.alerts or replanning or day.setbacks or twin.notes
     lead = f"{counted(statistics.runs, 'run')} of the rest of the day."
     return Page(
         "Day under way",

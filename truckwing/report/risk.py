@@ -11,20 +11,19 @@ from truckwing.report.blocks import (
     Block,
     Card,
     FlightLink,
-    Incidents,
     Section,
     Sentences,
+    Setbacks,
     Table,
     Tone,
     picture,
 )
 from truckwing.studies import StressResult
-from truckwing.studies.robust import Robustness
+from truckwing.studies.robust import DEFAULT_RISK, Robustness
+from truckwing.studies.stress_result import LEAST_WAIT_SHOWN
 from truckwing.text import counted, duration, percent, signed
 
 MOST_FLIGHTS = 10
-LEAST_WAIT_SHOWN = 0.05
-TOLERATED_RISK = 0.01
 MAKESPAN_FIGURES = {
     "mean": "Mean",
     "sd": "Standard deviation",
@@ -37,7 +36,7 @@ MAKESPAN_FIGURES = {
 SHARES = {
     "as_planned": "As planned",
     "empty_battery": "With an empty battery",
-    "undelivered": "With a parcel not delivered",
+    "undelivered": "With parcels left over",
 }
 
 
@@ -47,7 +46,7 @@ def risk_card(statistics: Statistics | None) -> Card:
     note = f"of {counted(statistics.runs, 'run')} leave the plan"
     note += f"\n{percent(statistics.empty_battery)} empty a battery"
     note += f"\n95% are done in {duration(statistics.makespan['p95'])}"
-    tone: Tone = "bad" if statistics.empty_battery > TOLERATED_RISK else "plain"
+    tone: Tone = "bad" if statistics.empty_battery > DEFAULT_RISK else "plain"
     return Card("Risk", percent(1 - statistics.as_planned), note, tone)
 
 
@@ -63,7 +62,7 @@ def stress_section(stress: StressResult, planned: Day, bad_day: int) -> Section:
         perturbations(stress.description),
         _rendezvous(stress),
         risky_flights(statistics, planned),
-        Incidents(f"On the bad day (run {stress.bad_run})", bad_day),
+        Setbacks(f"On the bad day (run {stress.bad_run})", bad_day),
         arrival_windows(statistics, planned),
     ]
     return Section("Under stress", lead, blocks)
@@ -116,16 +115,16 @@ def risky_flights(statistics: Statistics, day: Day) -> Block:
 
 
 def _rendezvous(stress: StressResult) -> Table:
-    added = {each: each.mean_wait - each.planned_wait for each in stress.rendezvous[:MOST_FLIGHTS]}
+    worst = stress.rendezvous[:MOST_FLIGHTS]
     rows = [
         (
             FlightLink(each.flight),
             f"{each.vehicle} at {each.site}",
             duration(each.planned_wait),
-            Bar(signed(wait), 0, wait / max(added.values())),
+            Bar(signed(each.added_wait), 0, each.added_wait / worst[0].added_wait),
         )
-        for each, wait in added.items()
-        if wait >= LEAST_WAIT_SHOWN
+        for each in worst
+        if each.added_wait > LEAST_WAIT_SHOWN
     ]
     return Table(
         "Rendezvous that delay", ("Flight", "Who waits", "Planned", "Added on average"), rows
@@ -176,17 +175,7 @@ def robust_section(robust: Robustness) -> Section:
         f"{percent(robust.risk)}, against {percent(robust.plain_risk)} with no margins; "
         f"its mean makespan differs by {signed(robust.mean - robust.plain_mean)}."
     )
-    rows = [
-        (
-            "no drones" if each.reserve == 1 else f"{each.reserve:.0%}",
-            f"{each.buffer:.0%}",
-            duration(each.makespan),
-            duration(each.mean),
-            percent(each.risk),
-            "chosen" if each.chosen else "",
-        )
-        for each in robust.candidates
-    ]
+    rows = [candidate.cells() for candidate in robust.candidates]
     header = ("Battery reserve", "Time buffer", "Makespan", "Mean", "Empty battery", "")
     table = Table("", header, rows, "These figures are from the days of the choice.", wide=True)
     return Section("Robust plans", lead, [table])

@@ -9,10 +9,10 @@ from truckwing.plots import plot_comparison, plot_sweep
 from truckwing.report.blocks import (
     Block,
     Card,
-    Incidents,
     Page,
     Section,
     Sentences,
+    Setbacks,
     Table,
     Tone,
     picture,
@@ -58,7 +58,7 @@ def comparison_page(comparison: Comparison) -> Page:
         picture(plot_comparison, comparison, "Each plan's makespan, as planned and over the runs"),
         table,
         Sentences("Problems", [f"{e.name}: {e.error}" for e in comparison.entries if e.error]),
-        *(Incidents(f"Violations of {name}", number) for number, (name, _) in enumerate(days)),
+        *(Setbacks(f"Violations of {name}", number) for number, (name, _) in enumerate(days)),
         perturbations(comparison.description),
     ]
     lead = f"{counted(len(ordered), 'plan')} on the same {counted(comparison.runs, 'run')}."

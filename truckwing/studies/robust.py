@@ -11,6 +11,7 @@ from scenarios.model import Scenario
 from scenarios.roads.protocol import Roads
 from scenarios.settings import Fleet
 from sim import engine
+from sim.battery import has_battery_limit
 from sim.statistics import Statistics
 from truckwing.planning import BASELINE, Planning, try_plan
 from truckwing.results import Result
@@ -41,6 +42,17 @@ class Candidate(NamedTuple):
     """The share of days with an empty battery."""
     chosen: bool
 
+    def cells(self) -> tuple[str, ...]:
+        """The fields as text, for a row of a table."""
+        return (
+            "no drones" if self.reserve == 1 else f"{self.reserve:.0%}",
+            f"{self.buffer:.0%}",
+            duration(self.makespan),
+            duration(self.mean),
+            percent(self.risk),
+            "chosen" if self.chosen else "",
+        )
+
 
 @dataclass(frozen=True)
 class Robustness:
@@ -64,17 +76,7 @@ class Robustness:
 
     def __str__(self) -> str:
         header = ("reserve", "buffer", "on paper", "mean", "empty battery", "")
-        rows = [
-            (
-                "no drones" if each.reserve == 1 else f"{each.reserve:.0%}",
-                f"{each.buffer:.0%}",
-                duration(each.makespan),
-                duration(each.mean),
-                percent(each.risk),
-                "chosen" if each.chosen else "",
-            )
-            for each in self.candidates
-        ]
+        rows = [candidate.cells() for candidate in self.candidates]
         return (
             f"Robust plan: the target, an empty battery on under {self.target * 100:g}% of days, "
             f"is {'met' if self.met else 'NOT met'}\n{table([header, *rows])}\n"
@@ -117,7 +119,7 @@ def _rank(statistics: Statistics, target: float) -> tuple[int, float, float]:
 
 def _plan_with_margins(scenario: Scenario, planning: Planning, pool: Pool) -> dict[Margins, Result]:
     grid = [Margins(0, 0)]
-    if any(fleet.endurance or fleet.battery for fleet in scenario.settings.fleet):
+    if any(map(has_battery_limit, scenario.settings.fleet)):
         buffers = BUFFERS if scenario.carried_drones else (0.0,)
         grid = [*(Margins(*pair) for pair in product(RESERVES, buffers)), Margins(1, 0)]
     task = partial(_plan_candidate, scenario, replace(planning, workers=1))

@@ -111,7 +111,7 @@ def test_the_keyboard_is_enough(open_report):
 def test_a_click_on_a_violation_goes_to_its_moment(open_report):
     page = open_report(worked_day.replayed(endurance=100))
     assert page.inner_text(".card .value") == "Infeasible"
-    page.click(".incidents button")
+    page.click(".setbacks button")
     assert page.inner_text("#clock") == "0:01:50"
 
 

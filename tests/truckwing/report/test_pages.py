@@ -1,6 +1,7 @@
 """What a report says, with no browser."""
 
 import html
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -51,6 +52,26 @@ def test_the_best_of_a_comparison_and_of_a_sweep():
         "Lowest makespan": "10 min 10 s",
         "Saving": "39.0%",
     }
+
+
+def test_a_comparison_gives_no_credit_for_leaving_parcels_over():
+    comparison = worked_day.compared()
+    alone, with_drone, _ = comparison.entries
+    gives_up = deepcopy(with_drone.statistics)
+    gives_up.rows["undelivered"], gives_up.undelivered = 1, 1.0
+    entries = (
+        replace(alone, difference=0.0, interval=(0.0, 0.0)),
+        replace(with_drone, statistics=gives_up, difference=-70.0, interval=(-80.0, -60.0)),
+    )
+    comparison = replace(comparison, entries=entries)
+    assert cards(comparison)["Best plan"] == "truck alone"
+    assert "Lead" not in cards(comparison)
+    table = page_of(comparison).before[0].blocks[1]
+    assert [row[-1] for row in (table.header, *table.rows)] == [
+        "Parcels left over",
+        "0.0%",
+        "100.0%",
+    ]
 
 
 def test_the_forecast_of_a_twin(tmp_path):

@@ -114,7 +114,7 @@ class MapView {
     plane.drawPaths(pen, day.legs.map((leg) => [leg.line.points, leg.vehicle]));
     pen.globalAlpha = 1;
     plane.drawSites(pen, day.roles);
-    const troubled = day.incidents.filter(({ violation, site }) => violation && site !== null).map(({ site }) => site);
+    const troubled = day.setbacks.filter(({ violation, site }) => violation && site !== null).map(({ site }) => site);
     drawMarks(pen, "circle", plane.places(troubled), 11, "#0000", TROUBLE, 2);
     plane.drawNames(pen);
     const corners = [[0, 0], [plane.width, plane.height]].map(plane.toGround);

@@ -27,9 +27,9 @@ class Player {
       event.preventDefault();
     });
     byId("which-day")?.addEventListener("change", (event) => this.showDay(event.target.selectedIndex));
-    for (const button of document.querySelectorAll("[data-incident]")) {
-      const [day, number] = button.dataset.incident.split(" ").map(Number);
-      button.addEventListener("click", () => this.goToIncident(day, number));
+    for (const button of document.querySelectorAll("[data-setback]")) {
+      const [day, number] = button.dataset.setback.split(" ").map(Number);
+      button.addEventListener("click", () => this.goToSetback(day, number));
     }
     for (const button of document.querySelectorAll("[data-flight]")) {
       button.addEventListener("click", () => this.goToFlight(button.dataset.flight));
@@ -76,9 +76,9 @@ class Player {
     showFacts(this, canvas, x, y);
   }
 
-  goToIncident(day, number) {
+  goToSetback(day, number) {
     if (this.day !== this.days[day]) this.showDay(day);
-    const { time, site, lane } = this.day.incidents[number];
+    const { time, site, lane } = this.day.setbacks[number];
     const event = time === null ? undefined : this.day.vehicles[lane]?.latest(time);
     this.goTo(time ?? this.day.end, event ? { event } : site === null ? undefined : { site });
   }

@@ -190,7 +190,7 @@ class TimelineView {
         pen.fillRect(this.toX(day.now), 0, this.width, height);
         strokeLines(pen, [[[this.toX(day.now), 0], [this.toX(day.now), height]]], INK, 1.5, [4, 3]);
       }
-      for (const { time, lane, violation } of day.incidents.filter(({ time }) => time !== null)) {
+      for (const { time, lane, violation } of day.setbacks.filter(({ time }) => time !== null)) {
         const place = [this.toX(time), this.toY({ lane: lane ?? 0 }, (BAR[0] + BAR[1]) / 2)];
         drawMarks(pen, violation ? "cross" : "diamond", [place], 6.5, TROUBLE, "#fff", 1.5);
       }
