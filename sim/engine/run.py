@@ -54,15 +54,8 @@ class Run:
         *("has_fixed_order", "is_careful", "reserve", "first_state", "begins", "trips"),
         *("called_off", "downed", "holds", "flown_to", "delivered", "given_up", "events"),
         *("violations", "contingencies", "empty_batteries", "detours", "reason_to_replan"),
-        *(
-            "grounds",
-            "drones",
-            "_open_customers",
-            "_last_flight_end",
-            "_last_landing",
-            "_shelves",
-            "waits_in_air",
-        ),
+        *("grounds", "drones", "waits_in_air"),
+        *("_open_customers", "_last_flight_end", "_last_landing", "_shelves"),
     )
 
     def __init__(

@@ -14,7 +14,7 @@ from sim.state import DayState
 PROVENANCE_KEY = "replanned"
 
 
-class Replanning(BaseModel):
+class Stamp(BaseModel):
     """What a later call needs of the moment at which a plan was made, and no log shows."""
 
     at: float = 0.0
@@ -22,15 +22,15 @@ class Replanning(BaseModel):
     removed_sites: list[str] = []
 
 
-def replanning_of(plan: Plan) -> Replanning:
+def stamp_of(plan: Plan) -> Stamp:
     document = plan.provenance.get(PROVENANCE_KEY, {})
-    return validate(Replanning, document, f"the plan's {PROVENANCE_KEY!r}")
+    return validate(Stamp, document, f"the plan's {PROVENANCE_KEY!r}")
 
 
 def stamped(plan: Plan, state: DayState, removed_sites: Iterable[str]) -> Plan:
     """The plan, with its provenance saying that it was made from this state."""
     holders = dict(sorted(state.holder.items()))
-    note = Replanning(at=state.now, holders=holders, removed_sites=sorted(removed_sites))
+    note = Stamp(at=state.now, holders=holders, removed_sites=sorted(removed_sites))
     return replace(plan, provenance={**plan.provenance, PROVENANCE_KEY: note.model_dump()})
 
 
@@ -39,9 +39,8 @@ def without_lost_parcels(state: DayState) -> DayState:
     flights = list(state.plan.flights)
     for name, drone in state.drones.items():
         if drone.failed and drone.left_at is not None:
-            at = [at for at, flight in enumerate(flights) if flight.drone == name][
-                drone.flights_done
-            ]
+            own = [at for at, flight in enumerate(flights) if flight.drone == name]
+            at = own[drone.flights_done]
             flights[at] = replace(flights[at], serves=flights[at].serves[: drone.served])
     return replace(state, plan=replace(state.plan, flights=tuple(flights)))
 
@@ -51,7 +50,7 @@ def holders(intent: Intent, day: SeenDay, in_the_air: Iterable[Flight]) -> dict[
 
     Those on a vehicle that is at a depot, or has failed, have no holder.
     """
-    earlier = replanning_of(intent.plan)
+    earlier = stamp_of(intent.plan)
     holder: dict[str, str] = {}
     for vehicle, stops in day.routes.items():
         loadings = [stop.left for stop in stops if intent.is_depot(stop.site)]

@@ -7,7 +7,7 @@ from sim.events import Event
 from sim.observed.activities import observed_events
 from sim.observed.intent import Intent, sites_of, without_sites
 from sim.observed.log import Log
-from sim.observed.parcels import holders, replanning_of
+from sim.observed.parcels import holders, stamp_of
 from sim.observed.reading import seen_day
 from sim.observed.remainder import Remainder
 from sim.observed.seen import SeenDay, SeenStop
@@ -39,7 +39,7 @@ class Observation:
 
 def former_sites(scenario: Scenario, plan: Plan) -> set[str]:
     """The orders that the plan, or one before it, knew and the scenario no longer has."""
-    return sites_of(plan).union(replanning_of(plan).removed_sites).difference(scenario.sites.ids)
+    return sites_of(plan).union(stamp_of(plan).removed_sites).difference(scenario.sites.ids)
 
 
 def observe(scenario: Scenario, plan: Plan, log: Log, now: float) -> Observation:
