@@ -7,8 +7,7 @@ from typing import Protocol, Self, TypeVar
 
 from planners.driver import Driver, Search
 
-EXPLORING = 0.8
-STEPS_PER_CYCLE = 50
+STEPS_PER_CYCLE = 25
 
 
 @dataclass
@@ -21,7 +20,6 @@ class Cooling:
     """Iterations in a whole cycle."""
     full_heat_from: float
     """A cycle cut below this share starts cooler, as it could not mend what full heat undoes."""
-    power: float = 0.5
     phase: float = 0.0
     cycles_done: int = 0
     _spent: int = 0
@@ -41,7 +39,7 @@ class Cooling:
             spent = self._spent / self.cycle
             self.phase = max(spent, (progress - self._began) / (1 - self._began))
             length = spent / self.phase if self.phase else 0.0
-            hot = max(self.cold, self.hot * min(1.0, length / self.full_heat_from) ** self.power)
+            hot = max(self.cold, self.hot * math.sqrt(min(1.0, length / self.full_heat_from)))
             count = min(iterations, math.ceil(self.cycle / STEPS_PER_CYCLE))
             yield count, hot * (self.cold / hot) ** self.phase
             self._spent += count
@@ -57,13 +55,25 @@ Stream = TypeVar("Stream", bound=Refinable)
 
 
 def explore_then_refine(
-    driver: Driver, streams: Sequence[Stream], *, share: float = 1.0, record: bool = True
+    driver: Driver,
+    streams: Sequence[Stream],
+    *,
+    exploring: float,
+    rounds: int = 1,
+    share: float = 1.0,
+    record: bool = True,
 ) -> Stream:
-    """Let the streams search on their own, then all from the best plan; return the best stream."""
-    exploring = share * EXPLORING
-    driver.run(streams, share=exploring, record=record)
-    leader = min(streams, key=lambda stream: stream.best_makespan)
-    for stream in streams:
-        stream.refine(leader)
-    driver.run(streams, share=(share - exploring) / (1 - exploring), record=record)
+    """Let the streams search on their own, then in rounds from the best plan; return the best.
+
+    ``exploring`` is the first part's share of this run, and ``share`` the run's of what is left.
+    """
+    spent = share * exploring
+    driver.run(streams, share=spent, record=record)
+    for rounds_left in range(rounds, 0, -1):
+        leader = min(streams, key=lambda stream: stream.best_makespan)
+        for stream in streams:
+            stream.refine(leader)
+        part = (share - spent) / rounds_left
+        driver.run(streams, share=part / (1 - spent), record=record)
+        spent += part
     return min(streams, key=lambda stream: stream.best_makespan)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.auto.depot.balance import balance_teams
-from planners.auto.depot.day import OUT, Day, last_trip, release_empty_trips, settle
+from planners.auto.depot.day import OUT, Day, last_trip, release_empty_trips, settle, wide
 from planners.auto.depot.problem import Problem, Records
 from planners.auto.depot.recreate import can_fly, serve
 from planners.auto.depot.ruin import reconnect, remove_strings
@@ -14,12 +14,16 @@ from planners.auto.depot.score import score, steer_weights
 from planners.kernel import RandomState, below, inner_kernel, lean_kernel, shuffle, uniform
 from scenarios.arrays import Floats, Ints
 
+MOST_REMOVED = 14
 STRANGERS = 24
 CACHED_CUSTOMERS = 300
 STEERING_PERIOD = 50
 JOINED_NEIGHBOURS = 8
 RECONNECTED_STOPS = 40
 """Longer trips are reconnected less often, which keeps the mean cost of an iteration flat."""
+
+# The chances that an iteration does each of these.
+RECONNECTING, TWO_PLACES, SHUNNING_TEAM = 0.1, 0.4, 0.1
 
 CONTROL = np.dtype(
     [
@@ -74,23 +78,18 @@ def anneal(day: Day, problem: Problem, work: Work, iterations: int) -> None:
 @inner_kernel
 def _rebuild(day: Day, problem: Problem, work: Work) -> bool:
     """Take some customers out and put them back. False if that fails."""
-    random, removed, knobs = work.random, work.removed, day.aim[0].knobs
+    random, removed = work.random, work.removed
     seed = _next_seed(problem, work)
     trip, near = day.nodes[day.nodes[seed].trip], problem.neighbours[seed]
-    team, stops = np.int64(day.vehicles[trip.vehicle].team), trip.stops
-    if stops > 2 and uniform(random) * max(1.0, stops / RECONNECTED_STOPS) < knobs[0]:
-        other = np.int64(near[below(random, min(len(near), JOINED_NEIGHBOURS))])
+    team, stops = wide(day.vehicles[trip.vehicle].team), trip.stops
+    if stops > 2 and uniform(random) * max(1.0, stops / RECONNECTED_STOPS) < RECONNECTING:
+        other = wide(near[below(random, min(len(near), JOINED_NEIGHBOURS))])
         if not reconnect(day, problem.visit, seed, other, work.path, random):
             return False
-    goal = 1 + below(random, int(knobs[1]))
-    count, centre = np.int64(0), seed
-    for places_left in range(
-        2
-        if uniform(random) * max(1.0, len(problem.customers) / CACHED_CUSTOMERS) < knobs[2]
-        else 1,
-        0,
-        -1,
-    ):
+    goal = 1 + below(random, MOST_REMOVED)
+    count, centre = wide(0), seed
+    scattered = uniform(random) * max(1.0, len(problem.customers) / CACHED_CUSTOMERS) < TWO_PLACES
+    for places_left in range(2 if scattered else 1, 0, -1):
         part = count + (goal - count + places_left - 1) // places_left
         count = remove_strings(
             day, centre, problem.neighbours[centre], removed, count, part, random
@@ -99,10 +98,10 @@ def _rebuild(day: Day, problem: Problem, work: Work) -> bool:
     release_empty_trips(day)
     _order(removed, count, problem.remoteness, random)
     # Greedy insertion would seldom move a far group to another team, as its first one costs most.
-    shunning = 1 + below(random, count) if uniform(random) < knobs[3] else 0
+    shunning = 1 + below(random, count) if uniform(random) < SHUNNING_TEAM else 0
     for place in range(count):
         shunned = team if place < shunning else OUT
-        if not serve(day, problem, removed[place], np.int64(STRANGERS), shunned, work.path, random):
+        if not serve(day, problem, removed[place], wide(STRANGERS), shunned, work.path, random):
             return False
     return True
 
@@ -141,9 +140,9 @@ def _within_limits(day: Day, problem: Problem, path: Ints) -> bool:
     for entry in range(1, day.changes[0] + 1):
         node = day.changes[entry]
         trip = day.nodes[node]
-        if node < last_trip(day, np.int64(0)) or not trip.stops:
+        if node < last_trip(day, 0) or not trip.stops:
             continue
-        traits, none = day.vehicles[trip.vehicle], np.int64(OUT)
+        traits, none = day.vehicles[trip.vehicle], wide(OUT)
         if trip.parcels > traits.capacity:
             return False
         if traits.flies and trip.stops == 1:
@@ -157,15 +156,8 @@ def _within_limits(day: Day, problem: Problem, path: Ints) -> bool:
 @lean_kernel
 def construct(day: Day, problem: Problem, work: Work, customers: Ints) -> None:
     """Serve those of the customers who are still out and for whom there is a place."""
+    everybody, no_team = len(problem.customers), wide(OUT)
     for customer in customers:
         if day.nodes[customer].trip == OUT:
-            serve(
-                day,
-                problem,
-                customer,
-                len(problem.customers),
-                np.int64(OUT),
-                work.path,
-                work.random,
-            )
-    settle(day, np.bool_(True))
+            serve(day, problem, customer, everybody, no_team, work.path, work.random)
+    settle(day, True)

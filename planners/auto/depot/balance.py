@@ -1,8 +1,6 @@
 """Evening out the work within a team, by trading whole trips."""
 
-import numpy as np
-
-from planners.auto.depot.day import Day, hand_over, last_trip
+from planners.auto.depot.day import Day, hand_over, last_trip, wide
 from planners.kernel import inner_kernel
 
 TRIPS_LOOKED_AT = 10
@@ -37,10 +35,10 @@ def _trade(day: Day, vehicle: int, partner: int, gap: float) -> None:
             after = after_giving if other == other_head else after_giving + 2 * nodes[other].time
             if abs(after) < left:
                 given, taken, left = own, other, abs(after)
-            other = np.int64(nodes[other].later)
+            other = wide(nodes[other].later)
             if other == other_head:
                 break
-        own = np.int64(nodes[own].later)
+        own = wide(nodes[own].later)
         if own == own_head:
             break
     if given != own_head:

@@ -5,7 +5,8 @@ A trip is a ring of its own node and its customers. A vehicle's trips are a seco
 its last trip, which stays empty if the vehicle has none apart, and holds the vehicle's totals.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from scenarios.arrays import Floats, Ints
 
 OUT = -1
 
+wide = cast(Callable[[Any], int], np.int64)
+"""Gives a narrow field or a constant the type of other numbers, so a kernel is compiled once."""
+
+# Links are unsigned, which spares each look-up the test for a negative index.
 NODE = np.dtype(
     [
         ("before", np.uint32),
@@ -42,7 +47,6 @@ AIM = np.dtype(
         ("target", np.float64),  # The makespan to beat.
         ("per_target", np.float64),
         ("penalty", np.float64),
-        ("knobs", np.float64, (12,)),
     ]
 )
 
@@ -82,7 +86,7 @@ def empty_day(problem: Problem) -> Day:
 
 @inner_kernel
 def last_trip(day: Day, vehicle: int) -> int:
-    return int(np.int64(np.uint32(day.legs.shape[1] + vehicle)))
+    return wide(np.uint32(day.legs.shape[1] + vehicle))
 
 
 @inner_kernel
@@ -128,8 +132,8 @@ def detour(day: Day, vehicle: int, before: int, customer: int) -> float:
 def put_in(day: Day, customer: int, before: int, visit: float) -> None:
     """Serve the customer next after the node ``before``."""
     nodes = day.nodes
-    after, trip = np.int64(nodes[before].after), nodes[before].trip
-    vehicle = np.int64(nodes[trip].vehicle)
+    after, trip = wide(nodes[before].after), nodes[before].trip
+    vehicle = wide(nodes[trip].vehicle)
     note_change(day, customer)
     note_change(day, before)
     note_change(day, after)
@@ -146,8 +150,8 @@ def put_in(day: Day, customer: int, before: int, visit: float) -> None:
 def take_out(day: Day, customer: int) -> None:
     """Leave the customer unserved. An emptied trip stays until ``release_empty_trips``."""
     nodes = day.nodes
-    before, after = np.int64(nodes[customer].before), np.int64(nodes[customer].after)
-    vehicle = np.int64(nodes[nodes[customer].trip].vehicle)
+    before, after = wide(nodes[customer].before), wide(nodes[customer].after)
+    vehicle = wide(nodes[nodes[customer].trip].vehicle)
     note_change(day, customer)
     note_change(day, before)
     note_change(day, after)
@@ -160,9 +164,9 @@ def take_out(day: Day, customer: int) -> None:
 
 @inner_kernel
 def _account(day: Day, customer: int, seconds: float, stops: int) -> None:
-    number = np.int64(day.nodes[customer].trip)
+    number = wide(day.nodes[customer].trip)
     trip = day.nodes[number]
-    head = last_trip(day, np.int64(trip.vehicle))
+    head = last_trip(day, wide(trip.vehicle))
     note_change(day, number)
     note_change(day, head)
     day.nodes[head].trips += (trip.stops + stops > 0) - (trip.stops > 0)
@@ -177,14 +181,14 @@ def hand_over(day: Day, trip: int, vehicle: int) -> None:
     """Give a trip to a vehicle; the number after the last vehicle's stands for the unused ones."""
     nodes = day.nodes
     moved, head = nodes[trip], last_trip(day, vehicle)
-    old_head = last_trip(day, np.int64(moved.vehicle))
+    old_head = last_trip(day, wide(moved.vehicle))
     note_change(day, trip)
     note_change(day, head)
     note_change(day, old_head)
-    note_change(day, np.int64(moved.earlier))
-    note_change(day, np.int64(moved.later))
+    note_change(day, wide(moved.earlier))
+    note_change(day, wide(moved.later))
     nodes[moved.earlier].later, nodes[moved.later].earlier = moved.later, moved.earlier
-    note_change(day, np.int64(nodes[head].later))
+    note_change(day, wide(nodes[head].later))
     moved.vehicle, moved.earlier, moved.later = vehicle, head, nodes[head].later
     nodes[moved.later].earlier = nodes[head].later = trip
     if moved.stops:
@@ -197,7 +201,7 @@ def hand_over(day: Day, trip: int, vehicle: int) -> None:
 @inner_kernel
 def open_trip(day: Day, vehicle: int) -> int:
     """Give the vehicle a further, empty trip."""
-    trip = np.int64(day.nodes[last_trip(day, len(day.vehicles))].later)
+    trip = wide(day.nodes[last_trip(day, len(day.vehicles))].later)
     hand_over(day, trip, vehicle)
     day.nodes[trip].site = day.nodes[trip].goal = day.vehicles[vehicle].depot
     day.nodes[trip].time, day.nodes[trip].leg = 0.0, -day.vehicles[vehicle].turnaround

@@ -34,7 +34,7 @@ class LoneRoute:
         self._times = scenario.roads.times(vehicle.fleet)
         self._service = float(scenario.service_times(vehicle.fleet)[customers].sum())
         self._tour, self._random, self._rng = new_tour(len(customers)), random_state(rng), rng
-        self._restarts = 0
+        self._restarts = self._fruitless = 0
         self.best_makespan = math.inf
         path = np.array([vehicle.depot, *customers, vehicle.end])
         nearest_neighbour_order(self._times, path, len(path))

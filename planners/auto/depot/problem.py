@@ -39,8 +39,9 @@ VEHICLE = np.dtype(
         ("pause", np.float64),  # The part of the turnaround that the last trip is spared.
         ("charge_time", np.float64),
         ("batteries", np.float64),  # Its own, and its share of the spares.
-        ("wall", np.float64),
-        ("weight", np.float64),  # Of its strain; each stream steers its own.
+        # Each stream steers its own weights.
+        ("weight", np.float64),
+        ("penalty_weight", np.float64),
     ],
     align=True,
 )
@@ -112,7 +113,7 @@ def _describe(members: Records, scenario: Scenario, vehicle: Vehicle) -> None:
     members["has_last_trip"] = not repeats or vehicle.end != vehicle.depot
     members["capacity"] = capacity
     members["max_payload"] = np.inf if fleet.max_payload is None else fleet.max_payload * (1 + 1e-9)
-    members["wall"] = members["pace"] = members["batteries"] = members["weight"] = 1.0
+    members["pace"] = members["batteries"] = members["weight"] = members["penalty_weight"] = 1.0
     members["turnaround"] = members["pause"] = fleet.reload_time
     if fleet.is_drone:
         assert fleet.speed is not None

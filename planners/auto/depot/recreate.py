@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.auto.depot.day import OUT, Day, detour, last_trip, open_trip, put_in, trip_path
+from planners.auto.depot.day import OUT, Day, detour, last_trip, open_trip, put_in, trip_path, wide
 from planners.auto.depot.problem import Problem
 from planners.auto.depot.score import added_strain
 from planners.flight import FULL_BATTERY, FlightModel, fly
@@ -13,6 +13,7 @@ from scenarios.arrays import Ints
 
 BLINK = 0.02
 """The chance of overlooking a place, so that the same customers can go back in other ways."""
+ENOUGH_NEIGHBOURS = 10
 FEW_NEIGHBOURS = 3
 SHUNNING = 20.0
 NEW_TRIP = -1
@@ -43,25 +44,24 @@ def serve(
     nodes, vehicles, near = day.nodes, day.vehicles, problem.neighbours[customer]
     best = _idlest_offer(day, problem, customer, shunned_team)
     found, stranger = 0, below(random, len(problem.customers))
-    enough = int(day.aim[0].knobs[4])
     for rank in range(len(near) + strangers):
-        if found >= enough or (rank == len(near) and found >= FEW_NEIGHBOURS):
+        if found >= ENOUGH_NEIGHBOURS or (rank == len(near) and found >= FEW_NEIGHBOURS):
             break
         if rank < len(near):
-            node = np.int64(near[rank])
+            node = wide(near[rank])
         else:
             stranger = (stranger if stranger else len(problem.customers)) - 1
             node = problem.customers[stranger]
-        trip = np.int64(nodes[node].trip)
+        trip = wide(nodes[node].trip)
         if trip < 0:
             continue
-        vehicle = np.int64(nodes[trip].vehicle)
+        vehicle = wide(nodes[trip].vehicle)
         traits = vehicles[vehicle]
         visit = problem.visit[customer, traits.team]
         if nodes[trip].parcels + nodes[customer].parcels > traits.capacity or visit == np.inf:
             continue
         found += rank < len(near)
-        one, other = node, np.int64(nodes[node].before)
+        one, other = node, wide(nodes[node].before)
         quicker, slower = detour(day, vehicle, one, customer), detour(day, vehicle, other, customer)
         if slower < quicker:
             one, other, quicker, slower = other, one, slower, quicker
@@ -86,7 +86,7 @@ def serve(
 @inner_kernel
 def _idlest_offer(day: Day, problem: Problem, customer: int, shunned_team: int) -> Offer:
     """The best that a team's idlest vehicle can do by a further trip, or at an end of its route."""
-    nodes, best = day.nodes, Offer(np.inf, np.int64(OUT), np.int64(NEW_TRIP))
+    nodes, best = day.nodes, Offer(np.inf, wide(OUT), wide(NEW_TRIP))
     first = 0
     for team in range(problem.visit.shape[1]):
         members = range(first, first + day.vehicles[first].team_size)
@@ -102,7 +102,7 @@ def _idlest_offer(day: Day, problem: Problem, customer: int, shunned_team: int) 
             traits.has_last_trip
             and nodes[head].parcels + nodes[customer].parcels <= traits.capacity
         ):
-            for end in (head, np.int64(nodes[head].before)):
+            for end in (head, wide(nodes[head].before)):
                 there = problem.visit[customer, team] + detour(day, vehicle, end, customer)
                 if there < seconds:
                     seconds, before = there, end
@@ -125,4 +125,4 @@ def can_fly(
         payload += flights.weight[path[place]]
     if payload > traits.max_payload:
         return False
-    return fly(flights, np.int64(traits.fleet), path, count)[1] <= FULL_BATTERY
+    return fly(flights, wide(traits.fleet), path, count)[1] <= FULL_BATTERY

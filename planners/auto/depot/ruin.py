@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planners.auto.depot.day import OUT, Day, put_in, take_out
+from planners.auto.depot.day import OUT, Day, put_in, take_out, wide
 from planners.kernel import RandomState, below, inner_kernel, uniform
 from scenarios.arrays import Floats, Ints
 
@@ -71,7 +71,7 @@ def reconnect(
     if nodes[other].trip == OUT:
         return False
     forwards = uniform(random) < 0.5
-    own = _follow(day, one, forwards, other, stretch, np.int64(0))
+    own = _follow(day, one, forwards, other, stretch, wide(0))
     if nodes[one].trip == nodes[other].trip:
         if own < 2 or stretch[own - 1] != other:
             return False
@@ -80,12 +80,12 @@ def reconnect(
             put_in(
                 day,
                 stretch[place],
-                other if forwards else np.int64(nodes[other].before),
+                other if forwards else wide(nodes[other].before),
                 nodes[stretch[place]].time,
             )
         return True
     other_forwards = uniform(random) < 0.5
-    anchor = np.int64(nodes[other].before if other_forwards else nodes[other].after)
+    anchor = wide(nodes[other].before if other_forwards else nodes[other].after)
     both = _follow(day, anchor, other_forwards, one, stretch, own)
     for place in range(both):
         take_out(day, stretch[place])
@@ -94,7 +94,7 @@ def reconnect(
         seconds = visit[stretch[place], day.vehicles[nodes[nodes[start].trip].vehicle].team]
         if seconds == np.inf:
             return False
-        put_in(day, stretch[place], start if onwards else np.int64(nodes[start].before), seconds)
+        put_in(day, stretch[place], start if onwards else wide(nodes[start].before), seconds)
     return True
 
 

@@ -10,6 +10,8 @@ import math
 from planners.auto.depot.day import Day, last_trip
 from planners.kernel import inner_kernel, lean_kernel
 
+PENALTY_FROM = 0.995
+"""Of the target. Just below it, so that a tie with the best plan is no place to rest."""
 STEERING = 0.03
 STEERING_BAND = 0.03
 LIGHTEST = 0.01
@@ -34,13 +36,8 @@ def strain(day: Day, vehicle: int, finish: float) -> float:
     aim, traits = day.aim[0], day.vehicles[vehicle]
     share = finish * aim.per_target
     fourth = (share * share) * (share * share)
-    return float(
-        aim.target
-        * (
-            traits.weight * fourth * fourth / 8
-            + traits.wall * aim.penalty * max(0.0, share - aim.knobs[5])
-        )
-    )
+    excess = max(0.0, share - PENALTY_FROM) * traits.penalty_weight
+    return float(aim.target * (traits.weight * fourth * fourth / 8 + aim.penalty * excess))
 
 
 @inner_kernel
@@ -70,10 +67,10 @@ def steer_weights(day: Day, makespan: float) -> None:
         done = 0.0
         for member in range(first, first + vehicles[first].team_size):
             done = max(done, finish(day, member, 0.0, 0))
-        early = min(1.0, (1 - done / makespan) / day.aim[0].knobs[7])
-        vehicles[first].weight *= math.exp(-day.aim[0].knobs[6] * early)
+        early = min(1.0, (1 - done / makespan) / STEERING_BAND)
+        vehicles[first].weight *= math.exp(-STEERING * early)
         heaviest = max(heaviest, vehicles[first].weight)
     for vehicle in range(len(vehicles) - 1, -1, -1):
         weight = vehicles[vehicles[vehicle].first_in_team].weight
         vehicles[vehicle].weight = max(LIGHTEST, weight / heaviest)
-        vehicles[vehicle].wall = vehicles[vehicle].weight ** day.aim[0].knobs[8]
+        vehicles[vehicle].penalty_weight = math.sqrt(vehicles[vehicle].weight)

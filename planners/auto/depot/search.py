@@ -16,6 +16,7 @@ from planners.protocol import Solution
 from scenarios.model import Scenario, Vehicle
 
 GROUND_SHARE = 0.15
+EXPLORING = 0.8
 
 Searched = TypeVar("Searched", LoneRoute, "_Timed")
 
@@ -73,7 +74,9 @@ def _run(
     start = streams[0].result()
     if start.left_out and not scenario.carried_drones:
         return start
-    return explore_then_refine(driver, streams, share=share, record=not start.left_out).result()
+    whole = not start.left_out
+    best = explore_then_refine(driver, streams, exploring=EXPLORING, share=share, record=whole)
+    return best.result()
 
 
 class _Timed:

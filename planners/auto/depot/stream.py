@@ -13,29 +13,13 @@ from planners.kernel import lean_kernel, random_state
 from planners.tour import improve_path, new_tour
 from scenarios.arrays import Ints
 
-K = dict(
-    hot=5,
-    power=0.5,
-    gamma=0.5,
-    trace=0,
-    near=10,
-    off=0.005,
-    steer=0.03,
-    band=0.03,
-    pen0=0,
-    cold=0.1,
-    cycle=2000,
-    penalty=1,
-    reconnect=0.1,
-    goal=14,
-    two=0.4,
-    shun=0.1,
-    polish=50,
-    warm=0.5,
-    share=0.8,
-    kicks=0.5,
-    full=1000,
-)
+# Heats are in mean seconds per customer. Full heat lets whole clusters change hands.
+HOT, WARM, COLD = 5.0, 0.5, 0.1
+SHORTEST_CYCLE = 600
+"""Iterations per customer. A cycle has two for each pair of customers, if that is more."""
+POLISHING_PERIOD = 30
+"""Iterations per customer."""
+KICKS_PER_STOP = 0.3
 POLISHED_STOPS = 12
 FINEST_GRAIN = 0.02
 
@@ -58,17 +42,6 @@ class Stream:
         )
         self._control = self._work.control[0]
         self._aim = self.day.aim[0]
-        self._aim["knobs"][:9] = (
-            K["reconnect"],
-            K["goal"],
-            K["two"],
-            K["shun"],
-            K["near"],
-            1 - K["off"],
-            K["steer"],
-            K["band"],
-            K["gamma"],
-        )
         self._tour = new_tour(len(problem.customers))
         self._unpolished = 0
         self._control["best_makespan"] = math.inf
@@ -77,7 +50,7 @@ class Stream:
         else:
             self.day.nodes[:] = self.day.kept[:] = start
         self._note_best()
-        self._cooling = self._new_cooling(K["hot"])
+        self._cooling = self._new_cooling(HOT)
 
     @property
     def best_makespan(self) -> float:
@@ -94,22 +67,14 @@ class Stream:
         cooling, control = self._cooling, self._control
         for count, heat in cooling.steps(iterations, progress):
             if cooling.starting:
-                self._aim_at(score(self.day)[1])
+                self._aim_at(max(score(self.day)[1], self.best_makespan))
             weights = self.day.vehicles["weight"].sum()
             control["temperature"] = heat * self._aim["target"] * weights / customers
-            self._aim["penalty"] = K["pen0"] + K["penalty"] * cooling.phase
+            self._aim["penalty"] = cooling.phase
             anneal(self.day, self.problem, self._work, count)
             self._unpolished += count
-            if K["trace"] and np.random.random() < K["trace"]:
-                v = self.day.vehicles
-                n = len(self.problem.parcels)
-                print(
-                    f"{cooling.phase:.2f} T{control['temperature']:.3f} best {self.best_makespan:.1f}",
-                    v["weight"][[0, -1]].round(3),
-                    self.day.nodes["busy"][n : n + len(v)].round(1),
-                )
-            if self._unpolished >= K["polish"] * customers:
-                self._polish(K["kicks"])
+            if self._unpolished >= POLISHING_PERIOD * customers:
+                self._polish(KICKS_PER_STOP)
         return True
 
     def fork(self, rng: np.random.Generator) -> "Stream":
@@ -119,7 +84,7 @@ class Stream:
     def refine(self, nodes: Records) -> None:
         """Go on from this plan in the next run, at temperatures that keep its outline."""
         self.day.nodes[:] = self.day.kept[:] = nodes
-        self._cooling = self._new_cooling(K["warm"])
+        self._cooling = self._new_cooling(WARM)
 
     def _aim_at(self, target: float) -> None:
         self._aim["target"], self._aim["per_target"] = target, 1 / target
@@ -136,8 +101,9 @@ class Stream:
         self._polish(0)
 
     def _new_cooling(self, hot: float) -> Cooling:
-        cycle = K["cycle"] * len(self.problem.customers)
-        return Cooling(hot, K["cold"] * self._grain(), cycle, K["full"] / K["cycle"], K["power"])
+        count = len(self.problem.customers)
+        cycle = max(SHORTEST_CYCLE, 2 * count)
+        return Cooling(hot, COLD * self._grain(), cycle * count, SHORTEST_CYCLE / cycle)
 
     def _grain(self) -> float:
         """The way to a near neighbour, as a share of the mean time that a customer takes.
@@ -177,4 +143,4 @@ def _reorder(day: Day, trip: int, path: Ints, count: int) -> None:
     for place in range(count - 2, 0, -1):
         take_out(day, path[place])
         put_in(day, path[place], trip, day.nodes[path[place]].time)
-    settle(day, np.bool_(True))
+    settle(day, True)

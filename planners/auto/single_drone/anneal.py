@@ -17,7 +17,7 @@ from planners.auto.single_drone.sequence import (
     copy_stage,
     time_stage,
 )
-from planners.kernel import RandomState, lean_kernel, uniform
+from planners.kernel import RandomState, below, inner_kernel, lean_kernel, uniform
 from scenarios.arrays import Floats, Ints
 
 MOVES_PER_ITERATION = 20
@@ -26,6 +26,9 @@ FULL_SPAN = 40
 """Moves over more places are tried less often, which keeps their mean cost flat."""
 NEARBY = 4
 LONGEST_STRING = 8
+OVERRUN_PRICE = 0.5
+"""It is divided by the relief, and so rises as that falls."""
+LEAST_RELIEF = 0.005
 
 STRING, BLOCK, TRADE, REVERSE, RECAST, MOVE_MEETING, SWAP_VEHICLES, BARE = range(8)
 MOVE_DECK = np.repeat(np.arange(8), (10, 2, 4, 5, 3, 3, 1, 2))
@@ -55,11 +58,21 @@ class State(NamedTuple):
 
 
 @lean_kernel
-def anneal(problem: Problem, state: State, iterations: int, temperature: float) -> None:
+def anneal(
+    problem: Problem, state: State, focus: Ints, iterations: int, temperature: float, relief: float
+) -> None:
+    """Try moves round the customers in focus. With ``relief``, only the end may be a best."""
     day, trial, random, control = state.day, state.trial, state.random, state.control[0]
+    exact = not relief and _retime(problem, state, 0.0, np.inf) < np.inf
+    if not exact:
+        _retime(problem, state, relief, OVERRUN_PRICE / max(relief, LEAST_RELIEF))
     for _ in range(iterations * MOVES_PER_ITERATION):
         final = control.final
-        one = 1 + int(uniform(random) * (final - 1))
+        one = state.place[focus[below(random, len(focus))]]
+        while one + 1 < final and day.role[one + 1] == BARE_MEETING and uniform(random) < 0.5:
+            one += 1
+        if one > 1 and day.role[one - 1] == BARE_MEETING and uniform(random) < 0.3:
+            one -= 1
         near = problem.neighbours[day.site[one]]
         neighbour = near[int(uniform(random) * uniform(random) ** 0.5 * len(near))]
         other = state.place[neighbour]
@@ -69,14 +82,14 @@ def anneal(problem: Problem, state: State, iterations: int, temperature: float) 
             other = final
         if uniform(random) * abs(one - other) > FULL_SPAN:
             continue
-        move = MOVE_DECK[int(uniform(random) * len(MOVE_DECK))]
+        move = MOVE_DECK[below(random, len(MOVE_DECK))]
         if move == BARE:
             first, last, growth = _toggle_bare_meeting(problem, state, one, neighbour)
         else:
             (first, last), growth = _propose(trial, move, one, other, final, random), 0
         if first > last:
             continue
-        start, end = next_meeting(day, first, np.int64(-1)), next_meeting(day, last, np.int64(1))
+        start, end = next_meeting(day, first, -1), next_meeting(day, last, 1)
         change = 0.0
         for place in range(start + 1, end + 1):
             change -= state.seconds[place]
@@ -85,16 +98,29 @@ def anneal(problem: Problem, state: State, iterations: int, temperature: float) 
             reached, seconds = time_stage(problem, trial, reached, final + growth)
             change += seconds
         if change < 20 * temperature and change <= -temperature * math.log(1 - uniform(random)):
-            if change > 0:
-                keep_if_best(state)
-            commit(problem, state, start, end, growth)
+            if change > 0 and exact:
+                _keep_if_best(state)
+            _commit(problem, state, start, end, growth)
             control.makespan += change
         else:
             _copy(day, trial, start, end + 1)
-    keep_if_best(state)
+    _retime(problem, state, 0.0, np.inf)
+    _keep_if_best(state)
 
 
 @lean_kernel
+def _retime(problem: Problem, state: State, relief: float, overrun: float) -> float:
+    """Time the whole day anew on these terms, and return its makespan."""
+    control = state.control[0]
+    problem.limits[0].relief, problem.limits[0].overrun = relief, overrun
+    _commit(problem, state, 0, control.final, 0)
+    control.makespan = 0.0
+    for place in range(1, control.final + 1):
+        control.makespan += state.seconds[place]
+    return float(control.makespan)
+
+
+@inner_kernel
 def _propose(
     day: Sequence, move: int, one: int, other: int, final: int, random: RandomState
 ) -> tuple[int, int]:
@@ -108,12 +134,12 @@ def _propose(
             recast(day, place, random_role(random))
         return one, last
     if move in (MOVE_MEETING, SWAP_VEHICLES):
-        inside = min(max(next_meeting(day, one, np.int64(1 if heads else -1)), 1), final - 1)
+        inside = min(max(next_meeting(day, one, 1 if heads else -1), 1), final - 1)
         if move == SWAP_VEHICLES:
             moves.swap_vehicles(day, min(one, inside), max(one, inside))
         else:
-            recast(day, inside, np.int64(uniform(random) < 0.5))
-            recast(day, one, np.int64(MEETING))
+            recast(day, inside, int(uniform(random) < 0.5))
+            recast(day, one, MEETING)
         return min(one, inside), max(one, inside)
     if other == one:
         return one, one - 1
@@ -140,7 +166,7 @@ def _propose(
     return min(far, beside), max(far, beside)
 
 
-@lean_kernel
+@inner_kernel
 def _toggle_bare_meeting(
     problem: Problem, state: State, one: int, neighbour: int
 ) -> tuple[int, int, int]:
@@ -148,7 +174,7 @@ def _toggle_bare_meeting(
     day, trial, random, limits = state.day, state.trial, state.random, problem.limits[0]
     final = state.control[0].final
     last = min(one + 1, final - 1)
-    end = next_meeting(day, last, np.int64(1))
+    end = next_meeting(day, last, 1)
     if day.role[one] == BARE_MEETING:
         first = max(one - 1, 1)
         recast(trial, first if uniform(random) < 0.5 else last, random_role(random))
@@ -157,15 +183,15 @@ def _toggle_bare_meeting(
     if final + 3 >= len(day.site) or not (limits.loops or limits.revisits):
         return one, one - 1, 0
     if not limits.revisits or uniform(random) < 0.3:
-        neighbour = day.site[next_meeting(day, one, np.int64(-1))]
+        neighbour = day.site[next_meeting(day, one, -1)]
     trial.site[end + 1], trial.role[end + 1] = neighbour, BARE_MEETING
     trial.role[one] = DRONE if uniform(random) < 0.7 else trial.role[one]
     moves.shift(trial, end + 1, one + int(not limits.revisits or uniform(random) < 0.7))
     return one, last, 1
 
 
-@lean_kernel
-def commit(problem: Problem, state: State, start: int, end: int, growth: int) -> None:
+@inner_kernel
+def _commit(problem: Problem, state: State, start: int, end: int, growth: int) -> None:
     """Take over the trial's stages in place of those from ``start`` to ``end``."""
     day, trial, control = state.day, state.trial, state.control[0]
     changed = control.final + growth if growth else end
@@ -188,15 +214,15 @@ def commit(problem: Problem, state: State, start: int, end: int, growth: int) ->
             state.place[day.site[place]] = place
 
 
-@lean_kernel
-def keep_if_best(state: State) -> None:
+@inner_kernel
+def _keep_if_best(state: State) -> None:
     control = state.control[0]
     if control.makespan < control.best_makespan * (1 - 1e-10):
         control.best_makespan, control.best_final = control.makespan, control.final
-        _copy(state.day, state.best, np.int64(0), control.final)
+        _copy(state.day, state.best, 0, control.final)
 
 
-@lean_kernel
+@inner_kernel
 def _copy(source: Sequence, copy: Sequence, first: int, last: int) -> None:
     for place in range(first, last + 1):
         copy.site[place], copy.role[place] = source.site[place], source.role[place]

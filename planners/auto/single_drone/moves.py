@@ -1,31 +1,29 @@
 """Changes to a sequence. Each keeps between the places that it is given, and may break rules."""
 
-import numpy as np
-
 from planners.auto.single_drone.sequence import BARE_MEETING, DRONE, MEETING, TRUCK, Sequence
-from planners.kernel import RandomState, lean_kernel, uniform
+from planners.kernel import RandomState, inner_kernel, uniform
 
 ANY_ROLE = -1
 
 
-@lean_kernel
+@inner_kernel
 def recast(day: Sequence, place: int, role: int) -> None:
     if day.role[place] != BARE_MEETING:
         day.role[place] = role
 
 
-@lean_kernel
+@inner_kernel
 def random_role(random: RandomState) -> int:
     return int(uniform(random) * (MEETING + 1))
 
 
-@lean_kernel
+@inner_kernel
 def exchange(day: Sequence, one: int, other: int) -> None:
     day.site[one], day.site[other] = day.site[other], day.site[one]
     day.role[one], day.role[other] = day.role[other], day.role[one]
 
 
-@lean_kernel
+@inner_kernel
 def trade_places(day: Sequence, one: int, other: int) -> None:
     """Each of two sites takes the other's place and role."""
     role, other_role = day.role[one], day.role[other]
@@ -34,7 +32,7 @@ def trade_places(day: Sequence, one: int, other: int) -> None:
         day.role[one], day.role[other] = role, other_role
 
 
-@lean_kernel
+@inner_kernel
 def shift(day: Sequence, source: int, goal: int) -> None:
     """Move one entry to a place; those between close up."""
     site, role = day.site[source], day.role[source]
@@ -44,7 +42,7 @@ def shift(day: Sequence, source: int, goal: int) -> None:
     day.site[goal], day.role[goal] = site, role
 
 
-@lean_kernel
+@inner_kernel
 def reverse(day: Sequence, first: int, last: int, role: int) -> None:
     """Reverse the entries that have this role, or all of them."""
     while first < last:
@@ -57,7 +55,7 @@ def reverse(day: Sequence, first: int, last: int, role: int) -> None:
             first, last = first + 1, last - 1
 
 
-@lean_kernel
+@inner_kernel
 def move_string(day: Sequence, source: int, goal: int, far: int, role: int, turned: bool) -> None:
     """Move an entry to ``goal`` in a new role, with those like it as far as the place ``far``.
 
@@ -71,22 +69,21 @@ def move_string(day: Sequence, source: int, goal: int, far: int, role: int, turn
             goal -= 0 if turned else step
 
 
-@lean_kernel
+@inner_kernel
 def move_block(day: Sequence, source: int, goal: int, far: int, turned: bool) -> None:
     """As ``move_string``, but for all entries from ``source`` to ``far``, in their own roles."""
     length, low, high = abs(far - source), min(far, goal), max(far, goal)
-    every = np.int64(ANY_ROLE)
-    reverse(day, low, high, every)
+    reverse(day, low, high, ANY_ROLE)
     if goal > source:
-        reverse(day, low, high - length - 1, every)
+        reverse(day, low, high - length - 1, ANY_ROLE)
         low = high - length
     else:
-        reverse(day, low + length + 1, high, every)
+        reverse(day, low + length + 1, high, ANY_ROLE)
     if not turned:
-        reverse(day, low, low + length, every)
+        reverse(day, low, low + length, ANY_ROLE)
 
 
-@lean_kernel
+@inner_kernel
 def swap_vehicles(day: Sequence, first: int, last: int) -> None:
     """Give the truck's sites to the drone, and the drone's to the truck."""
     for place in range(first, last + 1):
@@ -94,7 +91,7 @@ def swap_vehicles(day: Sequence, first: int, last: int) -> None:
             day.role[place] = TRUCK + DRONE - day.role[place]
 
 
-@lean_kernel
+@inner_kernel
 def next_meeting(day: Sequence, place: int, step: int) -> int:
     """The nearest meeting beyond a place, in the direction of ``step``."""
     place += step

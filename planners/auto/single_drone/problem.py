@@ -21,6 +21,9 @@ LIMITS = np.dtype(
         ("endurance", np.float64),
         ("capacity", np.float64),
         ("max_payload", np.float64),
+        # Each stream sets these two in a copy of its own.
+        ("relief", np.float64),  # The share of a wait for the other vehicle that is forgiven.
+        ("overrun", np.float64),  # The price of a second in the air beyond the endurance.
         ("hovers", np.bool_),
         ("lands_alone", np.bool_),
         ("loops", np.bool_),
@@ -81,6 +84,8 @@ def build_problem(scenario: Scenario) -> Problem:
         np.inf if drone.endurance is None else drone.endurance * FULL_BATTERY,
         np.inf if drone.parcel_limit is None else drone.parcel_limit,
         np.inf if drone.max_payload is None else drone.max_payload * (1 + 1e-9),
+        0.0,
+        np.inf,
         rules.wait_in_air,
         rules.land_at_depot,
         rules.return_to_launch,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.auto.single_drone.problem import PARCELS, SECONDS, WEIGHT, Problem
-from planners.kernel import lean_kernel
+from planners.kernel import inner_kernel
 from planners.plan_builder import PlanBuilder
 from scenarios.arrays import Ints
 from scenarios.model import Scenario
@@ -24,9 +24,12 @@ class Sequence(NamedTuple):
     role: Ints
 
 
-@lean_kernel
+@inner_kernel
 def time_stage(problem: Problem, day: Sequence, start: int, final: int) -> tuple[int, float]:
-    """Where the stage from ``start`` ends, and its seconds: infinite if it breaks a rule."""
+    """Where the stage from ``start`` ends, and its seconds: infinite if it breaks a rule.
+
+    While the search is hot, waits count in part and the endurance may be overrun at a price.
+    """
     limits = problem.limits[0]
     truck_at = drone_at = day.site[start]
     driving = distance = dropping = parcels = payload = 0.0
@@ -57,12 +60,15 @@ def time_stage(problem: Problem, day: Sequence, start: int, final: int) -> tuple
     flying = (distance + problem.air[drone_at, site]) * limits.pace + dropping + limits.hop
     alone = end == final and limits.lands_alone
     airborne = max(flying, driving) if limits.hovers and not alone else flying
-    if airborne > limits.endurance or parcels > limits.capacity or payload > limits.max_payload:
+    if parcels > limits.capacity or payload > limits.max_payload or flying + driving == np.inf:
         return end, np.inf
-    return end, limits.launch_time + max(flying, driving) + (0.0 if alone else limits.recovery_time)
+    seconds = limits.launch_time + max(flying, driving) - limits.relief * abs(flying - driving)
+    if airborne > limits.endurance:
+        seconds += (airborne - limits.endurance) * limits.overrun
+    return end, seconds + (0.0 if alone else limits.recovery_time)
 
 
-@lean_kernel
+@inner_kernel
 def copy_stage(problem: Problem, source: Sequence, copy: Sequence, start: int, end: int) -> None:
     """Copy a stage with the truck's and the drone's sites merged by their times of arrival.
 

@@ -1,7 +1,10 @@
+import numpy as np
 import pytest
 
 from planners.auto import depot
 from planners.auto.bounds import lower_bound
+from planners.auto.depot.problem import build_problem
+from planners.auto.depot.stream import Stream
 from planners.driver import Driver
 from planners.ground_only import GroundOnly
 from planners.protocol import NoPlanError
@@ -69,6 +72,22 @@ def test_a_long_single_route_is_left_to_the_tour_optimizer():
     assert solve(day, iterations=20_000).predicted_makespan == pytest.approx(400 + 399)
 
 
+def test_the_search_takes_aim_though_a_timed_run_begins_after_zero():
+    # Twelve round trips of 10 to 21 seconds share out evenly.
+    points = {"depot": (0, 0)} | {f"c{n}": (n, 0) for n in range(10, 22)}
+    day = scenario(points, drone(count=3))
+    stream = Stream(build_problem(day, day.depot_drones), np.random.default_rng(0))
+    stream.advance(2000, progress=0.001)
+    assert stream.day.aim[0]["target"] == stream.best_makespan == pytest.approx(62)
+
+
+def test_a_lone_truck_ends_its_search_early():
+    points = {"depot": (0, 0), "a": (0, 1), "b": (1, 0), "c": (1, 1)}
+    with Driver(iterations=100_000) as driver:
+        assert GroundOnly().solve(scenario(points, truck()), driver).predicted_makespan == 4
+    assert driver.iterations_done < 50_000
+
+
 def test_the_seed_alone_decides_the_plan():
     day = depot_day(3, 40)
     assert solve(day, workers=1).plan == solve(day, workers=2).plan
@@ -100,6 +119,12 @@ def test_a_customer_whom_nothing_can_serve_is_explained(columns, keys, reason):
     day = scenario({"depot": (0, 0), "near": (1, 0), "far": (3, 4, columns)}, drone(**keys))
     with pytest.raises(NoPlanError, match=f"'far': .*{reason}"):
         solve(day)
+
+
+def test_a_customer_beyond_a_multi_drop_battery_is_named():
+    points = {"depot": (0, 0), "a": (1, 0), "b": (0, 1), "far": (30, 40, {"served_by": "drone"})}
+    with pytest.raises(NoPlanError, match="'far'"):
+        solve(scenario(points, truck(), drone(capacity=2, endurance=9)))
 
 
 def test_customers_for_carried_drones_are_left_out_and_nothing_is_recorded():
