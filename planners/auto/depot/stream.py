@@ -31,7 +31,7 @@ class Stream:
         self, problem: Problem, rng: np.random.Generator, start: Records | None = None
     ) -> None:
         self.day = empty_day(problem)
-        self.problem = problem
+        self.problem, self._rng = problem, rng
         scratch = len(problem.customers) + 3
         self._work = Work(
             control=np.zeros(1, CONTROL),
@@ -46,7 +46,7 @@ class Stream:
         self._unpolished = 0
         self._control["best_makespan"] = math.inf
         if start is None:
-            self._construct(rng)
+            self._construct()
         else:
             self.day.nodes[:] = self.day.kept[:] = start
         self._note_best()
@@ -67,6 +67,8 @@ class Stream:
         cooling, control = self._cooling, self._control
         for count, heat in cooling.steps(iterations, progress):
             if cooling.starting:
+                if cooling.cycles_done and cooling.hot == HOT:
+                    self._start_afresh()
                 self._aim_at(max(score(self.day)[1], self.best_makespan))
             weights = self.day.vehicles["weight"].sum()
             control["temperature"] = heat * self._aim["target"] * weights / customers
@@ -86,14 +88,25 @@ class Stream:
         self.day.nodes[:] = self.day.kept[:] = nodes
         self._cooling = self._new_cooling(WARM)
 
+    def _start_afresh(self) -> None:
+        """Build a new plan, since even full heat leaves a far cluster with the team that has it."""
+        day, problem = self.day, self.problem
+        day.nodes[:] = day.kept[:] = empty_day(problem).nodes
+        day.vehicles[:] = problem.vehicles
+        construct(day, problem, self._work, np.tile(self._rng.permutation(problem.customers), 2))
+        if (day.nodes["trip"][problem.customers] == OUT).any():
+            day.nodes[:] = day.kept[:] = self.best_nodes
+
     def _aim_at(self, target: float) -> None:
         self._aim["target"], self._aim["per_target"] = target, 1 / target
 
-    def _construct(self, rng: np.random.Generator) -> None:
+    def _construct(self) -> None:
         problem = self.problem
         self._aim_at(1.0)
         # The second pass finds a place for those whom a drone reaches only by way of others.
-        construct(self.day, problem, self._work, np.tile(rng.permutation(problem.customers), 2))
+        construct(
+            self.day, problem, self._work, np.tile(self._rng.permutation(problem.customers), 2)
+        )
         served = self.day.nodes["trip"] != OUT
         if not served[problem.customers].all():
             customers = problem.customers[served[problem.customers]]
