@@ -81,16 +81,12 @@ def test_a_search_may_end_early():
 
 
 def test_the_first_ctrl_c_ends_the_search_and_the_second_is_not_caught():
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     search = Countdown(each_slice=lambda: signal.raise_signal(signal.SIGINT))
-    try:
-        with Driver(time_limit=100, now=search.now) as driver:
-            driver.run([search])
-            assert (driver.interrupted, len(search.slices)) == (True, 1)
-            with pytest.raises(KeyboardInterrupt):
-                signal.raise_signal(signal.SIGINT)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with Driver(time_limit=100, now=search.now) as driver:
+        driver.run([search])
+        assert (driver.interrupted, len(search.slices)) == (True, 1)
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
 
 
 def test_the_history_falls_and_keeps_its_first_and_last_plan():

@@ -138,7 +138,6 @@ def test_ctrl_c_writes_the_best_plan_so_far():
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         next(line for line in process.stderr if line.startswith("Planning"))
         process.send_signal(signal.SIGINT)
