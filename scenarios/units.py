@@ -81,7 +81,7 @@ Watts = Annotated[float, Field(ge=0), _reader("power")]
 def format_duration(seconds: float) -> str:
     """A duration for people: ``41 s``, ``12 min 05 s`` or ``1 h 02 min 05 s``."""
     if abs(seconds) < 59.95:
-        return f"{seconds:.3g} s"
+        return f"{round(seconds, 3) or 0:.3g} s"  # less than a millisecond is rounding
     minutes, rest = divmod(round(abs(seconds)), 60)
     hours, minutes = divmod(minutes, 60)
     text = f"{hours} h {minutes:02d} min {rest:02d} s" if hours else f"{minutes} min {rest:02d} s"

@@ -84,6 +84,9 @@ def _settle(problem: Problem, state: State) -> None:
             measure_drive(problem, state, number)
         elif node.kind == LAUNCH and node.route != NONE:
             measure_flight(problem, state, number)
+    if work.emptied:
+        for customer in problem.customers:
+            remove(problem, state, customer, False)
     open_routes(state)
     while not retime(problem, state):
         _remove_culprit(problem, state)

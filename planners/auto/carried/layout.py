@@ -96,12 +96,13 @@ OFFER = _record(whole="kind fleet after until reload", real="cost")
 WORK = _record(
     whole="touched unsaved windows timed passes pieces removed missing culprit seed span",
     real="reference best blink thrift",
-    flags="bold faulty tidying",
+    flags="bold faulty tidying emptied",
 )
 """Counts of what the lists hold, and the settings of the move under way.
 
 missing: the customers who wait in the kept plan. faulty: a flight was measured that breaks a rule.
 reference: the makespan by which finishes are priced. tidying: no finish may pass it.
+emptied: a plan that is new to the search first loses every customer who is not pinned.
 """
 
 
@@ -130,7 +131,7 @@ class Habits(NamedTuple):
     exchange: float = 0.35
     shift: float = 0.4
     """With ``exchange``, a share of the nudges. The others are transplants."""
-    transplant: float = 0.2
+    transplant: float = 0.35
     most_removed: int = 10
     strings: float = 0.5
     ground_stays: float = 0.4
@@ -145,7 +146,7 @@ class Habits(NamedTuple):
     nudge_padding: int = 4
     """With ``padding``, the stops in scope on either side of a change."""
     thrift: float = 0.5
-    airtime: float = 0.1
+    airtime: float = 0.03
     """With ``thrift``, the price of a drone's time: in the plan, and at most in an offer."""
     mean_weight: float = 0.02
     excess_weight: float = 1.5

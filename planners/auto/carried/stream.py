@@ -13,10 +13,12 @@ from planners.auto.cycles import Cooling
 from planners.driver import Snapshot
 from planners.kernel import random_state
 
-HOT, WARM, COLD = 1.4, 0.3, 0.05
+HOT, WARM, COLD = 1.4, 0.3, 0.03
 """Temperatures, as shares of the vehicle time that a customer takes on average."""
 CYCLE_MOVES = 40
 """Times the square of the customers: small days gain more from restarts, large ones from time."""
+LONE_CYCLE_MOVES = 600
+"""For each customer, where one route's outline decides and many should be tried."""
 FEWEST_CUSTOMERS = 12
 FULL_HEAT_MOVES = 1000
 """For each customer. A cycle with fewer starts cooler."""
@@ -68,6 +70,7 @@ class Stream:
 
     def explore(self) -> None:
         """Begin at full heat in the next run."""
+        self._rebuilds = len(self._state.routes) == 1
         self._cooling = self._new_cooling(HOT)
 
     def refine(self, leader: "Stream") -> None:
@@ -75,6 +78,7 @@ class Stream:
             self._take_up(leader._best.nodes)
             self._origin = self._best.nodes
         self._problem = self._problem._replace(habits=self._habits)
+        self._rebuilds = False
         self._cooling = self._new_cooling(WARM)
 
     def tidy(self) -> None:
@@ -96,11 +100,18 @@ class Stream:
             self._anneal(FRUITLESS_MOVES, 0.0)
 
     def _restart(self) -> None:
-        """Heat alone seldom changes a plan's outline, so half of the cycles set out afresh.
+        """Heat alone seldom changes a plan's outline, so cycles set out afresh.
 
-        Half put a steep price on the last routes, as the usual one can favour an uneven plan.
+        A lone route is built anew, as the best tour without drones is seldom the best with them.
+        Several routes would come out uneven: half of their cycles go back to the start, and half
+        put a steep price on the last routes, as the usual one can favour an uneven plan.
         """
         habits, rng = self._habits, self._rng
+        if self._rebuilds:
+            if not self._work.missing:
+                self._take_up(self._origin, emptied=True)
+                self._construct()
+            return
         if rng.random() < 0.5 and len(self._state.routes) > 1:
             weight, start = STEEP * habits.excess_weight, rng.uniform(STEEP_FROM, 1.0)
             habits = habits._replace(excess_weight=weight, excess_from=start)
@@ -111,15 +122,17 @@ class Stream:
     def _new_cooling(self, hot: float) -> Cooling:
         customers = max(len(self._problem.customers), FEWEST_CUSTOMERS)
         cycle = CYCLE_MOVES * customers**2
+        if self._rebuilds:
+            cycle = min(cycle, max(LONE_CYCLE_MOVES * customers, cycle // 10))
         return Cooling(hot, COLD, cycle, min(1.0, FULL_HEAT_MOVES * customers / cycle))
 
-    def _take_up(self, nodes: Records) -> None:
+    def _take_up(self, nodes: Records, *, emptied: bool = False) -> None:
         """Make these nodes the current plan, as a move that has touched them all."""
         state = self._state
         state.nodes[:] = state.kept[:] = nodes
         state.nodes["touched"] = True
         state.touched[:] = np.arange(len(nodes))
-        self._work.touched = len(nodes)
+        self._work.touched, self._work.emptied = len(nodes), emptied
         self._anneal(0, 0.0)
 
 

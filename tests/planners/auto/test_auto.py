@@ -1,11 +1,12 @@
 """The default planner as a whole, and its general search, with the engine as the judge."""
 
 import time
-from itertools import count, permutations, product
+from itertools import count, islice, permutations, product
 
 import pytest
 
 from planners.auto import Auto
+from planners.auto.carried import stream
 from planners.auto.limits import default_seconds
 from planners.driver import Driver
 from planners.ground_only import GroundOnly
@@ -41,6 +42,15 @@ def test_a_plan_is_feasible_and_no_worse_than_ground_only_whatever_the_limit(see
     day, iterations = random_scenario(seed, 25), [0, 3, 50, 300][seed % 4]
     ground = solve(day, iterations, GroundOnly, seed=seed).predicted_makespan
     assert verified(day, solve(day, iterations, seed=seed)) <= ground * (1 + 1e-9)
+
+
+def test_a_lone_route_that_is_built_anew_keeps_every_rule(monkeypatch):
+    monkeypatch.setattr(stream, "CYCLE_MOVES", 1)
+    days = (random_scenario(seed, spares=False) for seed in count())
+    lone = (day for day in days if day.carried_drones and len(day.ground_vehicles) == 1)
+    for day in islice((day for day in lone if not day.depot_drones), 25):
+        solution = solve(day, 1500)
+        assert verified(day, solution) == pytest.approx(solution.predicted_makespan, rel=1e-7)
 
 
 def test_the_seed_and_iterations_decide_the_plan():

@@ -1,11 +1,13 @@
 """Re-planning a day under way. The engine checks the past, the holders and the failed vehicles."""
 
 from dataclasses import replace
+from itertools import count, islice
 
 import numpy as np
 import pytest
 
 from planners.auto import Auto, replan
+from planners.auto.carried import stream
 from planners.auto.carried.annealing import anneal
 from planners.driver import Driver
 from planners.protocol import NoPlanError
@@ -57,6 +59,15 @@ def test_a_new_plan_is_feasible_and_no_slower_than_the_old(seed):
     assert not old.feasible or solution.predicted_makespan <= old.makespan
     # The search's own best, not only the one that the engine picked.
     assert replay(day, solution.history[-1].plan, state).feasible
+
+
+def test_a_lone_route_that_is_built_anew_keeps_its_past(monkeypatch):
+    monkeypatch.setattr(stream, "CYCLE_MOVES", 1)
+    days = (under_way(seed) for seed in count())
+    lone = (pair for pair in days if len(pair[0].ground_vehicles) == 1 and not pair[0].depot_drones)
+    for day, state in islice(lone, 25):
+        solution = replanned(day, state, 1000)
+        assert replay(day, solution.history[-1].plan, state).feasible
 
 
 @pytest.mark.parametrize("seed", range(40, 70))

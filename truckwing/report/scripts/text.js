@@ -19,7 +19,7 @@ function element(tag, className, ...children) {
 }
 
 function formatDuration(seconds) {
-  if (seconds < 59.95) return `${Number(seconds.toPrecision(3))} s`;
+  if (seconds < 59.95) return `${Number(Number(seconds.toFixed(3)).toPrecision(3))} s`;
   const whole = Math.round(seconds);
   const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
   const rest = `${twoDigits(whole % 60)} s`;
