@@ -14,9 +14,9 @@ import numpy as np
 import simpy
 
 from benchmarks.machine import provenance
-from scenarios.draft import Draft
-from scenarios.model import Scenario
-from scenarios.perturbations import MILD
+from scenarios.model.perturbations import MILD
+from scenarios.model.scenario import Scenario
+from scenarios.reading.draft import Draft
 from sim.engine import Simulator
 from sim.events import Replay
 from sim.plan import DELIVER, Action, Flight, Plan, Route, Stop

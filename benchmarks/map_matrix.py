@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.machine import provenance
-from scenarios.draft import Draft
+from scenarios.reading.draft import Draft
 from scenarios.roads.map_file import read_map
 from scenarios.roads.profiles import PROFILES
 from scenarios.roads.snapping import snap
@@ -19,7 +19,7 @@ from scenarios.roads.snapping import snap
 TARGET_SECONDS = 15
 _LOAD = """
 import sys, time
-from scenarios.loader import load_scenario
+from scenarios.reading.loader import load_scenario
 scenario = load_scenario(sys.argv[1])
 scenario.roads.times(scenario.fleets["truck"])
 print(time.process_time())

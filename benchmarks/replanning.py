@@ -10,10 +10,10 @@ import numpy as np
 
 import truckwing
 from benchmarks.machine import provenance
-from scenarios.draft import Draft
-from scenarios.loader import vary
-from scenarios.model import Scenario
-from scenarios.perturbations import MILD
+from scenarios.model.perturbations import MILD
+from scenarios.model.scenario import Scenario
+from scenarios.reading.draft import Draft
+from scenarios.reading.loader import vary
 from sim import estimates
 from sim.observed import log_of
 from sim.observed.log import Entry, write_entries

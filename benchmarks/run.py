@@ -18,7 +18,7 @@ from benchmarks.sets import SETS, Case, quick_subset
 from planners.driver import Driver
 from planners.protocol import NoPlanError, Planner
 from planners.registry import make_planner
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.engine import replay
 
 # Published values are rounded, some to two decimals and some to five digits.

@@ -10,8 +10,8 @@ from benchmarks.machine import provenance
 from planners.driver import Driver
 from planners.protocol import Solution
 from planners.registry import make_planner
-from scenarios import problems
-from scenarios.model import Scenario
+from scenarios.literature import paper_problems
+from scenarios.model.scenario import Scenario
 from sim.engine import replay
 
 METRES_PER_CUSTOMER = 300
@@ -24,8 +24,8 @@ def city(customers: int, seed: int) -> Scenario:
     side = METRES_PER_CUSTOMER * customers**0.5
     points = [(side / 2, side / 2), *np.random.default_rng(seed).uniform(0, side, (customers, 2))]
     fleets = [
-        problems.ground_fleet(count=TRUCKS, speed="30 km/h", service_time="90 s"),
-        problems.drone_fleet(
+        paper_problems.ground_fleet(count=TRUCKS, speed="30 km/h", service_time="90 s"),
+        paper_problems.drone_fleet(
             carrier="truck",
             count=DRONES_PER_TRUCK,
             speed="55 km/h",
@@ -35,7 +35,9 @@ def city(customers: int, seed: int) -> Scenario:
             recovery_time="30 s",
         ),
     ]
-    return problems.problem("city", problems.site_rows(points), "manhattan", fleets).build()
+    return paper_problems.problem(
+        "city", paper_problems.site_rows(points), "manhattan", fleets
+    ).build()
 
 
 def solve(

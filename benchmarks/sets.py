@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from scenarios.draft import Draft
-from scenarios.importers import read_instance
+from scenarios.literature.importers import read_instance
+from scenarios.reading.draft import Draft
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import partial
 
 import truckwing
 from benchmarks.machine import provenance
-from scenarios.generators import generate_instance
+from scenarios.literature.generators import generate_instance
 from sim.statistics import ROW
 from sim.stress import WINDOW_RUNS
 

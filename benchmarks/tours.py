@@ -10,8 +10,8 @@ from benchmarks.machine import provenance
 from benchmarks.sets import data_folder
 from planners.kernel import random_state
 from planners.tour import improve_path, kick_tour, nearest_neighbour_order, new_tour
-from scenarios.importers import read_instance
-from scenarios.model import Scenario
+from scenarios.literature.importers import read_instance
+from scenarios.model.scenario import Scenario
 
 INSTANCES = ("pr1002", "pr2392")
 KICKS_AT_ONCE = 500

@@ -16,7 +16,7 @@ from benchmarks.machine import provenance
 from benchmarks.tours import INSTANCES, read_tour_instance
 from planners.driver import Driver
 from planners.registry import make_planner
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.engine import replay
 
 Clock = Callable[[], float]

@@ -6,7 +6,7 @@ from typing import ClassVar
 from planners.auto.limits import default_seconds
 from planners.driver import Driver
 from planners.protocol import Solution
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True)

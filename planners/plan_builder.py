@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 from sim.plan import DELIVER, Action, Flight, Plan, Route, Stop
 
 

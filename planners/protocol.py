@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import Plan
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from planners.protocol import Planner
 from scenarios.errors import InputError, suggestion
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 PLANNERS = {
     "auto": "planners.auto:Auto",

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from scenarios.arrays import Floats
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 from sim.battery import Drain, drain_of
 from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.plan_names import check_names

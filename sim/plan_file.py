@@ -8,13 +8,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from scenarios.errors import suggestion, warn
-from scenarios.keys import Name, Names
-from scenarios.model import Scenario
-from scenarios.table_model import TableModel
-from scenarios.text import read_json
-from scenarios.units import Seconds
-from scenarios.validation import check_version, validate
-from scenarios.writing import write_text
+from scenarios.files.text_files import read_json
+from scenarios.files.writing import write_text
+from scenarios.model.key_types import Name, Names
+from scenarios.model.scenario import Scenario
+from scenarios.model.table_model import TableModel
+from scenarios.model.units import Seconds
+from scenarios.model.validation import check_version, validate
 from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.plan_names import check_names
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from scenarios.errors import MOST_LISTED, Mistakes, suggestion
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import Plan
 
 # Suggestions are slow among thousands of sites, and of no use for a plan of another scenario.

@@ -8,7 +8,7 @@ the state does not, ends no earlier than ``now``.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from scenarios.model import Vehicle
+from scenarios.model.scenario import Vehicle
 from sim.plan import Plan
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.model import Scenario
-from scenarios.perturbations import Perturbations
+from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
 from sim.engine import Simulator
 from sim.events import Replay
 from sim.plan import Plan

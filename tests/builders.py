@@ -1,6 +1,6 @@
 """Small scenarios for tests."""
 
-from scenarios.draft import Draft
+from scenarios.reading.draft import Draft
 
 
 def truck(**keys):

@@ -12,7 +12,7 @@ __version__ = "1.0.0"
 _HOMES = {
     "planners.protocol": "NoPlanError",
     "scenarios.errors": "InputError InputWarning",
-    "scenarios.model": "Scenario",
+    "scenarios.model.scenario": "Scenario",
     "sim.events": "Event Violation",
     "sim.plan": "Action Flight Plan Route Stop",
     "sim.policy": "Policy",
@@ -87,7 +87,7 @@ __all__ = [
 if TYPE_CHECKING:
     from planners.protocol import NoPlanError
     from scenarios.errors import InputError, InputWarning
-    from scenarios.model import Scenario
+    from scenarios.model.scenario import Scenario
     from sim.events import Event, Violation
     from sim.plan import Action, Flight, Plan, Route, Stop
     from sim.policy import Policy

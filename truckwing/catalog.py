@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from planners.registry import PLANNERS, make_planner, parameters_of, refusals
-from scenarios import catalog
+from scenarios import bundled_examples
 from truckwing.inputs import ScenarioLike, as_scenario
 
 
@@ -26,6 +26,6 @@ def planners(scenario: ScenarioLike | None = None) -> list[PlannerInfo]:
     ]
 
 
-def examples() -> list[catalog.Example]:
+def examples() -> list[bundled_examples.Example]:
     """The bundled examples, each with its name, path and description."""
-    return list(catalog.examples().values())
+    return list(bundled_examples.examples().values())

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
-from scenarios.loader import load_scenario
-from scenarios.model import Scenario
-from scenarios.toml_text import toml_value
+from scenarios.files.toml_text import toml_value
+from scenarios.model.scenario import Scenario
+from scenarios.reading.loader import load_scenario
 from sim.plan import Plan
 from sim.plan_file import plan_from_document, read_plan
 from truckwing.results import Result

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from scenarios.draft import Draft
-from scenarios.generators import generate_instance
-from scenarios.importers import detect_format, read_instance
-from scenarios.model import Scenario
+from scenarios.literature.generators import generate_instance
+from scenarios.literature.importers import detect_format, read_instance
+from scenarios.model.scenario import Scenario
+from scenarios.reading.draft import Draft
 from sim.plan_file import plan_from_document
 from truckwing.inputs import FilePath
 from truckwing.outputs import default_folder

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.events import Replay
 
 DEFAULT_HORIZON = 4 * 3600.0

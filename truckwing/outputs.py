@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from scenarios.errors import InputError, suggestion
+from scenarios.files.writing import write_text
 from scenarios.tables import write_table
-from scenarios.writing import write_text
 from sim.events import Event
 
 PICTURE_FORMATS = ("png", "svg", "pdf")

@@ -7,7 +7,7 @@ from typing import Any
 from planners.protocol import NoPlanError, Planner
 from planners.registry import make_planner, refusals
 from scenarios.errors import InputError
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim import engine
 from truckwing import __version__
 from truckwing.inputs import MOST_WORKERS, ScenarioLike, as_scenario, check_range

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from planners.protocol import Solution
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim import engine
 from sim.events import Event, Replay, Violation
 from sim.plan import Plan

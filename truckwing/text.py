@@ -31,7 +31,9 @@ def facts(title: str, rows: Iterable[tuple[str, str | None]]) -> str:
 
 
 def duration(seconds: float | None) -> str:
-    from scenarios.units import format_duration  # slow to import, and --help needs this module
+    from scenarios.model.units import (
+        format_duration,  # slow to import, and --help needs this module
+    )
 
     return "-" if seconds is None else format_duration(seconds)
 

@@ -1,6 +1,6 @@
 """How long to search when the user sets no limit."""
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 SHORTEST_SECONDS = 0.2
 LONGEST_SECONDS = 60.0

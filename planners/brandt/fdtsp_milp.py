@@ -23,7 +23,7 @@ from planners.tandem.problem import (
 )
 from planners.tandem.routing import flights_within, new_routing
 from planners.tandem.truck_alone import route_through_all
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 MOST_CUSTOMERS = 50
 

@@ -14,7 +14,7 @@ from planners.tandem.exact import Arc, total
 from planners.tandem.problem import START, Tandem, flight_time
 from planners.tandem.routing import Routing, Triplet, new_routing, stops_of, triplets_of
 from scenarios.arrays import Floats
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 
 class Choices(NamedTuple):

@@ -19,7 +19,7 @@ from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import tandem_of
 from planners.tandem.routing import FLIGHTS, duplicate, new_routing, stops_of
 from planners.tandem.truck_alone import route_through_all
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 DEFAULT_SECONDS = 10.0
 KICKS_PER_CUSTOMER = 10

@@ -7,7 +7,7 @@ from planners.driver import Snapshot
 from planners.plan_builder import PlanBuilder
 from planners.tandem.problem import START, Tandem, flight_time
 from planners.tandem.routing import Routing, duplicate, stops_of, triplets_of
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 from sim.plan import DELIVER, Action, Plan
 
 

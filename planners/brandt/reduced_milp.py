@@ -12,7 +12,7 @@ from planners.tandem import exact
 from planners.tandem.problem import BATTERY_SLACK, BETTER, Tandem
 from planners.tandem.routing import STOPS, Routing, Triplet, copy_routing, stops_of, triplets_of
 from scenarios.arrays import Floats
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 MOST_STOPS = 500
 """On a longer route, listing the flights would alone take up the model's time."""

@@ -9,7 +9,7 @@ from planners.kernel import lean_kernel
 from planners.plan_builder import PlanBuilder
 from planners.tandem.problem import BATTERY_SLACK, Tandem
 from scenarios.arrays import Bools, Floats, Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import DELIVER, Action, Plan
 
 # Who visits a node, numbered as in Table 1.

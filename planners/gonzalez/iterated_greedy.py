@@ -24,7 +24,7 @@ from planners.parameters import require_positive, require_within
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import Tandem, tandem_of
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 DEFAULT_SECONDS = 30.0
 CUSTOMERS_BETWEEN_CHECKS = 128

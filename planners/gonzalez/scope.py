@@ -2,7 +2,7 @@
 
 from planners import refusals
 from planners.tandem import checks
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 
 def refusal(scenario: Scenario, *more: refusals.Check) -> str | None:

@@ -16,7 +16,7 @@ from planners.tandem import exact
 from planners.tandem.exact import Arc, Expression, total
 from planners.tandem.problem import START, Tandem, arcs_of, shortest_legs_in, tandem_of
 from planners.tandem.truck_alone import route_through_all
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 MOST_CUSTOMERS = 250
 

@@ -14,7 +14,7 @@ from planners.tandem import checks, exact
 from planners.tandem.exact import Arc, total
 from planners.tandem.problem import START, Tandem, arcs_of, flight_time
 from planners.tandem.truck_alone import route_through_all
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import DELIVER, Action, Plan
 
 

@@ -24,7 +24,7 @@ from planners.tandem.routing import (
     triplets_of,
 )
 from scenarios.arrays import Floats, Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import DELIVER, Action, Plan
 
 NONE = -1

@@ -17,7 +17,7 @@ from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import BETTER, Tandem, tandem_of
 from planners.tandem.routing import copy_routing
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 DEFAULT_SECONDS = 30.0
 STOPS_BETWEEN_CHECKS = 2_000_000

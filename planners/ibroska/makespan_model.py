@@ -12,7 +12,7 @@ from planners.tandem import exact
 from planners.tandem.exact import Arc, total
 from planners.tandem.problem import START, Tandem, arcs_of, flight_time, quickest_drives
 from planners.tandem.routing import Routing, Triplet, flights_within, new_routing, stops_of
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 
 def minimize_makespan(scenario: Scenario, tandem: Tandem, driver: Driver) -> milp.Outcome:

@@ -11,7 +11,7 @@ from planners.ibroska.makespan_model import minimize_makespan
 from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.problem import tandem_of
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 MOST_CUSTOMERS = 50
 MOST_CUSTOMERS_BY_DISTANCE = 150

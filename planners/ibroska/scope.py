@@ -2,7 +2,7 @@
 
 from planners import refusals
 from planners.tandem import checks
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 COMMON: tuple[refusals.Check, ...] = (
     *checks.TANDEM,

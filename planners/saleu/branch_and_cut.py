@@ -14,7 +14,7 @@ from planners.saleu.problem import CHECKS, DEPOT, Problem, site_numbers
 from planners.saleu.schedule import Schedule, makespan_of, plan_of
 from planners.saleu.search import SplitSearch
 from planners.saleu.two_step import TwoStep, TwoStepSearch
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 MOST_ARC_VARIABLES = 400_000
 DEFAULT_SECONDS = 60.0

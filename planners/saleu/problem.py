@@ -7,7 +7,7 @@ import numpy as np
 from planners import refusals
 from planners.flight import round_trips
 from scenarios.arrays import Floats
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 DEPOT = 0
 TOLERANCE = 1e-10

@@ -13,7 +13,7 @@ from planners.plan_builder import PlanBuilder
 from planners.saleu.problem import DEPOT, TOLERANCE, Problem, site_numbers
 from planners.tour import improve_path, kick_tour, new_tour, store_path
 from scenarios.arrays import Floats, Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import Plan
 
 KICKS_PER_SLICE = 500

@@ -9,7 +9,7 @@ from planners.protocol import Solution
 from planners.saleu.labels import LabelPool
 from planners.saleu.problem import read_problem
 from planners.saleu.schedule import Reoptimizer, Schedule, makespan_of, plan_of
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 
 class SplitSearch(ABC):

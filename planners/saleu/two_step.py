@@ -16,7 +16,7 @@ from planners.saleu.problem import CHECKS
 from planners.saleu.schedule import Schedule, assign_drones, is_better
 from planners.saleu.search import SplitSearch
 from scenarios.arrays import Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from planners import refusals
 from planners.refusals import Check
 from planners.tandem.problem import carried_fleet
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 
 def some_carried_fleet(scenario: Scenario) -> str | None:

@@ -17,7 +17,7 @@ from planners.zachos.mixed_fleet import LONGEST_MOVE_MOST, Descent, MixedFleet, 
 from planners.zachos.problem import CHECKS, TOLERANCE, read_problem
 from planners.zachos.routes import Routes, empty_routes, visits
 from scenarios.arrays import Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 DEFAULT_SECONDS = 60.0
 MOST_TRAILS = 100_000_000

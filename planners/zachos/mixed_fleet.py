@@ -15,7 +15,7 @@ from planners.zachos.local_search import search_round
 from planners.zachos.problem import CHECKS, Problem, read_problem, vehicles_of
 from planners.zachos.routes import Routes, empty_routes, plan_of, share_trips, teams, visits
 from scenarios.arrays import Floats
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 LONGEST_MOVE_MOST = 100
 

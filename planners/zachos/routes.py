@@ -13,7 +13,7 @@ from planners.lpt import longest_first
 from planners.plan_builder import PlanBuilder
 from planners.zachos.problem import TOLERANCE, UNLIMITED, Problem, vehicles_of
 from scenarios.arrays import Floats, Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import Plan
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from planners.kernel import lean_kernel
 from planners.zachos.problem import TRUCKS, Problem, vehicles_of
 from scenarios.arrays import Floats, Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from planners.zachos.ant_colony import AntColony

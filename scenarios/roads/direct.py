@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.distances import Distances, StraightLines
-from scenarios.pickling import Lean
-from scenarios.settings import Fleet
-from scenarios.sites import Sites
+from scenarios.geometry.distances import Distances, StraightLines
+from scenarios.model.pickling import Lean
+from scenarios.model.settings import Fleet
+from scenarios.model.sites import Sites
 
 _SPEEDS_KEPT = 8
 

@@ -15,14 +15,14 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.cache import cache_folder
 from scenarios.errors import InputError
-from scenarios.geography import EARTH_RADIUS
-from scenarios.origin import Origin
-from scenarios.settings import RoadSettings
-from scenarios.sites import Sites
-from scenarios.units import format_duration
-from scenarios.writing import replacing
+from scenarios.files.array_cache import cache_folder
+from scenarios.files.locations import Origin
+from scenarios.files.writing import replacing
+from scenarios.geometry.geography import EARTH_RADIUS
+from scenarios.model.settings import RoadSettings
+from scenarios.model.sites import Sites
+from scenarios.model.units import format_duration
 
 _PUBLIC_SERVER = "https://overpass-api.de/api"
 _SAVED = re.compile("map" + r"_(-?\d+\.\d{3})" * 4 + r"\.osm\.pbf")

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import IO, cast
 
 from scenarios import limits
-from scenarios.cache import cached
 from scenarios.errors import InputError
+from scenarios.files.array_cache import cached
+from scenarios.files.text_files import unreadable
 from scenarios.roads.profiles import PROFILES
 from scenarios.roads.street_map import StreetMap
-from scenarios.text import unreadable
 
 _CHUNK = 1 << 20
 

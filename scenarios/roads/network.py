@@ -11,13 +11,13 @@ import shapely
 
 from scenarios.arrays import Floats
 from scenarios.errors import InputError
-from scenarios.pickling import Lean
+from scenarios.model.pickling import Lean
+from scenarios.model.settings import Fleet, RoadSettings
 from scenarios.roads.profiles import Profile, profile_of
 from scenarios.roads.routing import ALL_OPEN, Leg, Router
 from scenarios.roads.snapping import Snaps, snap
 from scenarios.roads.speeds import class_speed, posted_speed
 from scenarios.roads.street_map import StreetMap
-from scenarios.settings import Fleet, RoadSettings
 
 _LEGS_KEPT = 20_000
 _ROUTERS_KEPT = 8

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from scenarios.model.settings import Fleet
+from scenarios.model.units import UNITS
 from scenarios.roads.street_map import Tags
-from scenarios.settings import Fleet
-from scenarios.units import UNITS
 
 BARRED_PROFILES = "bars"
 """Our own tag, on the way through a barrier: the profiles that cannot pass."""

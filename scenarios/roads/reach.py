@@ -4,12 +4,12 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import Mistakes, some_of, warn
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Fleet
+from scenarios.model.sites import Sites
+from scenarios.model.units import format_length
 from scenarios.roads.network import Network
 from scenarios.roads.snapping import Snaps
-from scenarios.settings import Fleet
-from scenarios.sites import Sites
-from scenarios.units import format_length
 
 _NOTABLY_FURTHER = 100
 

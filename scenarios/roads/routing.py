@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from scenarios.arrays import Floats, Ints
-from scenarios.cache import Arrays, cached
+from scenarios.files.array_cache import Arrays, cached
 from scenarios.roads.profiles import Profile
 from scenarios.roads.snapping import Snaps
 from scenarios.roads.speeds import class_speed, posted_speed

@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.cache import cached
 from scenarios.errors import InputError, suggestion
-from scenarios.geography import are_degrees, great_circles
-from scenarios.origin import Origin
+from scenarios.files.array_cache import cached
+from scenarios.files.locations import Origin
+from scenarios.geometry.geography import are_degrees, great_circles
+from scenarios.model.settings import RoadSettings, Settings
+from scenarios.model.sites import Sites
 from scenarios.roads.map_file import read_map
 from scenarios.roads.network import Network
 from scenarios.roads.speeds import CLASS_SPEEDS
 from scenarios.roads.street_map import DEGREES, StreetMap
-from scenarios.settings import RoadSettings, Settings
-from scenarios.sites import Sites
 
 
 def network_for(settings: Settings, sites: Sites, origin: Origin) -> Network:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from scenarios.model.units import unit_size
 from scenarios.roads.street_map import Tags
-from scenarios.units import unit_size
 
 KMH = 1 / 3.6
 CLASS_SPEEDS = {

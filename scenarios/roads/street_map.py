@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scenarios.arrays import Floats, Ints
-from scenarios.cache import Arrays
-from scenarios.pickling import Lean
+from scenarios.files.array_cache import Arrays
+from scenarios.model.pickling import Lean
 
 Tags = dict[str, str]
 """As on OpenStreetMap. Where one street has several values, they are joined by semicolons."""

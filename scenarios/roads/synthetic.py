@@ -16,7 +16,7 @@ import shapely
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.settings import RoadSettings
+from scenarios.model.settings import RoadSettings
 
 _ARTERIAL = {"highway": "secondary"}
 _LOCAL = {"highway": "residential"}

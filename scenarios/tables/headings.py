@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from scenarios.errors import InputError, suggestion, warn
+from scenarios.model.units import UNITS, unit_size
 from scenarios.tables.sheets import Sheet
-from scenarios.units import UNITS, unit_size
 
 Synonyms = Mapping[str, Sequence[str]]
 """Each column's name, with its other headings from the most to the least telling."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from scenarios.units import parse_quantity
+from scenarios.model.units import parse_quantity
 
 _NUMBER = re.compile(r"([-+]?)([\d.,]*\d[.,]?)((?:[eE][-+]?\d+)?)(\s*[^\d\s.,:][^\d]*)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

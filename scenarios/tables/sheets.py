@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from scenarios import limits
-from scenarios.encodings import encoding_of
 from scenarios.errors import InputError, suggestion
-from scenarios.settings import TableFormat
+from scenarios.files.encodings import encoding_of
+from scenarios.files.text_files import read_bytes
+from scenarios.model.settings import TableFormat
 from scenarios.tables.cells import cell_text, trimmed, unguarded
-from scenarios.text import read_bytes
 
 Line = tuple[int, list[str]]
 """A row's number as a spreadsheet shows it, and its cells."""

@@ -7,7 +7,8 @@ from itertools import islice
 from pathlib import Path
 
 from scenarios.errors import InputError, Mistakes, some_of, warn
-from scenarios.settings import TableFormat
+from scenarios.model.settings import TableFormat
+from scenarios.model.units import UNITS, unit_size
 from scenarios.tables.cells import cell_text, trimmed
 from scenarios.tables.headings import (
     Column,
@@ -19,7 +20,6 @@ from scenarios.tables.headings import (
 )
 from scenarios.tables.numbers import NumberReader, decimal_marks
 from scenarios.tables.sheets import Line, Sheet, sheets_of
-from scenarios.units import UNITS, unit_size
 
 _CELLS_SAMPLED = 60_000
 _ANY_FORMAT = TableFormat()

@@ -7,8 +7,8 @@ from itertools import chain
 from numbers import Real
 from pathlib import Path
 
+from scenarios.files.writing import replacing
 from scenarios.tables.cells import cell_text, guarded
-from scenarios.writing import replacing
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:

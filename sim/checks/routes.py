@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from scenarios.model import Vehicle
+from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
 from sim.checks.breach import Breach
 from sim.plan import Action, Stop

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scenarios.factors import Factor
+from scenarios.model.factors import Factor
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import TypeVar, get_args
 
 import numpy as np
 
-from scenarios.incidents import Amount, Incident, When, Window, seconds_into_day
-from scenarios.model import Scenario
-from scenarios.perturbation_checks import streets_hit, vehicles_hit
-from scenarios.perturbations import Perturbations
+from scenarios.model.incidents import Amount, Incident, When, Window, seconds_into_day
+from scenarios.model.perturbation_checks import streets_hit, vehicles_hit
+from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Fleet
 from scenarios.roads.protocol import RoadNetwork
-from scenarios.settings import Fleet
 from sim.agenda import Leg
 from sim.conditions.calm import Conditions, Diversion, Handling, Span
 from sim.conditions.dice import Dice, Slots

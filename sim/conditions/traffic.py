@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from scenarios.model.settings import Fleet
 from scenarios.roads.protocol import RoadNetwork
-from scenarios.settings import Fleet
 from sim.conditions.calm import Diversion, Span
 
 

@@ -4,9 +4,9 @@ import math
 from functools import cached_property
 
 from scenarios.errors import InputError
-from scenarios.model import Scenario
-from scenarios.perturbation_checks import check_perturbations
-from scenarios.perturbations import Perturbations
+from scenarios.model.perturbation_checks import check_perturbations
+from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
 from sim.agenda import Agenda
 from sim.checks import find_breaches
 from sim.conditions.dice import Dice

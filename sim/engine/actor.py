@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import simpy
 
-from scenarios.model import Vehicle
+from scenarios.model.scenario import Vehicle
 
 if TYPE_CHECKING:
     from sim.engine.run import Run

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from sim.agenda import Need, Trip, need_for
 from sim.battery import TOLERANCE
 from sim.engine.detours import cheapest_place

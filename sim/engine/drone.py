@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import simpy
 
-from scenarios.model import Vehicle
+from scenarios.model.scenario import Vehicle
 from sim.agenda import Leg, Trip
 from sim.battery import TOLERANCE, Drain, has_battery_limit, used_so_far
 from sim.engine import clearance, fallback, verdicts

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import simpy
 
 from scenarios.arrays import Floats
-from scenarios.model import Vehicle
-from scenarios.units import format_duration
+from scenarios.model.scenario import Vehicle
+from scenarios.model.units import format_duration
 from sim.agenda import Task, Trip, Visit
 from sim.conditions.calm import Span
 from sim.engine import clearance, fallback

@@ -8,7 +8,7 @@ from operator import attrgetter
 import simpy
 
 from scenarios.arrays import Floats
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from sim.agenda import Agenda
 from sim.checks import find_breaches, timed
 from sim.checks.breach import Breach

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import simpy
 
-from scenarios.model import Vehicle
+from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
 from sim.battery import Spares
 

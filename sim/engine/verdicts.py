@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from sim.events import Violation
 
 if TYPE_CHECKING:

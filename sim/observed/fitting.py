@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from scenarios.arrays import Floats
-from scenarios.factors import MOST, Factor
+from scenarios.model.factors import MOST, Factor
 from sim import estimates
 from sim.estimates import Interval
 from sim.observed.durations import Duration

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import Action, Flight, Plan, Route, Stop
 
 

@@ -7,11 +7,11 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
-from scenarios.clock import DAY
 from scenarios.errors import suggestion, warn
-from scenarios.model import Scenario
+from scenarios.model.clock import DAY
+from scenarios.model.scenario import Scenario
+from scenarios.model.units import format_duration
 from scenarios.tables import Row, Table, read_table, write_table
-from scenarios.units import format_duration
 from sim.observed.times import DayClock, parse_moment
 
 Milestone = Literal["arrive", "depart", "deliver", "launch", "recover", "fail"]

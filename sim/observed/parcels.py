@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pydantic import BaseModel
 
-from scenarios.validation import validate
+from scenarios.model.validation import validate
 from sim.observed.intent import Intent
 from sim.observed.seen import SeenDay
 from sim.plan import Flight, Plan

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.events import Event
 from sim.observed.activities import observed_events
 from sim.observed.intent import Intent, sites_of, without_sites

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.events import Event, Replay
 from sim.observed.log import Entry, Log, write_entries
 from sim.observed.times import DayClock

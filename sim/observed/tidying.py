@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
 from scenarios.errors import Mistakes
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from sim.observed.intent import Intent
 from sim.observed.log import Entry
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
-from scenarios.clock import DAY, parse_clock
-from scenarios.units import parse_quantity
+from scenarios.model.clock import DAY, parse_clock
+from scenarios.model.units import parse_quantity
 
 LONGEST_OVERNIGHT = 16 * 3600.0
 """A clock time below the start's is on the next day if that makes it at most this late."""

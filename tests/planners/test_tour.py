@@ -12,7 +12,7 @@ from planners.tour import (
     optimize_tour,
     store_path,
 )
-from scenarios.distances import plane_distances
+from scenarios.geometry.distances import plane_distances
 
 
 def time_of(times, path):

@@ -1,6 +1,6 @@
 """Scenario files for tests, written as text."""
 
-from scenarios.loader import load_scenario
+from scenarios.reading.loader import load_scenario
 
 TRUCK = '[[fleet]]\nname = "truck"\nkind = "ground"\nspeed = 10\n'
 DRONE = '[[fleet]]\nname = "drone"\nkind = "drone"\nspeed = 20\n'

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pytest
 
-from scenarios.cache import cached
-from scenarios.catalog import FOLDER
-from scenarios.loader import load_scenario
+from scenarios.bundled_examples import FOLDER
+from scenarios.files.array_cache import cached
+from scenarios.reading.loader import load_scenario
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_a_warm_start_needs_no_map_reader_and_leaves_the_example_alone():
     before = sorted(FOLDER.glob("helsinki/*"))
     load_scenario("helsinki")
     program = (
-        "import sys; from scenarios.loader import load_scenario; load_scenario('helsinki');"
+        "import sys; from scenarios.reading.loader import load_scenario; load_scenario('helsinki');"
         "print(*{'osmnx', 'osmium', 'pandas', 'networkx'} & sys.modules.keys())"
     )
     assert not subprocess.check_output([sys.executable, "-c", program], env=os.environ).strip()

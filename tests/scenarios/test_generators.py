@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scenarios.generators import FAMILIES, generate_instance
+from scenarios.literature.generators import FAMILIES, generate_instance
 
 
 def sites_of(family, **options):

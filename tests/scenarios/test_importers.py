@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.importers import detect_format, read_instance
-from scenarios.loader import load_scenario
+from scenarios.literature.importers import detect_format, read_instance
+from scenarios.reading.loader import load_scenario
 from sim.engine import replay
 from sim.plan_file import plan_from_document
 

@@ -5,10 +5,10 @@ from datetime import time
 import numpy as np
 import pytest
 
-from scenarios.draft import Draft
 from scenarios.errors import InputError
-from scenarios.loader import load_scenario, vary
-from scenarios.units import parse_quantity
+from scenarios.model.units import parse_quantity
+from scenarios.reading.draft import Draft
+from scenarios.reading.loader import load_scenario, vary
 from tests.builders import drone, truck
 from tests.scenarios.files import DRONE, TRUCK, load, road_times, sites_table, write
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.factors import Factor
-from scenarios.perturbations import Perturbations
+from scenarios.model.factors import Factor
+from scenarios.model.perturbations import Perturbations
 from tests.builders import drone, scenario, truck
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from scenarios.catalog import FOLDER, examples
-from scenarios.schema import scenario_schema
+from scenarios.bundled_examples import FOLDER, examples
+from scenarios.model.schema import scenario_schema
 from sim.plan_file import plan_schema
 from tests.command_line import PLAN
 

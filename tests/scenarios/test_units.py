@@ -1,6 +1,6 @@
 import pytest
 
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Days on a line, small enough to work by hand. Trucks do 1 m/s and drones 2 m/s."""
 
-from scenarios.perturbations import Perturbations
+from scenarios.model.perturbations import Perturbations
 from sim.engine import Simulator
 from sim.plan import Action, Flight, Plan, Route, Stop
 from tests import builders

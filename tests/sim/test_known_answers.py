@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from scenarios.perturbations import MILD
+from scenarios.model.perturbations import MILD
 from sim.conditions.calm import Span
 from sim.conditions.traffic import Traffic
 from sim.engine import Simulator, replay

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from scenarios.importers import read_instance
+from scenarios.literature.importers import read_instance
 from sim.engine import replay
 from sim.plan_file import plan_from_document
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import pytest
 
-from scenarios.loader import load_scenario
-from scenarios.perturbations import Perturbations
+from scenarios.model.perturbations import Perturbations
+from scenarios.reading.loader import load_scenario
 from sim.engine import Simulator, replay
 from sim.plan import DELIVER, Route, Stop
 from sim.policy import Policy

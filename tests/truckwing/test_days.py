@@ -3,7 +3,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import truckwing
-from scenarios.loader import vary
+from scenarios.reading.loader import vary
 from tests import worked_day
 from tests.random_scenarios import random_scenario
 from tests.sim.random_plans import random_plan

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import truckwing
-from scenarios.draft import Draft
+from scenarios.reading.draft import Draft
 from tests import builders, worked_day
 
 

@@ -15,11 +15,11 @@ import typer
 
 import truckwing
 from scenarios.errors import InputError, warn
-from scenarios.origin import Origin
+from scenarios.files.locations import Origin
 from truckwing.cli.display import answer, say
 
 if TYPE_CHECKING:
-    from scenarios.model import Scenario
+    from scenarios.model.scenario import Scenario
     from truckwing.outputs import Output
 
 INFEASIBLE, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -152,7 +152,7 @@ def split_pair(option: str, text: str) -> tuple[str, str]:
 
 def quantity(option: str, text: str | None, dimension: str) -> float | None:
     """An option's value in SI units."""
-    from scenarios.units import parse_quantity
+    from scenarios.model.units import parse_quantity
 
     try:
         return None if text is None else parse_quantity(text, dimension)

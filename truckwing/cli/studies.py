@@ -89,7 +89,7 @@ def sweep(
 
 def grid_values(text: str) -> list[Any]:
     """The values between commas that stand outside brackets and quotes; ``1..3`` is a range."""
-    from scenarios.overrides import parse_value
+    from scenarios.reading.overrides import parse_value
 
     parts, depth = [""], 0
     for piece in re.findall(r'"[^"]*"|\'[^\']*\'|.', text):

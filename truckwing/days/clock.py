@@ -1,7 +1,7 @@
 """Times of day."""
 
-from scenarios.clock import DAY, seconds_after_midnight
-from scenarios.model import Scenario
+from scenarios.model.clock import DAY, seconds_after_midnight
+from scenarios.model.scenario import Scenario
 
 
 def start_of(scenario: Scenario) -> float | None:

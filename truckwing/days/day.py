@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 from sim.events import Event, Replay
 from truckwing.days.clock import start_of
 from truckwing.days.track import Step, Track, rides_of, steps_of

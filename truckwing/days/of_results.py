@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TypeAlias
 
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from truckwing.days.day import Day
 from truckwing.results import Result
 from truckwing.studies import StressResult

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scenarios.arrays import Floats
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 from sim.events import Event
 from truckwing.days.paths import along, part_of
 

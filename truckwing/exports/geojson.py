@@ -11,7 +11,7 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import warn
-from scenarios.writing import write_text
+from scenarios.files.writing import write_text
 from truckwing.days import Day, DayResult, day_of
 from truckwing.days.clock import format_clock
 from truckwing.days.paths import lengths_along

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from PIL import Image
 
 from scenarios.errors import InputError
-from scenarios.writing import replacing
+from scenarios.files.writing import replacing
 from truckwing.days import Day, DayResult, day_of
 from truckwing.days.clock import format_clock
 from truckwing.plots import palette

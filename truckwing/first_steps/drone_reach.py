@@ -6,9 +6,9 @@ import numpy as np
 
 from planners.flight import FULL_BATTERY, FlightModel, flight_model, fly
 from scenarios.arrays import Ints
-from scenarios.model import Scenario
-from scenarios.settings import Fleet
-from scenarios.units import format_duration
+from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Fleet
+from scenarios.model.units import format_duration
 
 
 def out_of_reach(scenario: Scenario, fleet: Fleet) -> dict[int, str]:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Fleet
 from scenarios.roads.network import Network
-from scenarios.settings import Fleet
 from truckwing.first_steps.drone_reach import out_of_reach
 from truckwing.first_steps.wording import findings_text
 from truckwing.inputs import ScenarioLike, as_scenario

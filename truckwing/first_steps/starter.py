@@ -5,15 +5,15 @@ import re
 from pathlib import Path
 from typing import Any
 
-from scenarios.catalog import SCENARIO_FILE
+from scenarios.bundled_examples import SCENARIO_FILE
 from scenarios.errors import InputError, warn
-from scenarios.loader import load_scenario
-from scenarios.settings import SiteSettings
-from scenarios.site_table import names_depot, open_sites, read_sites
-from scenarios.sites import Sites
+from scenarios.files.toml_text import toml_value
+from scenarios.files.writing import write_text
+from scenarios.model.settings import SiteSettings
+from scenarios.model.sites import Sites
+from scenarios.reading.loader import load_scenario
+from scenarios.reading.site_table import names_depot, open_sites, read_sites
 from scenarios.tables import Table
-from scenarios.toml_text import toml_value
-from scenarios.writing import write_text
 from truckwing.inputs import FilePath
 
 _MAP = re.compile(r".*\.(osm|pbf|graphml)(\.gz|\.bz2)?", re.IGNORECASE)

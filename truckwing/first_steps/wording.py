@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
-from scenarios.model import Scenario
-from scenarios.settings import Fleet
-from scenarios.units import format_duration, format_length
-from scenarios.validation import shown
+from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Fleet
+from scenarios.model.units import format_duration, format_length
+from scenarios.model.validation import shown
 from truckwing.text import counted, facts, span, table
 
 _FURTHEST_NAMED = 3

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
 from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes, width_in_points

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 
 from scenarios.arrays import Floats
 from scenarios.errors import InputError
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
 from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import cycle
 from typing import NamedTuple
 
-from scenarios.model import Vehicle
+from scenarios.model.scenario import Vehicle
 from sim.events import Activity, Event
 
 INK = "#1b2430"

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from scenarios.errors import InputError
-from scenarios.units import format_duration
+from scenarios.model.units import format_duration
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
 from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes

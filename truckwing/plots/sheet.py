@@ -15,7 +15,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import ScaledTranslation
 
 from scenarios.errors import InputError
-from scenarios.writing import replacing
+from scenarios.files.writing import replacing
 from truckwing.outputs import PICTURE_FORMATS
 from truckwing.plots import palette
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from scenarios.clock import DAY
+from scenarios.model.clock import DAY
 from truckwing.days.clock import format_clock
 from truckwing.plots import palette
 

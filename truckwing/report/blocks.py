@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Literal, NamedTuple
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.statistics import Window
 from truckwing.days import Day
 from truckwing.plots.sheet import Plot, write_plot

@@ -9,8 +9,8 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from scenarios.model import Scenario
-from scenarios.writing import write_text
+from scenarios.files.writing import write_text
+from scenarios.model.scenario import Scenario
 from truckwing import __version__
 from truckwing.days.clock import format_clock
 from truckwing.plots import palette

@@ -10,7 +10,7 @@ from typing import Any
 from planners.protocol import NoPlanError
 from planners.registry import PLANNERS, parameters_of, refusals
 from scenarios.errors import InputError, suggestion
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.policy import Policy
 from truckwing.inputs import PlanLike, ScenarioLike, as_plan, as_scenario
 from truckwing.planning import Planning, try_plan

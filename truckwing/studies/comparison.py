@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim import estimates
 from sim.estimates import Interval
 from sim.statistics import Statistics

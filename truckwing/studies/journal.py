@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from scenarios.model import Scenario
-from scenarios.writing import write_text
+from scenarios.files.writing import write_text
+from scenarios.model.scenario import Scenario
 from truckwing import __version__
 
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, cast
 
 from planners.protocol import NoPlanError
 from scenarios.arrays import Floats
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Fleet
 from scenarios.roads.protocol import Roads
-from scenarios.settings import Fleet
 from sim import engine
 from sim.battery import has_battery_limit
 from sim.statistics import Statistics

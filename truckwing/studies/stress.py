@@ -9,8 +9,8 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.errors import warn
-from scenarios.model import Scenario
-from scenarios.perturbations import MILD, Perturbations
+from scenarios.model.perturbations import MILD, Perturbations
+from scenarios.model.scenario import Scenario
 from sim import estimates
 from sim.plan import Plan
 from sim.policy import Policy

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.estimates import Interval
 from sim.plan import Plan
 from sim.statistics import QUANTILES, Statistics, rendezvous_waits

@@ -9,8 +9,8 @@ from typing import Any
 
 from planners.registry import make_planner
 from scenarios.errors import InputError
-from scenarios.loader import vary
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
+from scenarios.reading.loader import vary
 from sim.plan_file import plan_text
 from sim.policy import Policy
 from truckwing.inputs import FilePath, ScenarioLike, as_scenario, check_range, setting_text

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from truckwing.outputs import Output, save_pictures, save_summary, save_table
 from truckwing.studies.stress_result import ENDS_EARLY
 from truckwing.text import counted, duration, percent, table

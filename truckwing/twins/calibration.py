@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, warn
-from scenarios.model import Scenario
-from scenarios.perturbations import Perturbations
-from scenarios.text import read_text
-from scenarios.toml_text import comment, toml_text
-from scenarios.writing import write_text
+from scenarios.files.text_files import read_text
+from scenarios.files.toml_text import comment, toml_text
+from scenarios.files.writing import write_text
+from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
 from sim.observed import read_log
 from sim.observed.durations import SOURCES, Source, durations
 from sim.observed.fitting import FEWEST, Fit, Ratios, fit

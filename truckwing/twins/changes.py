@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.agenda import Agenda
 from sim.checks.customers import deliveries
 from sim.plan import Plan

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, warn
-from scenarios.model import Scenario
-from scenarios.origin import Origin
+from scenarios.files.locations import Origin
+from scenarios.model.scenario import Scenario
 from sim.observed import Log, read_log
 from sim.observed.rebuilding import former_sites
 from sim.plan import Plan

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from planners.protocol import NoPlanError
-from scenarios.model import Scenario
-from scenarios.perturbations import Perturbations
+from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
 from sim import engine
 from sim.events import Replay
 from sim.observed import Log, Observation, observe, read_log

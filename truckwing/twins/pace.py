@@ -1,6 +1,6 @@
 """What the log says of today: a day that has been slow so far is likely to stay slow."""
 
-from scenarios.perturbations import Perturbations
+from scenarios.model.perturbations import Perturbations
 from sim.observed import Log, Observation
 from sim.observed.durations import SOURCES, Source, durations
 from sim.observed.fitting import Ratios, factor_of_today

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from planners.protocol import NoPlanError
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim import engine, estimates
 from sim.events import Replay
 from sim.plan import Plan

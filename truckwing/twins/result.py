@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.model import Scenario
-from scenarios.perturbations import Perturbations
-from scenarios.text import read_bytes
-from scenarios.writing import replacing
+from scenarios.files.text_files import read_bytes
+from scenarios.files.writing import replacing
+from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
 from sim.estimates import Interval
 from sim.events import Event, Replay, Violation
 from sim.observed import Observation

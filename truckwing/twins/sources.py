@@ -4,11 +4,11 @@ from datetime import datetime, time
 from os import PathLike
 from pathlib import Path
 
-from scenarios import catalog
-from scenarios.clock import DAY
+from scenarios import bundled_examples
 from scenarios.errors import InputError, some_of, warn
-from scenarios.model import Scenario
-from scenarios.units import format_duration
+from scenarios.model.clock import DAY
+from scenarios.model.scenario import Scenario
+from scenarios.model.units import format_duration
 from sim.observed import Log
 from sim.observed.intent import without_sites
 from sim.plan import Plan
@@ -24,7 +24,11 @@ WALL_CLOCK = "now"
 def locate(file: FilePath, scenario: Scenario) -> Path:
     """The file or, if there is none, the one of that name that comes with a bundled example."""
     path = Path(file)
-    if scenario.path and scenario.path.is_relative_to(catalog.FOLDER) and not path.exists():
+    if (
+        scenario.path
+        and scenario.path.is_relative_to(bundled_examples.FOLDER)
+        and not path.exists()
+    ):
         bundled = scenario.path.with_name(path.name or ".missing")
         if path.name == str(path) and bundled.is_file():
             warn(f"there is no {path} here, so the example's own is used: {bundled}")

@@ -20,7 +20,7 @@ from planners.auto.carried.outset import Outset
 from planners.flight import flight_model
 from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 NEIGHBOURS = 24
 

@@ -16,7 +16,7 @@ from planners.auto.unservable import MOST_NAMED, no_plan_error
 from planners.driver import Driver
 from planners.protocol import NoPlanError, Solution
 from scenarios.errors import InputError
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.engine import replay
 from sim.plan import Plan
 from sim.state import DayState

@@ -12,7 +12,7 @@ from planners.auto.carried.outset import Airborne, Lane, Outset, empty_route, ro
 from planners.flight import FULL_BATTERY, HOVER, SERVICE_DRAIN, flight_model, fly
 from scenarios.arrays import Floats
 from scenarios.errors import InputError
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 from sim.agenda import Agenda
 from sim.checks import find_breaches
 from sim.plan import DELIVER, Action, Flight, Plan, Route, Stop

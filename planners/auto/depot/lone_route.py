@@ -16,7 +16,7 @@ from planners.tour import (
     store_path,
 )
 from scenarios.arrays import Ints
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 
 ITERATIONS_PER_KICK = 4
 """So that an iteration takes about as long as one of ruin and recreate."""

@@ -13,7 +13,7 @@ from planners.auto.depot.stream import Stream
 from planners.auto.unservable import no_plan_error
 from planners.driver import Driver, Snapshot
 from planners.protocol import Solution
-from scenarios.model import Scenario, Vehicle
+from scenarios.model.scenario import Scenario, Vehicle
 
 GROUND_SHARE = 0.15
 EXPLORING = 0.8

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from planners.flight import FULL_BATTERY
 from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats, Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 NEIGHBOURS = 10
 

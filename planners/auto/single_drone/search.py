@@ -13,7 +13,7 @@ from planners.driver import Driver, Snapshot
 from planners.kernel import random_state
 from planners.protocol import Solution
 from scenarios.arrays import Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 
 # Heats are in mean seconds per customer.
 HOT, WARM, COLD = 0.9, 0.7, 0.1

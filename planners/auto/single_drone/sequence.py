@@ -12,7 +12,7 @@ from planners.auto.single_drone.problem import PARCELS, SECONDS, WEIGHT, Problem
 from planners.kernel import inner_kernel
 from planners.plan_builder import PlanBuilder
 from scenarios.arrays import Ints
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.plan import DELIVER, Action, Plan
 
 TRUCK, DRONE, MEETING, BARE_MEETING = range(4)

@@ -11,7 +11,7 @@ from planners.auto.carried import stream
 from planners.auto.carried.annealing import anneal
 from planners.driver import Driver
 from planners.protocol import NoPlanError
-from scenarios.perturbations import MILD
+from scenarios.model.perturbations import MILD
 from sim.engine import Simulator, replay
 from sim.plan import DELIVER, Action, Flight, Plan, Route, Stop
 from sim.state import DayState, DroneState, GroundState

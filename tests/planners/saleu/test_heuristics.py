@@ -9,7 +9,7 @@ from planners.saleu.giant_tour import best_insertion, nearest_neighbour_tour, tw
 from planners.saleu.local_search import improve
 from planners.saleu.problem import Problem, read_problem
 from planners.saleu.schedule import assign_drones, new_schedule
-from scenarios.importers import read_instance
+from scenarios.literature.importers import read_instance
 from tests.planners.depot_days import parallel_day
 from tests.planners.verifying import verified
 

@@ -7,7 +7,7 @@ import pytest
 from planners.driver import Driver
 from planners.registry import make_planner
 from scenarios.errors import InputError
-from scenarios.loader import load_scenario, vary
+from scenarios.reading.loader import load_scenario, vary
 from tests.builders import drone, scenario, truck
 from tests.planners.tandem.brute_force import fdtsp_optimum, mtspd_optimum, tdtl_optimum
 from tests.planners.tandem.days import fdtsp_day, mtspd_day, tdtl_day

@@ -7,7 +7,7 @@
 
 import math
 
-from scenarios.geography import EARTH_RADIUS
+from scenarios.geometry.geography import EARTH_RADIUS
 from tests.scenarios.files import load, sites_table
 
 NODES = {1: (0, 0), 2: (1000, 0), 3: (1000, 1000), 4: (0, 1000), 5: (500, 1000), 6: (500, 0)}

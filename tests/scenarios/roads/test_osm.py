@@ -23,7 +23,7 @@ EXTRACTS = {
 }
 FINGERPRINTS = """
 import hashlib, sys
-from scenarios.loader import load_scenario
+from scenarios.reading.loader import load_scenario
 for path in sys.argv[1:]:
     scenario = load_scenario(path)
     truck = scenario.fleets["truck"]

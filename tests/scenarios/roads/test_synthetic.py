@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from scenarios.loader import load_scenario
+from scenarios.reading.loader import load_scenario
 from scenarios.roads.synthetic import grid_graph
 from tests import builders
 from tests.scenarios.files import road_times

@@ -1,7 +1,7 @@
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.loader import vary
+from scenarios.reading.loader import vary
 from sim.engine import replay
 from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.state import GroundState

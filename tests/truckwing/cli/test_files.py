@@ -1,6 +1,6 @@
 import pytest
 
-from scenarios.catalog import examples
+from scenarios.bundled_examples import examples
 from tests.command_line import answer, invoke
 
 PAPERS = {

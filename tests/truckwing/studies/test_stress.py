@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import truckwing
-from scenarios.loader import vary
+from scenarios.reading.loader import vary
 
 
 def test_a_run_depends_on_neither_runs_nor_workers(triangle):

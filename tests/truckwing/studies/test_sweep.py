@@ -1,7 +1,7 @@
 import pytest
 
 import truckwing
-from scenarios.loader import vary
+from scenarios.reading.loader import vary
 
 SPEEDS = {"fleet.truck.speed": [1, 2, 4]}
 ALONE = {"planner": "ground-only", "iterations": 50, "workers": 1}

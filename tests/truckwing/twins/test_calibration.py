@@ -6,7 +6,7 @@ import pytest
 
 import truckwing
 from scenarios.errors import InputError, InputWarning
-from scenarios.perturbations import Perturbations
+from scenarios.model.perturbations import Perturbations
 from sim.engine import Simulator
 from sim.observed import log_of
 from sim.observed.log import write_entries

@@ -5,7 +5,7 @@ import pytest
 
 import truckwing
 from scenarios.errors import InputWarning
-from scenarios.loader import vary
+from scenarios.reading.loader import vary
 from sim.engine import Simulator, replay
 from sim.observed import log_of
 from sim.plan import DELIVER, Plan, Route, Stop

@@ -1,0 +1,1 @@
+"""Where drones may fly, and how far that is."""

@@ -1,0 +1,1 @@
+"""Finding, decoding, caching and writing files, whatever they hold."""

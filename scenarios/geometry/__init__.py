@@ -1,0 +1,1 @@
+"""Places on the globe and in the plane, and the distances between them."""

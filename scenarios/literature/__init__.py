@@ -1,0 +1,1 @@
+"""The instances of the literature: imported from their files, or generated."""

@@ -1,0 +1,64 @@
+"""Telling coordinates that are swapped, out of range or in the wrong unit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scenarios.arrays import Floats
+from scenarios.errors import some_of, warn
+from scenarios.geometry.geography import are_degrees, great_circles
+from scenarios.model.sites import Sites
+
+_NEARBY = 150_000
+_FAR = 1_000_000
+
+
+def coordinate_faults(sites: Sites, source: object) -> Iterator[str]:
+    """What is wrong with each site's latitude and longitude. Distant sites are warned of."""
+    if sites.latlon is None:
+        return
+    latlon = sites.latlon
+    given = np.isfinite(latlon).all(axis=1)
+    in_range = (np.abs(latlon) <= (90, 180)).all(axis=1)
+    for site in np.flatnonzero(given & ~in_range).tolist():
+        if (np.abs(latlon[site]) <= (180, 90)).all():
+            yield f"{_place(sites, site)} look swapped: a latitude is at most 90"
+        else:
+            yield f"{_place(sites, site)} are not degrees; for metres, name the columns x and y"
+    if in_range.sum() > 1:
+        yield from _outliers(sites, np.flatnonzero(in_range).tolist(), latlon[in_range], source)
+
+
+def _outliers(sites: Sites, numbers: list[int], latlon: Floats, source: object) -> Iterator[str]:
+    centre = latlon[great_circles(np.median(latlon, axis=0), latlon).round().argmin()]
+    away, swapped = great_circles(centre, latlon), great_circles(centre, latlon[:, ::-1])
+    spread = float(np.sort(away)[(len(away) - 1) // 2])
+    distant = []
+    for site, point, metres, if_swapped in zip(numbers, latlon, away, swapped, strict=True):
+        if metres < max(_NEARBY, 10 * spread):
+            continue
+        gap = f"{metres / 1000:,.0f} km from the other sites"
+        if if_swapped < min(_NEARBY, metres / 10):
+            yield f"{_place(sites, site)} look swapped: as they stand, they are {gap}"
+        elif not point.any():
+            yield f"{_place(sites, site)} are {gap}; was the address not found?"
+        elif metres > _FAR:
+            distant.append(sites.ids[site])
+    if distant:
+        warn(f"{source}: over {_FAR // 1000:,} km from the other sites: {some_of(distant)}")
+
+
+def _place(sites: Sites, site: int) -> str:
+    assert sites.latlon is not None
+    lat, lon = sites.latlon[site].tolist()
+    return f"{sites.label(site)}: lat {lat} and lon {lon}"
+
+
+def look_like_degrees(sites: Sites) -> bool:
+    """Whether x and y, which mean metres, put all sites within a step of one odd spot."""
+    return sites.latlon is None and not sites.laid_out and cluster_like_degrees(sites.xy)
+
+
+def cluster_like_degrees(xy: Floats) -> bool:
+    span = np.ptp(xy, axis=0).max()
+    return bool(are_degrees(xy) and 0 < span < 1 and np.abs(xy).max() > 3)
