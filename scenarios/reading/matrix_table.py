@@ -31,12 +31,15 @@ _DIMENSIONS = {"time": "time", "distance": "length"}
 _MOST_GAPS = 20
 _REFUSED = -1.0
 """Stands for a cell that is already among the mistakes."""
+_NO_WAY = 2**31 - 1
+"""From here up, a number is how other solvers' users write that there is no way."""
+_INFINITY = ("inf", "infinity", "∞")
 
 
 def read_legs(path: Path, sites: Sites, form: MatrixFormat, *, air: bool = False) -> Legs:
     """The times and distances in a file. Raises InputError listing bad rows and missing pairs.
 
-    A table for the ``air`` has only distances, and may say ``inf`` where there is no way.
+    A leg with no way is infinite. A table for the ``air`` has only distances.
     """
     measures = {"distance": _MEASURES["distance"]} if air else _MEASURES
     synonyms = _ENDS | measures
@@ -66,7 +69,20 @@ def read_legs(path: Path, sites: Sites, form: MatrixFormat, *, air: bool = False
     for name, matrix in legs.items():
         _complete(matrix, name, sites, form.symmetric, table.mistakes)
     table.mistakes.raise_any()
-    return legs
+    return with_closed_legs(legs, path)
+
+
+def with_closed_legs(legs: Legs, source: object) -> Legs:
+    """The legs, infinite in every measure where one is infinite or huge. The huge are warned of."""
+    closed = np.logical_or.reduce([matrix >= _NO_WAY for matrix in legs.values()])
+    if not closed.any():
+        return legs
+    if count := max(np.isfinite(matrix[matrix >= _NO_WAY]).sum() for matrix in legs.values()):
+        warn(
+            f"{source}: a number from {_NO_WAY:,} up means that there is no way, as inf does; "
+            f"legs closed so: {count:,}"
+        )
+    return {name: np.where(closed, math.inf, matrix) for name, matrix in legs.items()}
 
 
 class _Square(Table):
@@ -159,7 +175,7 @@ class _LegReader:
         if read.reads_plain_floats:
             try:
                 values: Floats = np.array(texts, float)
-                if np.isfinite(values).all() and (values >= 0).all():
+                if (values >= 0).all():
                     return values * read.unit
             except ValueError:
                 pass  # Blanks, units or commas: read cell by cell.
@@ -173,7 +189,7 @@ class _LegReader:
         return values
 
     def _value(self, text: str, read: NumberReader) -> float:
-        if self._air and text.casefold() == "inf":
+        if text.casefold().removeprefix("+") in _INFINITY:
             return math.inf
         if (value := read(text)) < 0:
             raise ValueError("is negative")

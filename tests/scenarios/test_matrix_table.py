@@ -94,3 +94,13 @@ def test_with_two_matrices_the_sites_need_no_coordinates(tmp_path):
 def test_a_bad_matrix_is_refused_with_the_place(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         with_matrix(tmp_path, text)
+
+
+@pytest.mark.parametrize("text", [SQUARE, PAIRS])
+@pytest.mark.parametrize("mark", ["inf", "Infinity", "2147483647", "9223372036854775807", "1e+20"])
+def test_inf_and_huge_numbers_close_a_road(tmp_path, recwarn, text, mark):
+    times = road_times(
+        with_matrix(tmp_path, text.replace("4", "?").replace("5", "?").replace("?", mark))
+    )
+    assert times.tolist() == [[0, 1, 2], [3, 0, np.inf], [np.inf, 6, 0]]
+    assert len(recwarn) == mark[0].isdigit()
