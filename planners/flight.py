@@ -9,8 +9,8 @@ import numpy as np
 
 from planners.kernel import lean_kernel
 from scenarios.arrays import Floats, Ints
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 
 FULL_BATTERY = 1 + 1e-8
 """The share of a battery that a plan may use: all of it, well inside the engine's tolerance."""

@@ -6,8 +6,8 @@ no vehicle are ignored throughout.
 
 from collections.abc import Callable, Iterable
 
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario, Vehicle
-from scenarios.model.settings import Fleet
 
 Check = Callable[[Scenario], str | None]
 

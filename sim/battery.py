@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import simpy
 
-from scenarios.model.settings import Fleet
+from scenarios.model.fleet import Fleet
 
 if TYPE_CHECKING:
     from sim.agenda import Leg

@@ -9,12 +9,13 @@ from typing import Any, Literal
 class Action:
     """One thing that a ground vehicle does at a stop."""
 
-    type: Literal["deliver", "launch", "recover"]
+    type: Literal["deliver", "launch", "recover", "break"]
     flight: str | None = None
     not_before: float | None = None
 
 
 DELIVER = Action("deliver")
+BREAK = Action("break")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,7 @@ class Route:
 
     vehicle: str
     stops: tuple[Stop, ...]
+    start: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +42,7 @@ class Flight:
     origin: str
     serves: tuple[str, ...]
     destination: str
+    not_before: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

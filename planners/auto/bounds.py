@@ -6,8 +6,8 @@ import numpy as np
 
 from planners.flight import round_trips
 from scenarios.arrays import Bools, Floats
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 
 ROWS_AT_ONCE = 128
 PRICE_STEPS = 60

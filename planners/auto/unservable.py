@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from planners.protocol import NoPlanError
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 
 MOST_NAMED = 5
 

@@ -8,8 +8,8 @@ import numpy as np
 from planners.kernel import lean_kernel
 from planners.refusals import fleets_of
 from scenarios.arrays import Floats, Ints
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 
 START = 0
 BATTERY_SLACK = 1 + 1e-8

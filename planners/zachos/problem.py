@@ -8,8 +8,8 @@ from planners import refusals
 from planners.flight import round_trips
 from planners.protocol import NoPlanError
 from scenarios.arrays import Bools, Floats, Ints
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario, Vehicle
-from scenarios.model.settings import Fleet
 
 TRUCKS = 0
 """The number of the trucks' fleet: the ground fleet with the largest capacity."""

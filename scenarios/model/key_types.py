@@ -74,6 +74,7 @@ Names = Annotated[
 ]
 FileName = Annotated[str, Field(min_length=1), AfterValidator(_file_name)]
 Count = Annotated[int, Field(ge=0, le=10**9), BeforeValidator(_not_boolean)]
+Price = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_not_boolean)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Capacity = Annotated[Count | Literal["unlimited"], BeforeValidator(_capacity)]
 Start = Annotated[str, BeforeValidator(_start)]

@@ -1,18 +1,29 @@
 """A scenario as planners and the engine see it: checked, in SI units, with travel times."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.air.airways import Air
 from scenarios.arrays import Bools, Floats
-from scenarios.model.settings import Fleet, Rules, Settings
+from scenarios.model.fleet import Fleet
+from scenarios.model.settings import Objective, Rules, Settings
 from scenarios.model.sites import Sites
 from scenarios.roads.protocol import Roads
 
 _ROUNDING = 1 + 1e-9
+
+
+class Break(NamedTuple):
+    """A break's length, and the times from time 0 between which it begins."""
+
+    duration: float
+    earliest: float
+    latest: float
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,10 @@ class Vehicle:
     depot: int
     end: int
     carrier: str | None = None
+    earliest: float = 0.0
+    """With ``latest``, the bounds that its shift and its depots put on its start and finish."""
+    latest: float = math.inf
+    rest_break: Break | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +62,10 @@ class Scenario:
     @property
     def rules(self) -> Rules:
         return self.settings.rules
+
+    @property
+    def objective(self) -> Objective:
+        return self.settings.objective
 
     @cached_property
     def fleets(self) -> dict[str, Fleet]:
@@ -84,18 +103,31 @@ class Scenario:
             homes = [
                 (depot, self.sites.index[fleet.end] if fleet.end else depot, None)
                 for depot in self.sites.depots.tolist()
-                if fleet.depots is None or self.sites.ids[depot] in fleet.depots
             ]
-        places = [home for home in homes for _ in range(fleet.count)]
+        places = [home for home in homes for _ in range(fleet.count_at(self.sites.ids[home[0]]))]
         return [
-            Vehicle(f"{fleet.name}-{number}", fleet, *place)
+            self._vehicle(f"{fleet.name}-{number}", fleet, *place)
             for number, place in enumerate(places, start=1)
         ]
 
+    def _vehicle(
+        self, name: str, fleet: Fleet, depot: int, end: int, carrier: str | None
+    ) -> Vehicle:
+        if carrier:
+            return Vehicle(name, fleet, depot, end, carrier)
+        seconds_at, sites, rest = self.settings.seconds_at, self.sites, None
+        earliest = max(0.0, seconds_at(fleet.shift_start, 0.0), sites.earliest.item(depot))
+        latest = min(seconds_at(fleet.shift_end, math.inf), sites.latest.item(end))
+        if keys := fleet.rest_break:
+            rest = Break(
+                keys.duration, seconds_at(keys.earliest, 0.0), seconds_at(keys.latest, 0.0)
+            )
+        return Vehicle(name, fleet, depot, end, None, earliest, latest, rest)
+
     def service_times(self, fleet: Fleet) -> Floats:
-        """Seconds that the fleet spends delivering at each site; zero at depots."""
+        """Seconds that the fleet spends delivering at each site; zero at depots and pads."""
         own = self.sites.service_time
-        return np.where(self.sites.is_depot, 0.0, np.where(np.isnan(own), fleet.service_time, own))
+        return np.where(np.isnan(own), fleet.service_time, own) * self.sites.is_customer
 
     def may_serve(self, fleet: Fleet) -> Bools:
         """The customers that ``served_by``, capacity, payload and no-fly zones leave to a fleet.
@@ -104,7 +136,7 @@ class Scenario:
         """
         sites = self.sites
         allowed = np.array([not names or fleet.name in names for names in sites.served_by], bool)
-        allowed &= ~sites.is_depot
+        allowed &= sites.is_customer
         if fleet.parcel_limit is not None:
             allowed &= sites.parcels <= fleet.parcel_limit
         if fleet.max_payload is not None:
@@ -114,8 +146,8 @@ class Scenario:
         return allowed
 
     def may_visit(self, fleet: Fleet) -> Bools:
-        """The customers that a fleet may serve, and its depots."""
-        visited = self.may_serve(fleet)
+        """The customers that a fleet may serve, its depots and, on the ground, the pads."""
+        visited = self.may_serve(fleet) | (self.sites.is_pad & (not fleet.is_drone))
         for vehicle in self.vehicles_of(fleet):
             visited[[vehicle.depot, vehicle.end]] = True
         return visited

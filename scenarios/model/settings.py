@@ -1,42 +1,37 @@
 """The keys of a scenario file. Values are in SI units; None means no limit."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime, time
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from scenarios.errors import suggestion
 from scenarios.model.clock import parse_start
+from scenarios.model.fleet import Fleet
+from scenarios.model.incidents import Moment, seconds_into_day
+from scenarios.model.key_faults import given_keys, refuse
 from scenarios.model.key_types import (
-    Capacity,
     Count,
     Encoding,
     FileName,
     Name,
     Names,
+    Price,
     Share,
     Start,
-    means_no_limit,
     or_unlimited,
 )
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.table_model import TableModel
-from scenarios.model.units import Joules, Kilograms, Metres, Seconds, Speed, Watts, unit_size
-from scenarios.model.validation import shown
+from scenarios.model.units import Metres, Seconds, Speed, unit_size
 
-ProfileName = Literal["truck", "van", "motorbike", "bike", "foot"]
 SiteColumn = Literal[
-    "id", "type", "x", "y", "lat", "lon", "weight", "parcels", "service_time", "served_by"
-]
+    "id", "type", "x", "y", "lat", "lon", "weight", "parcels", "service_time", "served_by",
+    "earliest", "latest", "penalty", "launch",
+]  # fmt: skip
 
-_GROUND_KEYS = ("end", "reload_time", "profile", "gross_weight")
-_DRONE_KEYS = (
-    *("carrier", "launch_time", "recovery_time", "swap_time", "takeoff_time", "landing_time"),
-    *("max_payload", "endurance", "battery", "power", "spare_batteries", "charge_time"),
-)
 _NETWORK_KEYS = ("max_snap", "speeds")
 _SYNTHETIC_KEYS = (*_NETWORK_KEYS, "seed", "block", "arterial_every", "one_way", "missing")
 _ROAD_KEYS = {
@@ -45,110 +40,6 @@ _ROAD_KEYS = {
     "grid": _SYNTHETIC_KEYS,
     "radial": (*_SYNTHETIC_KEYS, "spokes"),
 }
-
-
-def _refuse(faults: Iterable[str]) -> None:
-    if text := "\n".join(faults):
-        raise ValueError(text)
-
-
-def _given(table: TableModel, keys: Iterable[str]) -> Iterator[str]:
-    """``key = value`` for each of the keys that is not at its default."""
-    for key in keys:
-        value = getattr(table, key)
-        if value != type(table).model_fields[key].get_default(call_default_factory=True):
-            yield key if isinstance(value, TableModel) else f"{key} = {shown(value)}"
-
-
-class Power(TableModel):
-    """Watts drawn in each phase of flight, linear between payloads."""
-
-    payload: tuple[Kilograms, ...] = Field(min_length=1)
-    takeoff: tuple[Watts, ...]
-    cruise: tuple[Watts, ...]
-    landing: tuple[Watts, ...]
-    hover: tuple[Watts, ...]
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if any(heavier <= lighter for lighter, heavier in pairwise(self.payload)):
-            raise ValueError(f"payload = {list(self.payload)}: must rise from each to the next")
-        _refuse(
-            f"{phase} = {list(watts)}: needs one value for each of the {len(self.payload)} payloads"
-            for phase, watts in self
-            if len(watts) != len(self.payload)
-        )
-        return self
-
-
-class Fleet(TableModel):
-    """Vehicles of one type."""
-
-    name: Name
-    kind: Literal["ground", "drone"]
-    carrier: Name | None = None
-    count: Count = 1
-    depots: Names | None = None
-    speed: Speed | None = None
-    service_time: Seconds = 0.0
-    capacity: Capacity | None = None
-    end: Name | None = None
-    reload_time: Seconds = 0.0
-    profile: ProfileName = "truck"
-    gross_weight: Kilograms | None = None
-    launch_time: Seconds = 0.0
-    recovery_time: Seconds = 0.0
-    swap_time: Seconds = 0.0
-    takeoff_time: Seconds = 0.0
-    landing_time: Seconds = 0.0
-    max_payload: Annotated[Kilograms | None, or_unlimited(Kilograms)] = None
-    endurance: Annotated[Seconds | None, or_unlimited(Seconds)] = None
-    battery: Annotated[Joules | None, or_unlimited(Joules)] = None
-    power: Power | None = None
-    spare_batteries: Annotated[Count | None, or_unlimited(Count)] = None
-    charge_time: Seconds = 0.0
-
-    @property
-    def is_drone(self) -> bool:
-        return self.kind == "drone"
-
-    @property
-    def parcel_limit(self) -> int | None:
-        """Parcels per flight, or between two depot stops; None when there is no limit."""
-        if self.capacity is None:
-            return 1 if self.is_drone else None
-        return None if self.capacity == "unlimited" else self.capacity
-
-    @model_validator(mode="before")
-    @classmethod
-    def _drop_power_of_endless_battery(cls, keys: Any) -> Any:
-        if isinstance(keys, Mapping) and means_no_limit(keys.get("battery")):
-            return {**keys, "power": None}
-        return keys
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.is_drone:
-            _refuse(self._drone_faults())
-        else:
-            _refuse(f"{key}: applies only to drones" for key in _given(self, _DRONE_KEYS))
-        return self
-
-    def _drone_faults(self) -> Iterator[str]:
-        for key in _given(self, _GROUND_KEYS):
-            yield f"{key}: applies only to ground fleets"
-        if self.speed is None:
-            yield "speed is missing"
-        if self.carrier and self.depots is not None:
-            yield f"depots = {list(self.depots)}: carried drones start where their carriers do"
-        if self.endurance == 0:
-            yield "endurance = 0: must be greater than 0; for no drones, set count = 0"
-        if self.battery is not None and self.endurance is not None:
-            yield "give either endurance, or battery and power, not both"
-        elif self.battery is not None and self.power is None:
-            yield "battery needs a power table; to give a time per battery, use endurance"
-        elif self.battery is None and self.power is not None:
-            yield "power needs a battery, such as battery = '500 Wh'"
 
 
 class Rules(TableModel):
@@ -161,7 +52,23 @@ class Rules(TableModel):
     wait_in_air: bool = True
     wait_for_drones: bool = True
     flights_per_stop: Annotated[Count | None, or_unlimited(Count)] = None
-    stop_order: Literal["free", "fixed"] = "free"
+    stop_order: Literal["free", "fixed", "deliver_last"] = "free"
+    depot_to_depot: bool = True
+
+
+class Objective(TableModel):
+    """What makes one plan better than another."""
+
+    minimize: Literal["makespan", "cost"] = "makespan"
+    late_cost_per_hour: Price | None = None
+    risk: Share = 0.01
+    on_time: Share = 0.95
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.late_cost_per_hour is not None and self.minimize != "cost":
+            raise ValueError('late_cost_per_hour needs minimize = "cost"')
+        return self
 
 
 class TableFormat(TableModel):
@@ -205,10 +112,10 @@ class RoadSettings(MatrixFormat):
     @model_validator(mode="after")
     def _check(self) -> Self:
         others = type(self).model_fields.keys() - {"kind", *_ROAD_KEYS.get(self.kind, ())}
-        _refuse(
+        refuse(
             f"{given}: applies only to kind {_kinds_with(key)}, and kind is {self.kind!r}"
             for key in sorted(others)
-            for given in _given(self, [key])
+            for given in given_keys(self, [key])
         )
         return self
 
@@ -222,6 +129,7 @@ class AirSettings(MatrixFormat):
 
     matrix: FileName | None = None
     no_fly: FileName | None = None
+    altitude: Metres | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -244,7 +152,7 @@ class SiteSettings(TableFormat):
 class Settings(TableModel):
     """A whole scenario file."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     name: Name = "scenario"
     start: Start | None = None
     sites: SiteSettings = SiteSettings()
@@ -252,6 +160,7 @@ class Settings(TableModel):
     air: AirSettings = AirSettings()
     fleet: tuple[Fleet, ...] = Field(min_length=1)
     rules: Rules = Rules()
+    objective: Objective = Objective()
     perturbations: Perturbations | None = None
     sweep: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default_factory=dict)
 
@@ -260,13 +169,17 @@ class Settings(TableModel):
         """What the clock shows at time 0: with a date, without one, or not known."""
         return None if self.start is None else parse_start(self.start)
 
+    def seconds_at(self, moment: Moment | None, otherwise: float) -> float:
+        """A time of day, counted from time 0."""
+        return otherwise if moment is None else seconds_into_day(moment, self.start_time)
+
     @property
     def ground_fleets(self) -> list[Fleet]:
         return [fleet for fleet in self.fleet if not fleet.is_drone]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _refuse(self._fleet_faults())
+        refuse(self._fleet_faults())
         return self
 
     def _fleet_faults(self) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Depots and customers, as columns. Code refers to a site by its row number here."""
+"""Depots, customers and pads, as columns. Code refers to a site by its row number here."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -24,6 +24,15 @@ class Sites:
     """NaN where the fleet's own applies."""
     served_by: tuple[frozenset[str], ...]
     """Fleet names; empty where any fleet may serve."""
+    is_pad: Bools
+    earliest: Floats
+    """Seconds from time 0; 0 where there is no limit."""
+    latest: Floats
+    """Infinite where there is no limit."""
+    penalty: Floats
+    """The price of leaving a customer out; infinite where it must be served."""
+    may_launch: Bools
+    """Where carried drones may be launched and recovered."""
     projection: Projection | None = None
     """Between ``latlon`` and ``xy``; None for sites that are given in metres."""
     laid_out: bool = False
@@ -45,8 +54,16 @@ class Sites:
         return np.flatnonzero(self.is_depot)
 
     @cached_property
+    def is_customer(self) -> Bools:
+        return ~(self.is_depot | self.is_pad)
+
+    @cached_property
     def customers(self) -> Ints:
-        return np.flatnonzero(~self.is_depot)
+        return np.flatnonzero(self.is_customer)
+
+    @cached_property
+    def pads(self) -> Ints:
+        return np.flatnonzero(self.is_pad)
 
     def label(self, site: int) -> str:
         """The row and id of a site, for messages."""

@@ -9,9 +9,10 @@ from scenarios.arrays import Floats
 from scenarios.errors import InputError, Mistakes, suggestion, warn
 from scenarios.files.locations import Origin
 from scenarios.geometry.distances import GivenDistances, StraightLines, lay_out
+from scenarios.model.fleet import Fleet
 from scenarios.model.perturbation_checks import check_perturbations
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet, Settings
+from scenarios.model.settings import Settings
 from scenarios.model.sites import Sites
 from scenarios.reading.coordinates import look_like_degrees
 from scenarios.reading.matrix_table import Legs
@@ -68,15 +69,17 @@ def check_fleets(settings: Settings, sites: Sites, source: str) -> None:
     for name in sorted(frozenset[str]().union(*sites.served_by) - {f.name for f in settings.fleet}):
         mistakes.add(f"there is no fleet {name!r}, which the sites name in served_by")
     mistakes.raise_any()
-    based = {
-        f.name: f.count * len(depots if f.depots is None else f.depots) for f in settings.fleet
-    }
-    sizes = [f.count * based[f.carrier] if f.carrier else based[f.name] for f in settings.fleet]
+    based = {fleet.name: sum(map(fleet.count_at, depots)) for fleet in settings.fleet}
+    sizes = [
+        f.count_at(depots[0]) * based[f.carrier] if f.carrier else based[f.name]
+        for f in settings.fleet
+    ]
     limits.VEHICLES.check(sum(sizes), source)
 
 
 def _depot_faults(fleet: Fleet, depots: list[str]) -> Iterator[str]:
     named = [("depots", name) for name in fleet.depots or ()]
+    named += [("count", name) for name in fleet.count] if isinstance(fleet.count, dict) else []
     for key, name in named + ([("end", fleet.end)] if fleet.end else []):
         if name not in depots:
             hint = suggestion(name, depots)

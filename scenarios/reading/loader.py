@@ -32,7 +32,7 @@ def load_scenario(source: str | Path, overrides: Iterable[str] = ()) -> Scenario
     """
     path = find_scenario(source)
     document = _read_toml(path)
-    check_version(document, path)
+    check_version(document, path, newest=2)
     own_name = path.resolve().parent.name if path.name == SCENARIO_FILE else path.stem
     document.setdefault("name", own_name or path.stem)
     changes = list(overrides)

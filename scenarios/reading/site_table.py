@@ -39,9 +39,13 @@ COLUMNS = {
     "parcels": ("parcel count", "packages", "quantity", "qty"),
     "service_time": ("service duration",),
     "served_by": (),
+    "earliest": (),
+    "latest": (),
+    "penalty": (),
+    "launch": (),
 }
 _DEPOT_TYPES = ("depot", "warehouse", "hub")
-_TYPES = (*_DEPOT_TYPES, "customer", "client", "delivery")
+_TYPES = (*_DEPOT_TYPES, "customer", "client", "delivery", "pad")
 _TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _FURTHEST = 1e12
 
@@ -55,6 +59,11 @@ class _Site(NamedTuple):
     parcels: int
     service_time: float
     served_by: frozenset[str]
+    is_pad: bool
+    earliest: float
+    latest: float
+    penalty: float
+    may_launch: bool
 
 
 def open_sites(path: Path, settings: SiteSettings) -> Table:
@@ -162,6 +171,11 @@ class _RowReader:
                 self._cell(row, "parcels", self._parcels, 1),
                 self._cell(row, "service_time", partial(self._amount, dimension="time"), math.nan),
                 self._cell(row, "served_by", self._served_by, frozenset()),
+                row["type"].casefold() == "pad",
+                self._cell(row, "earliest", partial(self._amount, dimension="time"), 0.0),
+                self._cell(row, "latest", partial(self._amount, dimension="time"), math.inf),
+                self._cell(row, "penalty", self._amount, math.inf),
+                row["launch"].casefold() != "no",
             )
 
     def _is_total(self, last: Row, above: list[Row]) -> bool:
@@ -258,6 +272,11 @@ def _as_columns(found: list[_Site], axes: tuple[str, ...], depots: Sequence[str]
         parcels=np.array([site.parcels for site in found], np.int64),
         service_time=np.array([site.service_time for site in found], float),
         served_by=tuple(site.served_by for site in found),
+        is_pad=np.array([site.is_pad for site in found], bool),
+        earliest=np.array([site.earliest for site in found], float),
+        latest=np.array([site.latest for site in found], float),
+        penalty=np.array([site.penalty for site in found], float),
+        may_launch=np.array([site.may_launch for site in found], bool),
         projection=projection,
         laid_out=not axes,
         rows=tuple(site.row for site in found),

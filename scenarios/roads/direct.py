@@ -7,8 +7,8 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.geometry.distances import Distances, StraightLines
+from scenarios.model.fleet import Fleet
 from scenarios.model.pickling import Lean
-from scenarios.model.settings import Fleet
 from scenarios.model.sites import Sites
 
 _SPEEDS_KEPT = 8

@@ -11,8 +11,9 @@ import shapely
 
 from scenarios.arrays import Floats
 from scenarios.errors import InputError
+from scenarios.model.fleet import Fleet
 from scenarios.model.pickling import Lean
-from scenarios.model.settings import Fleet, RoadSettings
+from scenarios.model.settings import RoadSettings
 from scenarios.roads.profiles import Profile, profile_of
 from scenarios.roads.routing import ALL_OPEN, Leg, Router
 from scenarios.roads.snapping import Snaps, snap

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from scenarios.model.settings import Fleet
+from scenarios.model.fleet import Fleet
 from scenarios.model.units import UNITS
 from scenarios.roads.street_map import Tags
 

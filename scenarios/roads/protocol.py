@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
 
 from scenarios.arrays import Floats
-from scenarios.model.settings import Fleet
+from scenarios.model.fleet import Fleet
 
 
 class Roads(Protocol):

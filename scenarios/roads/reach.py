@@ -4,8 +4,8 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import Mistakes, some_of, warn
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 from scenarios.model.sites import Sites
 from scenarios.model.units import format_length
 from scenarios.roads.network import Network

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from scenarios.arrays import Floats
-from scenarios.model.settings import Fleet
+from scenarios.model.fleet import Fleet
 from sim.agenda import Leg
 
 Handling = Literal["launch", "recover", "swap", "reload"]

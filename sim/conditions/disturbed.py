@@ -6,11 +6,11 @@ from typing import TypeVar, get_args
 
 import numpy as np
 
+from scenarios.model.fleet import Fleet
 from scenarios.model.incidents import Amount, Incident, When, Window, seconds_into_day
 from scenarios.model.perturbation_checks import streets_hit, vehicles_hit
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 from scenarios.roads.protocol import RoadNetwork
 from sim.agenda import Leg
 from sim.conditions.calm import Conditions, Diversion, Handling, Span

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from scenarios.model.settings import Fleet
+from scenarios.model.fleet import Fleet
 from scenarios.roads.protocol import RoadNetwork
 from sim.conditions.calm import Diversion, Span
 

@@ -69,7 +69,7 @@ def test_a_scenario_reads_as_windows_saves_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("toml", "drone_keys", "message"),
     [
-        ("version = 2\nhover = 1", "", "version = 2: the file is newer than this Truckwing"),
+        ("version = 3\nhover = 1", "", "version = 3: the file is newer than this Truckwing"),
         ("", "endurence = 5", "fleet.drone.endurence = 5: unknown key; did you mean 'endurance'?"),
         ("", "revisit = true", "it belongs in 'rules'"),
         ("", 'endurance = "5 km"', "fleet.drone.endurance = '5 km': 'km' is not a unit of time"),

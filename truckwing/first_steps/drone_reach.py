@@ -6,8 +6,8 @@ import numpy as np
 
 from planners.flight import FULL_BATTERY, FlightModel, flight_model, fly
 from scenarios.arrays import Ints
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 from scenarios.model.units import format_duration
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 from scenarios.roads.network import Network
 from truckwing.first_steps.drone_reach import out_of_reach
 from truckwing.first_steps.wording import findings_text

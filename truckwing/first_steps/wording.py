@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 from scenarios.model.units import format_duration, format_length
 from scenarios.model.validation import shown
 from truckwing.text import counted, facts, span, table

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, cast
 
 from planners.protocol import NoPlanError
 from scenarios.arrays import Floats
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
-from scenarios.model.settings import Fleet
 from scenarios.roads.protocol import Roads
 from sim import engine
 from sim.battery import has_battery_limit

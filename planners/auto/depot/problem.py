@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from planners.flight import FlightModel, flight_model, round_trips
 from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats, Ints
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario, Vehicle
-from scenarios.model.settings import Fleet
 
 Records = NDArray[Any]
 NEIGHBOURS = 64

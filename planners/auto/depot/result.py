@@ -7,8 +7,8 @@ from functools import cached_property
 
 from planners.auto.depot.problem import Records
 from planners.plan_builder import PlanBuilder
+from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario, Vehicle
-from scenarios.model.settings import Fleet
 from sim.plan import Plan
 
 
