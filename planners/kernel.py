@@ -1,20 +1,39 @@
 """The decorators for compiled code, and the random numbers that it draws."""
 
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from planners.kernel_cache import keep_between_runs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
 
+PUBLIC_NUMBA_ONLY = bool(os.environ.get("TRUCKWING_PUBLIC_NUMBA"))
 
-def kernel(function: Function) -> Function:
+
+def _if_offered(**options: bool) -> dict[str, bool]:
+    """Those of numba's undocumented options that it still has. They only save time."""
+    try:
+        offered = [] if PUBLIC_NUMBA_ONLY else dir(numba.core.cpu.CPUTargetOptions)
+    except AttributeError:
+        offered = []
+    return {name: value for name, value in options.items() if name in offered}
+
+
+_LEAN = _if_offered(_nrt=False, no_cfunc_wrapper=True)
+
+
+def kernel(function: Function, **options: bool) -> Function:
     """Compile a function that may allocate arrays."""
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    keep_between_runs(compiled)
+    return cast(Function, compiled)
 
 
 def lean_kernel(function: Function) -> Function:
@@ -23,13 +42,13 @@ def lean_kernel(function: Function) -> Function:
     It does without reference counts, which otherwise cost two atomic operations for each array
     of a named tuple at each call, and take long to compile.
     """
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return kernel(function, **_LEAN)
 
 
-def inner_kernel(function: Function) -> Function:
+def inner_kernel(function: Function, *, inline: bool = True) -> Function:
     """Compile a lean kernel into each kernel that calls it, with no wrapper for Python."""
-    options = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    return cast(Function, register_jitable(forceinline=True, **options)(function))
+    jitable = register_jitable(forceinline=inline, error_model="numpy", **_LEAN)
+    return cast(Function, jitable(function))
 
 
 def random_state(rng: np.random.Generator) -> RandomState:
