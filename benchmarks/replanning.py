@@ -18,8 +18,8 @@ from sim import estimates
 from sim.observed import log_of
 from sim.observed.log import Entry, write_entries
 from sim.policy import POLICIES
-from truckwing.studies.pool import Pool
 from truckwing.studies.stress import Days, run_tests
+from truckwing.studies.worker_pool import Pool
 
 PLAN_ITERATIONS = 20_000
 TARGET_SECONDS = 3.0

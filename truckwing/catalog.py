@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from planners.registry import PLANNERS, make_planner, parameters_of, refusals
 from scenarios import bundled_examples
-from truckwing.inputs import ScenarioLike, as_scenario
+from truckwing.arguments import ScenarioLike, as_scenario
 
 
 class PlannerInfo(NamedTuple):

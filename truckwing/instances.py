@@ -9,9 +9,9 @@ from scenarios.literature.importers import detect_format, read_instance
 from scenarios.model.scenario import Scenario
 from scenarios.reading.draft import Draft
 from sim.plan_file import plan_from_document
-from truckwing.inputs import FilePath
-from truckwing.outputs import default_folder
-from truckwing.text import counted, facts
+from truckwing.arguments import FilePath
+from truckwing.formatting import counted, facts
+from truckwing.results.output import default_folder
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,10 +9,10 @@ from planners.registry import make_planner, refusals
 from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from sim import engine
-from truckwing import __version__
-from truckwing.inputs import MOST_WORKERS, ScenarioLike, as_scenario, check_range
+from truckwing.arguments import MOST_WORKERS, ScenarioLike, as_scenario, check_range
 from truckwing.progress import COMPILING, Progress, silent
-from truckwing.results import Result
+from truckwing.results.plan_result import Result
+from truckwing.version import __version__
 
 BASELINE = "ground-only"
 BASELINE_ITERATIONS = 20_000

@@ -8,26 +8,26 @@ from typing import Annotated
 
 import typer
 
-from truckwing import __version__
-from truckwing.cli import day, files, studies, twin
-from truckwing.cli.common import Command, taking_any_shared, without_tracebacks
+from truckwing.cli import file_commands, plan_commands, study_commands, twin_commands
 from truckwing.cli.display import plain_warnings
+from truckwing.cli.shared_options import Command, taking_any_shared, without_tracebacks
+from truckwing.version import __version__
 
 COMMANDS: dict[str, Command] = {
-    "run": day.run,
-    "plan": day.plan,
-    "replay": day.replay,
-    "stress": day.stress,
-    "twin": twin.twin,
-    "calibrate": twin.calibrate,
-    "compare": studies.compare,
-    "sweep": studies.sweep,
-    "init": files.init,
-    "check": files.check,
-    "import": files.import_instance,
-    "generate": files.generate,
-    "planners": files.planners,
-    "examples": files.examples,
+    "run": plan_commands.run,
+    "plan": plan_commands.plan,
+    "replay": plan_commands.replay,
+    "stress": plan_commands.stress,
+    "twin": twin_commands.twin,
+    "calibrate": twin_commands.calibrate,
+    "compare": study_commands.compare,
+    "sweep": study_commands.sweep,
+    "init": file_commands.init,
+    "check": file_commands.check,
+    "import": file_commands.import_instance,
+    "generate": file_commands.generate,
+    "planners": file_commands.planners,
+    "examples": file_commands.examples,
 }
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

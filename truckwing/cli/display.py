@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from truckwing.formatting import printable
 from truckwing.progress import COMPILING, Progress
-from truckwing.text import printable
 
 
 def say(text: str) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.errors import warn
 from scenarios.files.writing import write_text
-from truckwing.days import Day, DayResult, day_of
-from truckwing.days.clock import format_clock
-from truckwing.days.paths import lengths_along
-from truckwing.days.track import Step
+from truckwing.playback import Day, DayResult, day_of
+from truckwing.playback.polylines import lengths_along
+from truckwing.playback.vehicle_track import Step
+from truckwing.time_of_day import format_clock
 
 Feature = dict[str, Any]
 

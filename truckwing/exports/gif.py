@@ -13,12 +13,12 @@ from PIL import Image
 
 from scenarios.errors import InputError
 from scenarios.files.writing import replacing
-from truckwing.days import Day, DayResult, day_of
-from truckwing.days.clock import format_clock
+from truckwing.playback import Day, DayResult, day_of
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
-from truckwing.plots.map import draw_background, draw_legs, draw_sites, mark_size
+from truckwing.plots.map_plot import draw_background, draw_legs, draw_sites, mark_size
 from truckwing.plots.sheet import add_legend, add_title, new_sheet, prepare_axes
+from truckwing.time_of_day import format_clock
 
 FRAME_MILLISECONDS = 80
 LAST_FRAME_MILLISECONDS = 1500

@@ -8,10 +8,10 @@ import numpy as np
 from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
 from scenarios.roads.network import Network
+from truckwing.arguments import ScenarioLike, as_scenario
 from truckwing.first_steps.drone_reach import out_of_reach
 from truckwing.first_steps.wording import findings_text
-from truckwing.inputs import ScenarioLike, as_scenario
-from truckwing.text import printable
+from truckwing.formatting import printable
 
 
 @dataclass(frozen=True, repr=False)

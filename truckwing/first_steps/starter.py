@@ -14,7 +14,7 @@ from scenarios.model.sites import Sites
 from scenarios.reading.loader import load_scenario
 from scenarios.reading.site_table import names_depot, open_sites, read_sites
 from scenarios.tables import Table
-from truckwing.inputs import FilePath
+from truckwing.arguments import FilePath
 
 _MAP = re.compile(r".*\.(osm|pbf|graphml)(\.gz|\.bz2)?", re.IGNORECASE)
 _DEPOT = re.compile(r"d[eé]p[oô]t|warehouse|\bhub\b|^base$", re.IGNORECASE)

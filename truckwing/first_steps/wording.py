@@ -8,7 +8,7 @@ from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
 from scenarios.model.units import format_duration, format_length
 from scenarios.model.validation import shown
-from truckwing.text import counted, facts, span, table
+from truckwing.formatting import counted, facts, span, table
 
 _FURTHEST_NAMED = 3
 _TIMES = ("endurance", *(key for key in Fleet.model_fields if key.endswith("_time")))

@@ -1,12 +1,12 @@
 """Pictures of results. Each plot takes ``ax``, and makes a pyplot figure if it is given none."""
 
-from truckwing.plots.comparison import plot_comparison
-from truckwing.plots.distribution import plot_distribution
-from truckwing.plots.map import plot_map
-from truckwing.plots.search import plot_search
+from truckwing.plots.comparison_plot import plot_comparison
+from truckwing.plots.distribution_plot import plot_distribution
+from truckwing.plots.map_plot import plot_map
+from truckwing.plots.search_plot import plot_search
 from truckwing.plots.sheet import save_plot
-from truckwing.plots.sweep import plot_sweep
-from truckwing.plots.timeline import plot_timeline
+from truckwing.plots.sweep_plot import plot_sweep
+from truckwing.plots.timeline_plot import plot_timeline
 
 __all__ = [
     "plot_comparison",

@@ -16,8 +16,8 @@ from matplotlib.transforms import ScaledTranslation
 
 from scenarios.errors import InputError
 from scenarios.files.writing import replacing
-from truckwing.outputs import PICTURE_FORMATS
 from truckwing.plots import palette
+from truckwing.results.output import PICTURE_FORMATS
 
 DOTS_PER_INCH = 140
 MARGIN_INCHES = 0.1

@@ -6,8 +6,8 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from scenarios.model.clock import DAY
-from truckwing.days.clock import format_clock
 from truckwing.plots import palette
+from truckwing.time_of_day import format_clock
 
 CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 

@@ -2,13 +2,13 @@
 
 from collections import Counter
 
-from truckwing.days import day_of
-from truckwing.days.clock import format_clock
-from truckwing.report.blocks import Card
-from truckwing.report.risk import risk_card
-from truckwing.results import Result
-from truckwing.text import counted, duration, percent, signed
-from truckwing.twins import TwinResult
+from truckwing.formatting import counted, duration, percent, signed
+from truckwing.playback import day_of
+from truckwing.report.page_blocks import Card
+from truckwing.report.risk_sections import risk_card
+from truckwing.results.plan_result import Result
+from truckwing.results.twin_result import TwinResult
+from truckwing.time_of_day import format_clock
 
 
 def plan_cards(result: Result) -> list[Card]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sim.events import Event
-from truckwing.days import Day
-from truckwing.days.clock import format_clock
-from truckwing.text import counted, duration
+from truckwing.formatting import counted, duration
+from truckwing.playback import Day
+from truckwing.time_of_day import format_clock
 
 
 class StopRow(NamedTuple):

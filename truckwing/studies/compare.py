@@ -11,14 +11,16 @@ from planners.protocol import NoPlanError
 from planners.registry import PLANNERS, parameters_of, refusals
 from scenarios.errors import InputError, suggestion
 from scenarios.model.scenario import Scenario
+from sim import estimates
 from sim.policy import Policy
-from truckwing.inputs import PlanLike, ScenarioLike, as_plan, as_scenario
+from sim.statistics import Statistics
+from truckwing.arguments import PlanLike, ScenarioLike, as_plan, as_scenario
 from truckwing.planning import Planning, try_plan
 from truckwing.progress import Progress, silent
-from truckwing.results import Result
-from truckwing.studies.comparison import Comparison, compare_results, fault_of
-from truckwing.studies.pool import Pool
-from truckwing.studies.stress import DEFAULT_RUNS, Days
+from truckwing.results.comparison import Comparison, Entry, best_entry, fault_of
+from truckwing.results.plan_result import Result
+from truckwing.studies.stress import DEFAULT_RUNS, Days, describe_days, run_tests
+from truckwing.studies.worker_pool import Pool
 
 
 def compare(
@@ -94,3 +96,33 @@ def _plannings(
     for planning in plannings:
         planning.planner_for(scenario)
     return plannings
+
+
+def compare_results(
+    scenario: Scenario, results: Mapping[str, Result | str], days: Days, pool: Pool
+) -> Comparison:
+    """Stress every feasible plan; there must be one. Text stands for a plan that was not found."""
+    plans = {name: r.plan for name, r in results.items() if isinstance(r, Result) and r.feasible}
+    tests = [days.test(scenario, plan) for plan in plans.values()]
+    stressed = dict(zip(plans, run_tests(tests, days.runs, pool), strict=True))
+    entries = [
+        Entry(name, error=result)
+        if isinstance(result, str)
+        else Entry(name, result, stressed.get(name), fault_of(result))
+        for name, result in results.items()
+    ]
+    best = stressed[best_entry(entries).name]
+    paired = tuple(_paired(entry, best) for entry in entries)
+    return Comparison(scenario, days.runs, describe_days(scenario), paired)
+
+
+def _paired(entry: Entry, best: Statistics) -> Entry:
+    if entry.statistics is None:
+        return entry
+    differences = entry.statistics.makespans - best.makespans
+    return replace(
+        entry,
+        difference=estimates.mean(differences),
+        interval=estimates.mean_interval(differences),
+        wins=float((differences < 0).mean()),
+    )

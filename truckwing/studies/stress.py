@@ -16,10 +16,11 @@ from sim.plan import Plan
 from sim.policy import Policy
 from sim.statistics import Statistics, Tally
 from sim.stress import StressTest, batches
-from truckwing.inputs import check_range
-from truckwing.results import Result
-from truckwing.studies.pool import Pool
-from truckwing.studies.stress_result import Influence, StressResult
+from truckwing.arguments import check_range
+from truckwing.replanning import AutoReplanner
+from truckwing.results.plan_result import Result
+from truckwing.results.stress_result import Influence, StressResult
+from truckwing.studies.worker_pool import Pool
 
 DEFAULT_RUNS = 1000
 SENSITIVITY_RUNS = 200
@@ -45,11 +46,7 @@ class Days:
         return self.policy if isinstance(self.policy, str) else self.policy.name
 
     def test(self, scenario: Scenario, plan: Plan) -> StressTest:
-        replanner = None
-        if self.policy_name == "replan":
-            from truckwing.twins import AutoReplanner
-
-            replanner = AutoReplanner(scenario)
+        replanner = AutoReplanner(scenario) if self.policy_name == "replan" else None
         perturbations = perturbations_of(scenario)
         return StressTest(scenario, plan, perturbations, self.policy, self.seed, None, replanner)
 

@@ -13,14 +13,14 @@ from scenarios.model.scenario import Scenario
 from scenarios.reading.loader import vary
 from sim.plan_file import plan_text
 from sim.policy import Policy
-from truckwing.inputs import FilePath, ScenarioLike, as_scenario, check_range, setting_text
+from truckwing.arguments import FilePath, ScenarioLike, as_scenario, check_range, setting_text
 from truckwing.planning import Planning, try_plan
 from truckwing.progress import Progress, silent
-from truckwing.studies.comparison import fault_of, stress_columns
-from truckwing.studies.journal import Journal
-from truckwing.studies.pool import Pool
+from truckwing.results.comparison import fault_of, stress_columns
+from truckwing.results.sweep_result import Sweep
 from truckwing.studies.stress import Days
-from truckwing.studies.sweep_result import Sweep
+from truckwing.studies.study_journal import Journal
+from truckwing.studies.worker_pool import Pool
 
 MOST_POINTS = 100_000
 MEASURES = ("served_by_drone", "served_within_horizon", "truck_wait_share", "lowest_battery")

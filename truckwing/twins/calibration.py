@@ -21,12 +21,12 @@ from sim.observed.intent import Intent, without_sites
 from sim.observed.reading import seen_day
 from sim.observed.rebuilding import former_sites
 from sim.plan import Plan
-from truckwing.inputs import FilePath, PlanLike, ScenarioLike, as_scenario
-from truckwing.outputs import Output
+from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_scenario
+from truckwing.formatting import counted, span, table
 from truckwing.progress import Progress, silent
-from truckwing.text import counted, span, table
-from truckwing.twins.pace import ALSO_MOVED_BY
-from truckwing.twins.sources import locate, plan_under_way
+from truckwing.results.output import Output
+from truckwing.twins.todays_pace import ALSO_MOVED_BY
+from truckwing.twins.twin_arguments import locate, plan_under_way
 
 DIGITS = 3
 
@@ -78,7 +78,11 @@ class Calibration(Output):
     def save(
         self, folder: str | PathLike[str], *, plots: bool = True, formats: Sequence[str] = ("png",)
     ) -> list[Path]:
-        return [self.save_table(Path(folder) / "perturbations.toml")]
+        """Write the table alone."""
+        return self._save_data(Path(folder))
+
+    def _save_data(self, folder: Path) -> list[Path]:
+        return [self.save_table(folder / "perturbations.toml")]
 
     def _repr_html_(self) -> None:  # type: ignore[override]
         """A notebook shows the text."""

@@ -12,11 +12,11 @@ from sim.observed import Log, read_log
 from sim.observed.rebuilding import former_sites
 from sim.plan import Plan
 from sim.policy import Policy
-from truckwing.inputs import FilePath, PlanLike, ScenarioLike, check_range, load
+from truckwing.arguments import FilePath, PlanLike, ScenarioLike, check_range, load
 from truckwing.progress import Progress, silent
+from truckwing.results.twin_result import TwinResult
 from truckwing.twins.forecasting import Twin
-from truckwing.twins.result import TwinResult
-from truckwing.twins.sources import WALL_CLOCK, Moment, locate, plan_under_way, seconds_at
+from truckwing.twins.twin_arguments import WALL_CLOCK, Moment, locate, plan_under_way, seconds_at
 
 CLOCK_REFRESH = 30.0
 """By the wall clock, a silent log is news too, and is looked at again after so many seconds."""

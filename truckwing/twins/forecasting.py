@@ -18,19 +18,19 @@ from sim.policy import Policy
 from sim.state import DayState
 from sim.statistics import Statistics
 from sim.stress import BATCH, StressTest
-from truckwing import __version__
-from truckwing.inputs import FilePath, PlanLike, ScenarioLike, as_scenario
+from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_scenario
+from truckwing.formatting import duration, percent
 from truckwing.planning import Planning
 from truckwing.progress import COMPILING, Progress, silent
-from truckwing.studies.pool import Pool
+from truckwing.replanning import RISK_TOLERANCE, forecasts_better, is_riskier, is_sound, mends
+from truckwing.results.twin_result import Replanning, TwinResult
 from truckwing.studies.robust import Margins, pessimistic
 from truckwing.studies.stress import DEFAULT_RUNS, Days, run_tests
-from truckwing.text import duration, percent
-from truckwing.twins.changes import describe_changes
-from truckwing.twins.pace import todays_perturbations
-from truckwing.twins.replanning import RISK_TOLERANCE, forecasts_better, is_riskier, is_sound, mends
-from truckwing.twins.result import Replanning, TwinResult
-from truckwing.twins.sources import Moment, locate, plan_under_way, seconds_at
+from truckwing.studies.worker_pool import Pool
+from truckwing.twins.plan_changes import describe_changes
+from truckwing.twins.todays_pace import todays_perturbations
+from truckwing.twins.twin_arguments import Moment, locate, plan_under_way, seconds_at
+from truckwing.version import __version__
 
 DELIVERIES_PLAYED, FEWEST_RUNS = 18_000, 100
 """By default the runs are fewer for a longer day, so that a forecast takes under a second."""

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from tests.command_line import answer
-from truckwing.cli.studies import grid_values
+from truckwing.cli.study_commands import grid_values
 
 OUT = Path("outputs/triangle")
 

@@ -10,9 +10,9 @@ import truckwing
 from planners.protocol import Improvement, Solution
 from sim.plan import DELIVER, Plan, Route, Stop
 from tests import builders, worked_day
-from truckwing.days import day_of
+from truckwing.playback import day_of
 from truckwing.report import render_report
-from truckwing.report.pages import page_of
+from truckwing.report.result_pages import page_of
 from truckwing.report.stop_lists import stop_lists
 
 

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 import truckwing
-from truckwing.studies import pool
+from truckwing.studies import worker_pool
 
 distributed = pytest.importorskip("distributed")
 
@@ -53,7 +53,7 @@ def test_compare_and_sweep_equal_the_local_ones(triangle, cluster):
 
 
 def test_a_scheduler_that_is_not_there_is_an_input_error(triangle, monkeypatch):
-    monkeypatch.setattr(pool, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(worker_pool, "CONNECT_SECONDS", 0.3)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))  # ours, and not listening
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"

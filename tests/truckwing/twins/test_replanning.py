@@ -12,7 +12,7 @@ from sim.plan import DELIVER, Plan, Route, Stop
 from tests.builders import drone, scenario, truck
 from tests.logged_day import MAKESPAN, PLAN, POINTS, ROWS, day, write_rows
 from tests.random_scenarios import random_scenario
-from truckwing.twins import AutoReplanner
+from truckwing.replanning import AutoReplanner
 
 QUICK = {"replan": True, "iterations": 300, "workers": 1}
 

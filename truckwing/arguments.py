@@ -1,0 +1,63 @@
+"""Scenarios, plans and numbers as users give them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError
+from scenarios.files.toml_text import toml_value
+from scenarios.model.scenario import Scenario
+from scenarios.reading.loader import load_scenario
+from sim.plan import Plan
+from sim.plan_file import plan_from_document, read_plan
+from truckwing.results.plan_result import Result
+
+MOST_WORKERS = 256
+
+FilePath = str | PathLike[str]
+ScenarioLike = Scenario | FilePath
+PlanLike = Plan | Result | FilePath | dict[str, Any]
+
+
+def load(scenario: FilePath, *, set: Mapping[str, Any] | Iterable[str] = ()) -> Scenario:
+    """Read a scenario file, or the bundled example of that name.
+
+    ``set`` changes keys, as ``{"fleet.drone.count": 3}`` or ``["fleet.drone.count=3"]``.
+    Raises InputError, which names the file, the place and the cause.
+    """
+    if isinstance(set, Mapping):
+        set = [f"{key}={setting_text(value)}" for key, value in set.items()]
+    return load_scenario(str(scenario), [set] if isinstance(set, str) else list(set))
+
+
+def load_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
+    """Read a plan file and, given its scenario, check the names in it."""
+    return read_plan(Path(path), scenario)
+
+
+def as_scenario(scenario: ScenarioLike) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def as_plan(plan: PlanLike, scenario: Scenario) -> Plan:
+    if isinstance(plan, Result):
+        return plan.plan
+    if isinstance(plan, str | PathLike):
+        return load_plan(plan, scenario)
+    return plan if isinstance(plan, Plan) else plan_from_document(plan, scenario)
+
+
+def setting_text(value: object) -> str:
+    """A value as it would follow the equals sign of ``--set``, where nothing unsets a key."""
+    if value is None:
+        return ""
+    return str(value) if isinstance(value, str | PathLike) else toml_value(value)
+
+
+def check_range(name: str, value: float | None, least: float, most: float = math.inf) -> None:
+    """Raise InputError unless the value is None, or finite and within the range."""
+    if value is not None and not (least <= value <= most and math.isfinite(value)):
+        span = f"{least:g} or more" if most == math.inf else f"{least:g} to {most:g}"
+        raise InputError(f"{name} = {value!r}: expected {span}")

@@ -1,0 +1,106 @@
+"""What the report of each kind of result says."""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+from truckwing.formatting import counted, duration, percent
+from truckwing.playback import day_of
+from truckwing.plots import plot_distribution
+from truckwing.report import risk_sections
+from truckwing.report.cards import plan_cards, twin_cards
+from truckwing.report.page_blocks import Block, Page, Section, Sentences, Setbacks, Table, picture
+from truckwing.report.study_pages import comparison_page, sweep_page
+from truckwing.results.comparison import Comparison
+from truckwing.results.plan_result import Result
+from truckwing.results.stress_result import StressResult
+from truckwing.results.sweep_result import Sweep
+from truckwing.results.twin_result import TwinResult
+
+AnyResult: TypeAlias = Result | StressResult | Comparison | Sweep | TwinResult
+
+
+def page_of(result: AnyResult) -> Page:
+    match result:
+        case Result():
+            return _plan_page(result)
+        case StressResult():
+            return replace(_plan_page(replace(result.nominal, stress=result)), kind="Stress test")
+        case Comparison():
+            return comparison_page(result)
+        case Sweep():
+            return sweep_page(result)
+        case TwinResult():
+            return _twin_page(result)
+    raise TypeError(f"a {type(result).__name__} is not a result that has a report")
+
+
+def _plan_page(result: Result) -> Page:
+    day, stress = day_of(result), result.stress
+    days, after = [("As planned" if result.nominal else "This run", day)], []
+    if stress:
+        days.append((f"A bad day (run {stress.bad_run})", day_of(stress)))
+        after.append(risk_sections.stress_section(stress, day, bad_day=1))
+    if result.robust:
+        after.append(risk_sections.robust_section(result.robust))
+    after.append(Section("Vehicles", "", [_vehicle_table(result)]))
+    left_over = [f"{site}: {why}" for site, why in result.replay.undelivered.items()]
+    trouble = Section(
+        "Violations" if result.violations else "Off plan",
+        "Click one to go to its moment.",
+        [Setbacks("", 0), Sentences("Not delivered", [] if result.nominal else left_over)],
+    )
+    return Page(
+        "Plan" if result.planner else "Replay" if result.nominal else "Disturbed run",
+        result.scenario,
+        plan_cards(result),
+        [trouble] if day.setbacks else [],
+        days,
+        after,
+        result,
+        stress.statistics.windows if stress else {},
+    )
+
+
+def _vehicle_table(result: Result) -> Table:
+    rows = [
+        (
+            name,
+            f"{day.customers:,}",
+            f"{day.flights:,}" if day.flights else "-",
+            duration(day.finish),
+            duration(day.waits),
+            percent(day.lowest_battery),
+        )
+        for name, day in result.measures.vehicles.items()
+    ]
+    header = ("Vehicle", "Customers", "Flights", "Finish", "Waits", "Lowest battery")
+    return Table("", header, rows, wide=True)
+
+
+def _twin_page(twin: TwinResult) -> Page:
+    day, statistics = day_of(twin), twin.statistics
+    replanning = [twin.replanning.reason, *twin.changes] if twin.replanning else []
+    news: list[Block] = [
+        Sentences("Alerts", [alert.message for alert in twin.alerts]),
+        Sentences("Re-planning", replanning),
+        Setbacks("Ahead, if nothing else goes wrong", 0),
+        Sentences("Read from the log", twin.notes),
+    ]
+    forecast: list[Block] = [risk_sections.arrival_windows(statistics, day)]
+    if statistics.runs > 1:
+        forecast[:0] = [
+            picture(plot_distribution, twin, "Histogram of the forecast makespan"),
+            *risk_sections.statistics_tables(statistics),
+            risk_sections.risky_flights(statistics, day),
+        ]
+    has_news = twin.alerts or replanning or day.setbacks or twin.notes
+    lead = f"{counted(statistics.runs, 'run')} of the rest of the day."
+    return Page(
+        "Day under way",
+        twin.scenario,
+        twin_cards(twin),
+        [Section("News", "", news)] if has_news else [],
+        [("Observed and forecast", day)],
+        [] if twin.finished else [Section("Forecast", lead, forecast)],
+        windows=statistics.windows,
+    )

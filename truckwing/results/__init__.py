@@ -1,0 +1,1 @@
+"""Results as data: their figures, their text and their tables."""
