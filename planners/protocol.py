@@ -14,6 +14,11 @@ if TYPE_CHECKING:
 class NoPlanError(Exception):
     """No plan exists, or none was found in time. The message says which customer and why."""
 
+    def __init__(self, message: str = "", partial: "Solution | None" = None) -> None:
+        super().__init__(message)
+        self.partial = partial
+        """The best plan for the other customers, if the planner has one."""
+
 
 class Improvement(NamedTuple):
     """A moment at which a search found a better plan. Only some keep the plan itself."""
@@ -21,6 +26,7 @@ class Improvement(NamedTuple):
     iteration: int
     seconds: float
     makespan: float
+    """Or the cost, where that is the aim."""
     plan: Plan | None
 
 
@@ -32,10 +38,14 @@ class Solution:
     predicted_makespan: float
     history: tuple[Improvement, ...] = ()
     lower_bound: float | None = None
+    """On the scenario's aim: the makespan or the cost."""
     optimal: bool = False
     """True only when it is proven."""
     details: Mapping[str, float | int | str] = field(default_factory=dict)
     """Figures of the planner's own, such as nodes and cuts."""
+    predicted_cost: float | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """Each customer who is not in the plan, with the limit that stood in the way."""
 
 
 class Planner(Protocol):
