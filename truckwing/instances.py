@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.literature.generators import generate_instance
-from scenarios.literature.importers import detect_format, read_instance
+from scenarios.literature.importers import read_instance
 from scenarios.model.scenario import Scenario
 from scenarios.reading.draft import Draft
 from sim.plan_file import plan_from_document
@@ -34,6 +34,7 @@ class Instance:
                 fleet.model_dump(mode="json", exclude_unset=True) for fleet in settings.fleet
             ],
             "rules": settings.rules.model_dump(),
+            "minimize": settings.objective.minimize,
             "notes": list(self.notes),
         }
 
@@ -43,6 +44,7 @@ class Instance:
             ("Roads", summary["roads"]),
             *((fleet.pop("name"), _pairs(fleet)) for fleet in summary["fleets"]),
             ("Rules", _pairs(summary["rules"])),
+            ("Minimize", summary["minimize"]),
             *(("Assumed", note) for note in self.notes),
             ("Scenario", summary["scenario"]),
             ("Plan", summary["plan"]),
@@ -65,7 +67,7 @@ def import_instance(
     """
     path = Path(source)
     options["solution"] = None if solution is None else Path(solution)
-    return _write(read_instance(format or detect_format(path), path, **options), out)
+    return _write(read_instance(format or None, path, **options), out)
 
 
 def generate(
@@ -87,7 +89,8 @@ def _write(draft: Draft, out: FilePath | None) -> Instance:
 def _pairs(keys: dict[str, Any]) -> str:
     def shown(value: object) -> str:
         if isinstance(value, dict):
-            return "(a table)"
+            by_depot = all(isinstance(count, int) for count in value.values())
+            return " + ".join(map(str, value.values())) if by_depot else "(a table)"
         return f"{value:.6g}" if isinstance(value, float) else str(value).lower()
 
     return ", ".join(f"{key} {shown(value)}" for key, value in keys.items() if value is not None)

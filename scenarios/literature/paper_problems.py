@@ -11,6 +11,8 @@ from scenarios.reading.draft import Draft
 Row = dict[str, Any]
 MOTORBIKE_CAPACITY = 3
 BRANDT_TRUCK_SPEED = 35
+SACRAMENTO_EUROS_PER_KM = 1.13 * 1.61 * 0.07 / 1.609344
+"""The price of fuel times its use, with the paper's rounded mile, which it charges a true mile."""
 
 
 def site_rows(
@@ -121,3 +123,33 @@ def mtspd(
     ]
     rules = {"change_vehicle": True, "return_to_launch": False, "flights_per_stop": 1}
     return problem(name, sites, "euclidean", fleets, **rules)
+
+
+def vrpd(name: str, sites: list[Row], *, trucks: int, drones: int) -> Draft:
+    """Trucks that each carry a drone, at the least cost (Sacramento, Pisinger and Ropke 2019)."""
+    fleets = [
+        ground_fleet(
+            count=trucks,
+            speed="35 mph",
+            service_time="2 min",
+            max_payload="1300 kg",
+            reloads=False,
+            shift_end="8 h",
+            cost_per_km=SACRAMENTO_EUROS_PER_KM,
+        ),
+        drone_fleet(
+            carrier="truck",
+            count=drones,
+            speed="50 mph",
+            service_time="1 min",
+            launch_time="1 min",
+            recovery_time="1 min",
+            max_payload="5 kg",
+            endurance="28 min",
+            cost_per_km=SACRAMENTO_EUROS_PER_KM / 10,
+        ),
+    ]
+    rules = {"return_to_launch": False, "depot_to_depot": False, "stop_order": "deliver_last"}
+    draft = problem(name, sites, "euclidean", fleets, **rules)
+    draft.settings |= {"version": 2, "objective": {"minimize": "cost"}}
+    return draft

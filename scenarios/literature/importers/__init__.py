@@ -1,6 +1,7 @@
 """Importers: the literature's benchmark files as scenarios, and their solutions as plans."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,14 @@ from scenarios.files.text_files import read_text
 from scenarios.literature.importers.agatz import read_agatz, read_tdtl
 from scenarios.literature.importers.mfstsp import read_mfstsp
 from scenarios.literature.importers.point_sets import read_brandt, read_ibroska, read_saleu
+from scenarios.literature.importers.sacramento import read_sacramento
+from scenarios.literature.importers.solomon import read_solomon
 from scenarios.literature.importers.tsplib import (
     read_tsplib,
     read_tsplib_as_pdstsp,
-    read_vrplib,
     read_vrplib_as_pdsmtsp,
 )
+from scenarios.literature.importers.vrplib import read_vrplib
 from scenarios.literature.importers.zachos import read_zachos
 from scenarios.reading.draft import Draft
 
@@ -27,12 +30,14 @@ FORMATS: dict[str, Callable[..., Draft]] = {
     "zachos": read_zachos,
     "brandt": read_brandt,
     "ibroska": read_ibroska,
+    "sacramento": read_sacramento,
+    "solomon": read_solomon,
     "tsplib": read_tsplib,
     "vrplib": read_vrplib,
     "tsplib-pdstsp": read_tsplib_as_pdstsp,
     "vrplib-pdsmtsp": read_vrplib_as_pdsmtsp,
 }
-
+_FORMAT_HINT = f"name one with --format: {', '.join(FORMATS)}"
 
 FORMAT_OF_SUFFIX = {
     ".txt": "agatz",
@@ -42,24 +47,46 @@ FORMAT_OF_SUFFIX = {
     ".atsp": "tsplib",
     ".vrp": "vrplib",
 }
+_TELLTALE_LINES = {
+    "solomon": r"CUST(OMER)?\.? +NO\b",
+    "sacramento": r"Customers\s+\d+\s+Coordinate",
+    "vrplib": r"(DEMAND|TIME_WINDOW)_SECTION",
+    "tsplib": r"DIMENSION\s*:",
+}
 
 
 def detect_format(path: Path) -> str:
-    """The format that files with such a name have in the published sets."""
+    """The format of a file, from its name or else from a line that only one format has."""
+    suffix = path.suffix.lower()
     if path.is_dir() or path.name.startswith("tbl_"):
         return "mfstsp"
-    if path.suffix.lower() == ".csv":
+    if suffix == ".csv":
         return "brandt" if read_text(path).lstrip()[:1].isalpha() else "saleu"
-    if path.suffix.lower() not in FORMAT_OF_SUFFIX:
-        cause = (
-            "its format cannot be told from its name" if path.exists() else "there is no such file"
-        )
-        raise InputError(f"{path}: {cause}; the formats are {', '.join(FORMATS)}")
-    return FORMAT_OF_SUFFIX[path.suffix.lower()]
+    if suffix == ".sol":
+        raise InputError(f"{path}: is a solution; name its instance first, and then this file")
+    if suffix in (".txt", ".vrp") or suffix not in FORMAT_OF_SUFFIX:
+        text = read_text(path)
+        for format, line in _TELLTALE_LINES.items():
+            found = re.search(rf"^[ \t]*{line}", text, re.IGNORECASE | re.MULTILINE)
+            if found and (suffix, format) != (".vrp", "tsplib"):
+                return format
+    if suffix not in FORMAT_OF_SUFFIX:
+        raise InputError(f"{path}: its format cannot be told; {_FORMAT_HINT}")
+    return FORMAT_OF_SUFFIX[suffix]
 
 
-def read_instance(format: str, path: Path, **options: Any) -> Draft:
-    """Read a benchmark file. Each format takes the options of its reader; None is the default."""
+def read_instance(format: str | None, path: Path, **options: Any) -> Draft:
+    """Read a benchmark file, whose format is detected if it is None.
+
+    Each format takes the options of its reader; None is the default.
+    """
+    if format is None:
+        format = detect_format(path)
+        try:
+            return read_instance(format, path, **options)
+        except InputError as error:
+            assumed = f"{path.name} was taken for the {format} format; if it is not, {_FORMAT_HINT}"
+            raise InputError(f"{error}\n  {assumed}") from error
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r}{suggestion(format, FORMATS)}")
     return FORMATS[format](path, **accepted_options(format, FORMATS[format], options))

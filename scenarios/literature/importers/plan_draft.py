@@ -4,7 +4,7 @@ from typing import Any
 
 
 class PlanDraft:
-    """The route of ``truck-1`` and the flights of its drones, written down as they happen."""
+    """A truck's route and the flights of its drones, written down as they happen."""
 
     def __init__(self, depot: str) -> None:
         self._stops: list[dict[str, Any]] = []
@@ -38,13 +38,16 @@ class PlanDraft:
         flight["to"] = self.at
         self._stops[-1]["actions"].append({"type": "recover", "flight": flight["id"]})
 
-    def document(self) -> dict[str, Any]:
+    def route(self, vehicle: str) -> dict[str, Any]:
         if len(self._stops) == 1:
             self.drive(self.at)
-        routes = [{"vehicle": "truck-1", "stops": self._stops}]
-        return {
-            "format": "truckwing-plan",
-            "version": 1,
-            "routes": routes,
-            "flights": self._flights,
-        }
+        return {"vehicle": vehicle, "stops": self._stops}
+
+    def document(self) -> dict[str, Any]:
+        """The plan in which this is the route of ``truck-1``."""
+        return plan_document([self.route("truck-1")], self._flights)
+
+
+def plan_document(routes: list[dict[str, Any]], flights: list[dict[str, Any]]) -> dict[str, Any]:
+    version = 2 if any("start" in route for route in routes) else 1
+    return {"format": "truckwing-plan", "version": version, "routes": routes, "flights": flights}

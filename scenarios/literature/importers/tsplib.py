@@ -1,4 +1,4 @@
-"""TSPLIB and VRPLIB instances: as published, or made into drone instances."""
+"""TSPLIB instances as published, and TSPLIB and CVRPLIB files made into drone instances."""
 
 import math
 import re
@@ -21,23 +21,10 @@ HEAVY_SHARE = 0.3
 def read_tsplib(path: Path, *, solution: Path | None = None, trucks: int = 1) -> Draft:
     """Trucks whose times are the file's weights, from its first node. A solution is a tour file."""
     file = TsplibFile(path)
-    draft = _as_published(file, paper_problems.ground_fleet(count=trucks))
-    if "FIXED_EDGES_SECTION" in file:
-        draft.notes.append("The file's fixed edges are ignored: a plan need not use them.")
+    draft = as_published(file, paper_problems.ground_fleet(count=trucks))
+    draft.notes += file.unread_notes()
     if solution:
         draft.plan = _read_tour(solution, file.size)
-    return draft
-
-
-def read_vrplib(path: Path, *, trucks: int | None = None) -> Draft:
-    """Trucks with the file's capacity, and demands as parcels."""
-    file = TsplibFile(path)
-    capacity, demands = _loads(file)
-    count = _fewest_vehicles(file) if trucks is None else trucks
-    draft = _as_published(file, paper_problems.ground_fleet(count=count, capacity=capacity))
-    for site, demand in zip(draft.sites[1:], demands[1:], strict=True):
-        site["parcels"] = demand
-    draft.notes.append("The aim is the makespan, not the total distance, and trucks may reload.")
     return draft
 
 
@@ -53,7 +40,8 @@ def read_tsplib_as_pdstsp(
     """Every node as a customer of an added depot, by the recipe of Mbiadou Saleu (2021)."""
     if not 0 <= eligible <= 100:
         raise InputError(f"eligible = {eligible!r}: expected a percentage, from 0 to 100")
-    points = _coordinates(TsplibFile(path))
+    file = TsplibFile(path)
+    points = _coordinates(file)
     lowest, highest = points.min(axis=0), points.max(axis=0)
     # Half the range, as in the thesis; its files take the middle where coordinates are negative.
     depot = lowest if corner else (highest - np.abs(lowest)) / 2
@@ -65,6 +53,7 @@ def read_tsplib_as_pdstsp(
     place = "the lowest coordinates" if corner else "half the range of the coordinates"
     draft.notes.append(f"The depot is added at {place}. Distances are not rounded.")
     draft.notes.append(f"Drones may serve {len(points) - len(barred)} of {len(points)} customers.")
+    draft.notes += file.unread_notes()
     return draft
 
 
@@ -74,7 +63,7 @@ def read_vrplib_as_pdsmtsp(
     """The fewest vehicles, half trucks and half drones, by the recipe of Mbiadou Saleu (2021)."""
     file = TsplibFile(path)
     _check_depot(file)
-    vehicles = _fewest_vehicles(file)
+    vehicles = fewest_vehicles(file)
     draft = paper_problems.pdstsp(
         path.stem,
         paper_problems.site_rows(_coordinates(file), first_id=1),
@@ -83,10 +72,11 @@ def read_vrplib_as_pdsmtsp(
         drone_speed=drone_speed,
     )
     draft.notes.append("Demands are ignored, and distances are not rounded.")
+    draft.notes += file.unread_notes()
     return draft
 
 
-def _as_published(file: TsplibFile, fleet: paper_problems.Row) -> Draft:
+def as_published(file: TsplibFile, fleet: paper_problems.Row) -> Draft:
     _check_depot(file)
     points = file.points()
     sites = paper_problems.site_rows(
@@ -102,10 +92,8 @@ def _as_published(file: TsplibFile, fleet: paper_problems.Row) -> Draft:
 
 
 def _check_depot(file: TsplibFile) -> None:
-    if "DEPOT_SECTION" in file:
-        words = file.words("DEPOT_SECTION")
-        if words.text("the depot") != "1" or (words and words.text("-1") != "-1"):
-            raise words.error("expected node 1 as the only depot")
+    if file.depots() != [0]:
+        raise InputError(f"{file.path}: expected node 1 as the only depot in DEPOT_SECTION")
 
 
 def _coordinates(file: TsplibFile) -> Floats:
@@ -115,16 +103,11 @@ def _coordinates(file: TsplibFile) -> Floats:
     return points
 
 
-def _loads(file: TsplibFile) -> tuple[int, list[int]]:
-    capacity = file.words("CAPACITY").whole("the capacity", 1)
-    return capacity, file.by_node("DEMAND_SECTION", lambda words: words.whole("a demand"))
-
-
-def _fewest_vehicles(file: TsplibFile) -> int:
+def fewest_vehicles(file: TsplibFile) -> int:
     if named := re.search(r"-k(\d+)", file.path.stem):
         return int(named[1])
-    capacity, demands = _loads(file)
-    return max(1, math.ceil(sum(demands) / capacity))
+    capacity = file.words("CAPACITY").whole("the capacity", 1)
+    return max(1, math.ceil(sum(file.demands()) / capacity))
 
 
 def _not_eligible(distances: Floats, share: float) -> set[int]:

@@ -37,6 +37,8 @@ def _geographic(here: Floats, points: Floats) -> Floats:
 
 WEIGHTS_FROM: dict[str, Callable[[Floats, Floats], Floats]] = {
     "EUC_2D": lambda here, points: _nearest(_length(points - here)),
+    "EXACT_2D": lambda here, points: _length(points - here),
+    "FLOOR_2D": lambda here, points: np.floor(_length(points - here)),
     "CEIL_2D": lambda here, points: np.ceil(_length(points - here)),
     "MAN_2D": lambda here, points: _nearest(np.abs(points - here).sum(axis=1)),
     "MAX_2D": lambda here, points: _nearest(np.abs(points - here).max(axis=1)),
@@ -54,6 +56,10 @@ TRIANGLES = {
     "LOWER_DIAG_ROW": (np.tril_indices, 0),
     "UPPER_DIAG_COL": (np.tril_indices, 0),
 }
+_DESCRIPTIVE = (
+    *("NAME", "COMMENT", "TYPE", "EOF", "BEST_KNOWN", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION"),
+)
 
 
 class TsplibFile:
@@ -62,10 +68,11 @@ class TsplibFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._parts: dict[str, list[Line]] = {}
+        self._opened: dict[str, Words] = {}
         part: list[Line] = []
         for number, line in numbered_lines(path):
-            if keyword := re.fullmatch(r"([A-Z_]+)\s*(?::\s*(.*))?", line):
-                part = self._parts[keyword[1]] = [(number, keyword[2] or "")]
+            if keyword := re.fullmatch(r"([A-Za-z_]\w*)\s*(?::\s*(.*))?", line):
+                part = self._parts[keyword[1].upper()] = [(number, keyword[2] or "")]
             else:
                 part.append((number, line))
 
@@ -75,7 +82,22 @@ class TsplibFile:
     def words(self, keyword: str) -> Words:
         if keyword not in self:
             raise InputError(f"{self.path}: has no {keyword}")
-        return Words(self.path, self._parts[keyword])
+        self._opened[keyword] = Words(self.path, self._parts[keyword])
+        return self._opened[keyword]
+
+    def rows(self, section: str) -> list[Words]:
+        """A section whose rows differ in length."""
+        self._opened[section] = Words(self.path, [])
+        return [Words(self.path, [line]) for line in self._parts[section] if line[1]]
+
+    def unread_notes(self) -> list[str]:
+        """A note that names what the file holds and nobody has asked for, if there is any."""
+        unread = [
+            f"the end of {keyword}" if keyword in self._opened else keyword
+            for keyword in self._parts
+            if keyword not in _DESCRIPTIVE and self._opened.get(keyword, True)
+        ]
+        return [f"Not imported: {', '.join(unread)}."] if unread else []
 
     def text(self, keyword: str) -> str:
         return self.words(keyword).text(f"the value of {keyword}")
@@ -93,10 +115,30 @@ class TsplibFile:
                 return np.array(self.by_node(section, Words.point))
         return None
 
+    def depots(self) -> list[int]:
+        """The depots' positions among the nodes; the first node if the file names none."""
+        depots = set()
+        if "DEPOT_SECTION" in self:
+            words, size = self.words("DEPOT_SECTION"), self.size
+            while words and (node := words.whole("a depot", -1, size)) != -1:
+                if node == 0:
+                    raise words.error("expected a depot, counted from 1")
+                depots.add(node - 1)
+        return sorted(depots) or [0]
+
+    def demands(self) -> list[int]:
+        return self.by_node("DEMAND_SECTION", lambda words: words.whole("a demand"))
+
     def by_node(self, section: str, read: Callable[[Words], Value]) -> list[Value]:
+        return self.numbered(section, "node", self.size, read)
+
+    def numbered(
+        self, section: str, what: str, count: int, read: Callable[[Words], Value]
+    ) -> list[Value]:
+        """The values of a section whose rows are numbered from 1 to ``count``."""
         words, values = self.words(section), []
-        for node in range(1, self.size + 1):
-            words.whole("the next node's number", node, node)
+        for number in range(1, count + 1):
+            words.whole(f"the next {what}'s number in {section}", number, number)
             values.append(read(words))
         return values
 

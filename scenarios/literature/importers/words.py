@@ -59,6 +59,12 @@ class Words:
             raise self.error(f"expected {what}, a number above 0")
         return value
 
+    def amount(self, what: str) -> float:
+        value = self.number(what)
+        if value < 0:
+            raise self.error(f"expected {what}, a number from 0 up")
+        return value
+
     def whole(self, what: str, least: int = 0, most: float = math.inf) -> int:
         value = self.number(what)
         if not (value.is_integer() and least <= value <= most):

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from scenarios.errors import InputError
 from scenarios.literature import paper_problems
 from scenarios.literature.importers.words import Words, numbered_lines
 from scenarios.reading.draft import Draft
@@ -31,10 +30,8 @@ def read_zachos(
             fleet["capacity"] = capacity
         present = {depot: count[kind] for depot, count in counts.items() if count[kind]}
         if len(set(present.values())) > 1:
-            raise InputError(
-                f"{path}: depots have different numbers of {fleet['name']}s, {present}; "
-                "a fleet has one count for all its depots"
-            )
+            fleet["count"] = present
+            continue
         fleet["count"] = max(present.values(), default=0)
         if 0 < len(present) < depots:
             fleet["depots"] = list(present)
