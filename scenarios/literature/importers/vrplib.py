@@ -107,7 +107,7 @@ def _read_problem(
     if trucks is not None:
         if any(f"{key}_SECTION" in file for key in _PER_VEHICLE):
             raise InputError(
-                f"{file.path}: lists its vehicles one by one, so --trucks does not apply"
+                f"{file.path}: lists each vehicle, so --trucks does not apply"
             )
         count = trucks
     elif count is None:
