@@ -106,9 +106,7 @@ def _read_problem(
     depots, count = file.depots(), _stated_vehicles(file)
     if trucks is not None:
         if any(f"{key}_SECTION" in file for key in _PER_VEHICLE):
-            raise InputError(
-                f"{file.path}: lists each vehicle, so --trucks does not apply"
-            )
+            raise InputError(f"{file.path}: lists each vehicle, so --trucks does not apply")
         count = trucks
     elif count is None:
         each = _as_good_as_unlimited(file, sites)
