@@ -1,7 +1,7 @@
 """A day as its log shows it: reading and writing logs, and rebuilding the state from one."""
 
-from sim.observed.log import Log, read_log
-from sim.observed.rebuilding import Observation, observe
-from sim.observed.recording import log_of, write_log
+from sim.observed.logs.log_reading import Log, read_log
+from sim.observed.logs.log_writing import log_of, write_log
+from sim.observed.observation import Observation, observe
 
 __all__ = ["Log", "Observation", "log_of", "observe", "read_log", "write_log"]

@@ -18,7 +18,7 @@ from scenarios.model.scenario import Scenario
 from sim.estimates import Interval
 from sim.events import Event, Replay, Violation
 from sim.observed import Observation
-from sim.observed.activities import joined
+from sim.observed.past.past_events import joined
 from sim.plan import Plan
 from sim.plan_file import read_plan, write_plan
 from sim.state import DayState

@@ -15,11 +15,11 @@ from scenarios.files.writing import write_text
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
 from sim.observed import read_log
-from sim.observed.durations import SOURCES, Source, durations
-from sim.observed.fitting import FEWEST, Fit, Ratios, fit
-from sim.observed.intent import Intent, without_sites
-from sim.observed.reading import seen_day
-from sim.observed.rebuilding import former_sites
+from sim.observed.observation import former_sites
+from sim.observed.pace.factor_fitting import FEWEST, Fit, Ratios, fit
+from sim.observed.pace.logged_durations import SOURCES, Source, durations
+from sim.observed.past.intended_plan import Intent, without_sites
+from sim.observed.past.tidy_day import seen_day
 from sim.plan import Plan
 from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_scenario
 from truckwing.formatting import counted, span, table

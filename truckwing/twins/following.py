@@ -9,7 +9,7 @@ from scenarios.errors import InputError, warn
 from scenarios.files.locations import Origin
 from scenarios.model.scenario import Scenario
 from sim.observed import Log, read_log
-from sim.observed.rebuilding import former_sites
+from sim.observed.observation import former_sites
 from sim.plan import Plan
 from sim.policy import Policy
 from truckwing.arguments import FilePath, PlanLike, ScenarioLike, check_range, load

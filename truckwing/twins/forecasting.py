@@ -10,9 +10,9 @@ from scenarios.model.scenario import Scenario
 from sim import engine
 from sim.events import Replay
 from sim.observed import Log, Observation, observe, read_log
-from sim.observed.intent import sites_of
-from sim.observed.parcels import stamped, without_lost_parcels
-from sim.observed.rebuilding import former_sites
+from sim.observed.observation import former_sites
+from sim.observed.past.intended_plan import sites_of
+from sim.observed.present.parcel_holders import stamped, without_lost_parcels
 from sim.plan import Plan
 from sim.policy import Policy
 from sim.state import DayState

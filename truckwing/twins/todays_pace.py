@@ -2,8 +2,8 @@
 
 from scenarios.model.perturbations import Perturbations
 from sim.observed import Log, Observation
-from sim.observed.durations import SOURCES, Source, durations
-from sim.observed.fitting import Ratios, factor_of_today
+from sim.observed.pace.factor_fitting import Ratios, factor_of_today
+from sim.observed.pace.logged_durations import SOURCES, Source, durations
 
 ALSO_MOVED_BY: dict[Source, tuple[str, ...]] = {
     "road_time": ("congestion", "closure"),

@@ -10,7 +10,7 @@ from scenarios.model.clock import DAY
 from scenarios.model.scenario import Scenario
 from scenarios.model.units import format_duration
 from sim.observed import Log
-from sim.observed.intent import without_sites
+from sim.observed.past.intended_plan import without_sites
 from sim.plan import Plan
 from sim.plan_file import plan_from_document, read_plan
 from sim.plan_names import check_names

@@ -9,7 +9,7 @@ from scenarios.errors import InputError, InputWarning
 from scenarios.model.perturbations import Perturbations
 from sim.engine import Simulator
 from sim.observed import log_of
-from sim.observed.log import write_entries
+from sim.observed.logs.log_reading import write_entries
 from sim.plan import DELIVER, Action, Flight, Plan, Route, Stop
 from tests.builders import drone, scenario, truck
 from tests.logged_day import ROWS, day, write_rows

@@ -1,13 +1,13 @@
 """From the rows of a log to the day that they show."""
 
 from scenarios.errors import Mistakes
-from sim.observed.flights import read_flights
-from sim.observed.gaps import fill_gaps
-from sim.observed.intent import Intent
-from sim.observed.log import Log
-from sim.observed.routes import read_routes
-from sim.observed.seen import SeenDay
-from sim.observed.tidying import find_contradictions, first_failures
+from sim.observed.logs.log_reading import Log
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.missing_rows import fill_gaps
+from sim.observed.past.row_order import find_contradictions, first_failures
+from sim.observed.past.seen_day import SeenDay
+from sim.observed.past.seen_flights import read_flights
+from sim.observed.past.seen_routes import read_routes
 
 
 def seen_day(intent: Intent, log: Log, now: float) -> SeenDay:

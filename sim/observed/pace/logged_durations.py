@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from sim.observed.intent import Intent
-from sim.observed.seen import SeenDay, SeenFlight
-from sim.observed.steps import Step, steps_of
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.seen_day import SeenDay, SeenFlight
+from sim.observed.past.seen_steps import Step, steps_of
 
 Source = Literal["road_time", "flight_time", "service_time", "handling_time"]
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
 
-from sim.observed.intent import Intent
-from sim.observed.seen import SeenDay, SeenFlight
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.seen_day import SeenDay, SeenFlight
 from sim.plan import DELIVER, Action, Flight
 
 
@@ -17,7 +17,7 @@ class OpenStop:
     planned: int | None = None
 
 
-class Remainder:
+class RestOfPlan:
     """The stops and flights to come, in the plan's order. Those that were passed over come first.
 
     A route begins with the vehicle's last stop, which has no actions once it has been left.

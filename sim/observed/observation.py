@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from scenarios.model.scenario import Scenario
 from sim.events import Event
-from sim.observed.activities import observed_events
-from sim.observed.intent import Intent, sites_of, without_sites
-from sim.observed.log import Log
-from sim.observed.parcels import holders, stamp_of
-from sim.observed.reading import seen_day
-from sim.observed.remainder import Remainder
-from sim.observed.seen import SeenDay, SeenStop
-from sim.observed.unrecorded import (
+from sim.observed.logs.log_reading import Log
+from sim.observed.past.intended_plan import Intent, sites_of, without_sites
+from sim.observed.past.past_events import observed_events
+from sim.observed.past.seen_day import SeenDay, SeenStop
+from sim.observed.past.tidy_day import seen_day
+from sim.observed.present.parcel_holders import holders, stamp_of
+from sim.observed.present.rest_of_plan import RestOfPlan
+from sim.observed.present.unkept_rows import (
     ArrivalRows,
     arrival_rows,
     carry_on_unrecorded,
@@ -62,7 +62,7 @@ def observe(scenario: Scenario, plan: Plan, log: Log, now: float) -> Observation
     return Observation(state, events, tuple(day.assumed), tuple(rest.changes), intent, day)
 
 
-def _whole_day(intent: Intent, day: SeenDay, rest: Remainder) -> Plan:
+def _whole_day(intent: Intent, day: SeenDay, rest: RestOfPlan) -> Plan:
     """The past as it happened, then what is still intended."""
     routes = []
     for vehicle, seen in day.routes.items():
@@ -88,7 +88,7 @@ def _done(stop: SeenStop) -> tuple[Action, ...]:
     )
 
 
-def _ground_state(day: SeenDay, rest: Remainder, vehicle: str) -> GroundState:
+def _ground_state(day: SeenDay, rest: RestOfPlan, vehicle: str) -> GroundState:
     stops = day.routes[vehicle]
     last, failed = stops[-1], vehicle in day.failures
     if last.left and len(rest.routes[vehicle]) > 1:
@@ -98,7 +98,7 @@ def _ground_state(day: SeenDay, rest: Remainder, vehicle: str) -> GroundState:
 
 
 def _drone_state(
-    intent: Intent, day: SeenDay, rest: Remainder, drone: str, keeps: ArrivalRows
+    intent: Intent, day: SeenDay, rest: RestOfPlan, drone: str, keeps: ArrivalRows
 ) -> DroneState:
     flights, flying = day.flights[drone], day.in_the_air(drone)
     ends = tuple(flight.ended.time for flight in flights if flight.ended)

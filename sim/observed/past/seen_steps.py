@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sim.events import Activity
-from sim.observed.intent import Intent
-from sim.observed.seen import Mark, SeenAction, SeenDay, SeenFlight, SeenStop
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.seen_day import Mark, SeenAction, SeenDay, SeenFlight, SeenStop
 
 
 class Step(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from sim.battery import drain_of, has_battery_limit
 from sim.events import Activity, Event
-from sim.observed.intent import Intent
-from sim.observed.seen import SeenDay, SeenFlight
-from sim.observed.steps import Step, steps_of
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.seen_day import SeenDay, SeenFlight
+from sim.observed.past.seen_steps import Step, steps_of
 
 NEGLIGIBLE = 1e-6
 

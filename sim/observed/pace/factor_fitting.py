@@ -14,7 +14,7 @@ from scenarios.arrays import Floats
 from scenarios.model.factors import MOST, Factor
 from sim import estimates
 from sim.estimates import Interval
-from sim.observed.durations import Duration
+from sim.observed.pace.logged_durations import Duration
 
 FEWEST = 5
 """No factor is fitted to fewer durations than this."""

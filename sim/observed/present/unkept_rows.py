@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sim.observed.intent import Intent
-from sim.observed.remainder import OpenStop, Remainder
-from sim.observed.seen import Mark, SeenDay, SeenFlight, SeenStop
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.seen_day import Mark, SeenDay, SeenFlight, SeenStop
+from sim.observed.present.rest_of_plan import OpenStop, RestOfPlan
 from sim.plan import Action, Flight
 
 
@@ -42,7 +42,7 @@ def land_on_time(intent: Intent, day: SeenDay) -> None:
             flight.destination, flight.reached, flight.ended = home, Mark(due), Mark(due)
 
 
-def carry_on_unrecorded(intent: Intent, day: SeenDay) -> Remainder:
+def carry_on_unrecorded(intent: Intent, day: SeenDay) -> RestOfPlan:
     """Where the log keeps no departures or no arrivals, let them happen on time."""
     routes = day.routes.values()
     first = [stops[0].left for stops in routes if stops[0].left]
@@ -50,7 +50,7 @@ def carry_on_unrecorded(intent: Intent, day: SeenDay) -> Remainder:
     departures = _is_recorded(later or first)
     arrivals = _is_recorded(stop.arrived for stops in routes for stop in stops[1:])
     while True:
-        rest = Remainder(intent, day)
+        rest = RestOfPlan(intent, day)
         moved = [
             _move_on(intent, day, vehicle, ahead, departs=not departures, arrives=not arrivals)
             for vehicle, ahead in rest.routes.items()

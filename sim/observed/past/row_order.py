@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 
 from scenarios.errors import Mistakes
 from scenarios.model.units import format_duration
-from sim.observed.intent import Intent
-from sim.observed.log import Entry
+from sim.observed.logs.log_reading import Entry
+from sim.observed.past.intended_plan import Intent
 
 Key = tuple[str, str, str]
 """A row less its time: vehicle, event and site."""

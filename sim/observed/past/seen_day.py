@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal
 
-from sim.observed.log import Entry
+from sim.observed.logs.log_reading import Entry
 from sim.plan import Flight
 
 

@@ -12,7 +12,7 @@ from scenarios.model.clock import DAY
 from scenarios.model.scenario import Scenario
 from scenarios.model.units import format_duration
 from scenarios.tables import Row, Table, read_table, write_table
-from sim.observed.times import DayClock, parse_moment
+from sim.observed.logs.log_times import DayClock, parse_moment
 
 Milestone = Literal["arrive", "depart", "deliver", "launch", "recover", "fail"]
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
-from sim.observed.intent import Intent
-from sim.observed.log import Entry
-from sim.observed.seen import Mark, SeenDay, SeenFlight, SeenStop
-from sim.observed.tidying import COARSEST_CLOCK, Key, in_order
+from sim.observed.logs.log_reading import Entry
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.row_order import COARSEST_CLOCK, Key, in_order
+from sim.observed.past.seen_day import Mark, SeenDay, SeenFlight, SeenStop
 from sim.plan import Action, Stop
 
 

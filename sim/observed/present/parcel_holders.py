@@ -6,8 +6,8 @@ from dataclasses import replace
 from pydantic import BaseModel
 
 from scenarios.model.validation import validate
-from sim.observed.intent import Intent
-from sim.observed.seen import SeenDay
+from sim.observed.past.intended_plan import Intent
+from sim.observed.past.seen_day import SeenDay
 from sim.plan import Flight, Plan
 from sim.state import DayState
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from scenarios.model.scenario import Scenario
 from sim.events import Event, Replay
-from sim.observed.log import Entry, Log, write_entries
-from sim.observed.times import DayClock
+from sim.observed.logs.log_reading import Entry, Log, write_entries
+from sim.observed.logs.log_times import DayClock
 
 
 def log_of(scenario: Scenario, replay: Replay) -> Log:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from typing import Literal
 
-from sim.observed.flights import fill_deliveries
-from sim.observed.intent import Intent, Place
-from sim.observed.routes import kind_of
-from sim.observed.seen import Mark, SeenAction, SeenDay, SeenFlight, SeenStop
-from sim.observed.steps import Step, steps_of
+from sim.observed.past.intended_plan import Intent, Place
+from sim.observed.past.seen_day import Mark, SeenAction, SeenDay, SeenFlight, SeenStop
+from sim.observed.past.seen_flights import fill_deliveries
+from sim.observed.past.seen_routes import kind_of
+from sim.observed.past.seen_steps import Step, steps_of
 from sim.plan import Flight
 
 OVERDUE = 2.0

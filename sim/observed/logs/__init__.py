@@ -1,0 +1,1 @@
+"""Logs as files: their rows, times and words, read and written."""

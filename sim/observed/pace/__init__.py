@@ -1,0 +1,1 @@
+"""How long things took in a log, and the time factors that follow."""
