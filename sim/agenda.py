@@ -18,7 +18,7 @@ from sim.state import DayState
 class Task(NamedTuple):
     """An action of the plan, or the fetching of a drone."""
 
-    type: Literal["deliver", "launch", "recover", "fetch"]
+    type: Literal["deliver", "launch", "recover", "break", "fetch"]
     flight: str = ""
     not_before: float = 0.0
 
@@ -138,6 +138,8 @@ class Agenda:
         self.is_depot: list[bool] = scenario.sites.is_depot.tolist()
         self.drain = cache(lambda fleet, payload: drain_of(fleets[fleet], payload))
         self._road_times: dict[str, Floats] = {}
+        self.routes = {name: route for name, route in self.routes.items() if self._is_used(route)}
+        self.earliest: list[float] = scenario.sites.earliest.tolist()
         self.trips = {flight.id: self.trip(flight) for flight in remaining}
         self.past_recoveries: dict[str, Place] = {}
         self._place_actions()
@@ -151,10 +153,38 @@ class Agenda:
         self.visits = {name: self._visits(scenario.vehicles[name]) for name in self.routes}
         """Each route from the current stop on."""
         ids = scenario.sites.ids
-        closed = self.state.delivered | self.state.set_aside
-        self.open_customers = [
-            ids[c] for c in scenario.sites.customers.tolist() if ids[c] not in closed
-        ]
+        closed, planned = self.state.closed, {site for site, _, _ in self.deliveries()}
+        self.open_customers: list[str] = []
+        self.skipped: list[str] = []
+        """The customers with a penalty that the plan leaves out."""
+        for site in scenario.sites.customers.tolist():
+            if ids[site] not in closed:
+                is_due = ids[site] in planned or scenario.sites.penalty.item(site) == math.inf
+                (self.open_customers if is_due else self.skipped).append(ids[site])
+
+    def deliveries(self) -> Iterator[tuple[str, str, str | None]]:
+        """Each delivery still to come: the site, the vehicle and, for a drone, the flight."""
+        for name in self.routes:
+            for _, stop, done in self.remaining_stops(name):
+                for action in stop.actions[done:]:
+                    if action.type == "deliver":
+                        yield stop.at, name, None
+        for trip in self.trips.values():
+            served = self.state.of_drone(trip.drone).served if trip.in_air else 0
+            for site in trip.flight.serves[served:]:
+                yield site, trip.drone.name, trip.flight.id
+
+    def start_of(self, vehicle: Vehicle) -> float:
+        """When a ground vehicle may start; 0 if it has done so."""
+        progress, route = self.state.of_ground(vehicle), self.routes.get(vehicle.name)
+        if progress.stop or progress.actions_done:
+            return 0.0
+        return max(vehicle.earliest, (route and route.start) or 0.0)
+
+    def _is_used(self, route: Route) -> bool:
+        vehicle = self.scenario.vehicles[route.vehicle]
+        idle = Stop(self.scenario.sites.ids[vehicle.depot])
+        return self.state.of_ground(vehicle).stop > 0 or any(stop != idle for stop in route.stops)
 
     def remaining_stops(self, name: str) -> Iterator[tuple[int, Stop, int]]:
         """A route's stops from the current one: position, stop and the number of actions done."""
@@ -239,15 +269,19 @@ class Agenda:
         visits = []
         for position, stop, done in self.remaining_stops(vehicle.name):
             tasks = (
-                Task(action.type, action.flight or "", action.not_before or 0.0)
+                Task(action.type, action.flight or "", self._not_before(action))
                 for order, action in enumerate(stop.actions[done:], start=done)
                 if self._can_be_timed(action, Place(vehicle.name, position, order, stop.at))
             )
             visits.append(Visit(self.scenario.sites.index[stop.at], tuple(tasks)))
         return tuple(visits)
 
+    def _not_before(self, action: Action) -> float:
+        trip = self.trips[action.flight or ""] if action.type == "launch" else None
+        return max(action.not_before or 0.0, (trip and trip.flight.not_before) or 0.0)
+
     def _can_be_timed(self, action: Action, place: Place) -> bool:
-        if action.type == "deliver":
+        if action.flight is None:
             return True
         trip = self.trips.get(action.flight or "")
         if not (trip and trip.drone.carrier and trip.can_fly):

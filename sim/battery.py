@@ -53,23 +53,30 @@ def used_so_far(legs: Sequence["Leg"], served: int, arrived: bool, seconds: floa
 class Spares:
     """The spare batteries of one fleet on one vehicle or at one depot: first come, first served."""
 
-    def __init__(self, env: simpy.Environment, fleet: Fleet, handed_in: Sequence[float]) -> None:
-        """``handed_in`` holds the times, in order, of the exchanges before the run begins."""
+    def __init__(
+        self, env: simpy.Environment, fleet: Fleet, handed_in: Sequence[tuple[float, float]]
+    ) -> None:
+        """``handed_in`` holds the earlier exchanges in order: their times and the shares used."""
         assert fleet.spare_batteries is not None
         self._env = env
-        self._charge_time = fleet.charge_time
+        self._fleet = fleet
         count = fleet.spare_batteries
-        charged = [0.0] * min(count, len(handed_in)) + [t + fleet.charge_time for t in handed_in]
-        self.handed_out = [max(pair) for pair in zip(handed_in, charged, strict=False)]
+        charged = [0.0] * min(count, len(handed_in)) + sorted(
+            time + self._charge_time(used) for time, used in handed_in
+        )
+        self.handed_out = [max(a, b) for (a, _), b in zip(handed_in, charged, strict=False)]
         """When each of those exchanges got, or gets, its charged battery."""
         self._charged = simpy.Container(env, init=max(count - len(handed_in), 0))
         for time in charged[len(handed_in) :]:
             self._charge(time)
 
-    def exchange(self) -> simpy.Event:
+    def exchange(self, used: float) -> simpy.Event:
         """Put a used battery on the charger. The event occurs when a charged one is taken."""
-        self._charge(self._charge_time)
+        self._charge(self._charge_time(used))
         return self._charged.get(1)
+
+    def _charge_time(self, used: float) -> float:
+        return self._fleet.charge_time * (used if self._fleet.partial_charge else 1.0)
 
     def _charge(self, seconds: float) -> None:
         self._env.timeout(seconds).callbacks.append(lambda _: self._shelve())

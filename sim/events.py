@@ -7,6 +7,10 @@ from typing import Literal, NamedTuple
 
 from scenarios.arrays import Floats
 
+ABSENT = "the customer is absent"
+Point = tuple[float, float]
+"""In the plane of ``Sites.xy``."""
+
 Activity = Literal[
     "drive",
     "fly",
@@ -14,6 +18,7 @@ Activity = Literal[
     "launch",
     "recover",
     "reload",
+    "break",
     "swap",
     "wait",
     "hover",
@@ -34,6 +39,7 @@ ContingencyKind = Literal[
     "absent",
     "replan",
 ]
+_BEFALL_ANY_PLAN = ("absent", "closure", "breakdown")
 
 
 class Event(NamedTuple):
@@ -100,9 +106,17 @@ class Replay:
     empty_batteries: Sequence[str] = ()
     """The flights whose battery ran empty."""
     undelivered: Mapping[str, str] = field(default_factory=dict)
-    """Each customer that did not get its parcels, with the reason."""
+    """Each customer that was to get its parcels and did not, with the reason."""
     detours: Mapping[tuple[str, float], Floats] = field(default_factory=dict, compare=False)
-    """The path of each drive round a closure, by its vehicle and start."""
+    """The path of each drive that leaves the usual way, by its vehicle and start."""
+    skipped: Sequence[str] = ()
+    """The customers with a penalty that the plan leaves out."""
+    past: Sequence[Event] = field(default=(), compare=False)
+    """The activities before the state from which the run began, as far as that knows them."""
+    groundings: Sequence[tuple[float, float]] = ()
+    """From when to when no launch could begin."""
+    downed: Mapping[str, Point] = field(default_factory=dict)
+    """Where each drone lay that came down in flight."""
 
     @property
     def feasible(self) -> bool:
@@ -112,3 +126,16 @@ class Replay:
     def as_planned(self) -> bool:
         """Whether the run needed no contingency and served everyone."""
         return not (self.contingencies or self.empty_batteries or self.undelivered)
+
+    @property
+    def absent(self) -> list[str]:
+        return [site for site, reason in self.undelivered.items() if reason == ABSENT]
+
+    @property
+    def held(self) -> bool:
+        """Whether it went as planned, but for what would befall any plan."""
+        return not (
+            self.empty_batteries
+            or len(self.undelivered) > len(self.absent)
+            or any(each.kind not in _BEFALL_ANY_PLAN for each in self.contingencies)
+        )

@@ -19,7 +19,7 @@ from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.plan_names import check_names
 
 FORMAT = "truckwing-plan"
-VERSION = 1
+VERSION = 2
 # Some languages write an empty list as null.
 _OR_NULL = BeforeValidator(lambda items: () if items is None else items)
 
@@ -27,15 +27,16 @@ _OR_NULL = BeforeValidator(lambda items: () if items is None else items)
 class ActionEntry(TableModel):
     """One thing that a ground vehicle does at a stop."""
 
-    type: Literal["deliver", "launch", "recover"]
+    type: Literal["deliver", "launch", "recover", "break"]
     flight: Name | None = None
     not_before: Seconds | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.type == "deliver" and self.flight is not None:
-            raise ValueError(f"a deliver action takes no flight, but names {self.flight!r}")
-        if self.type != "deliver" and self.flight is None:
+        needs_flight = self.type in ("launch", "recover")
+        if self.flight is not None and not needs_flight:
+            raise ValueError(f"a {self.type} action takes no flight, but names {self.flight!r}")
+        if self.flight is None and needs_flight:
             raise ValueError(f"a {self.type} action needs a flight")
         return self
 
@@ -51,6 +52,7 @@ class RouteEntry(TableModel):
     """A ground vehicle's day, from a depot stop to a depot stop."""
 
     vehicle: Name
+    start: Seconds | None = None
     stops: tuple[StopEntry, ...]
 
 
@@ -62,6 +64,7 @@ class FlightEntry(TableModel):
     origin: Name = Field(alias="from")
     serves: Names
     to: Name
+    not_before: Seconds | None = None
 
 
 class PlanFile(TableModel):
@@ -70,7 +73,7 @@ class PlanFile(TableModel):
     model_config = ConfigDict(extra="allow")
 
     format: Literal["truckwing-plan"]
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     routes: Annotated[tuple[RouteEntry, ...], _OR_NULL] = ()
     flights: Annotated[tuple[FlightEntry, ...], _OR_NULL] = ()
 
@@ -91,8 +94,8 @@ def plan_from_document(
         for other in provenance:
             if "did you mean" in (hint := suggestion(other, [key])):
                 warn(f"{source}: the key {other!r} is not used{hint}")
-    routes = (Route(route.vehicle, tuple(map(_stop, route.stops))) for route in file.routes)
-    flights = (Flight(f.id, f.drone, f.origin, f.serves, f.to) for f in file.flights)
+    routes = (Route(r.vehicle, tuple(map(_stop, r.stops)), r.start) for r in file.routes)
+    flights = (Flight(f.id, f.drone, f.origin, f.serves, f.to, f.not_before) for f in file.flights)
     plan = Plan(tuple(routes), tuple(flights), provenance)
     check_names(plan, scenario, source)
     return plan
@@ -106,23 +109,36 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     """The plan as the JSON value of its file."""
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _version_of(plan),
         **{key: v for key, v in plan.provenance.items() if key not in PlanFile.model_fields},
-        "routes": [
-            {"vehicle": route.vehicle, "stops": [_stop_entry(stop) for stop in route.stops]}
-            for route in plan.routes
-        ],
+        "routes": [_route_entry(route) for route in plan.routes],
         "flights": [_flight_entry(flight) for flight in plan.flights],
     }
 
 
-def _stop_entry(stop: Stop) -> dict[str, Any]:
-    actions = (
-        {"type": action.type, "flight": action.flight, "not_before": action.not_before}
-        for action in stop.actions
+def _version_of(plan: Plan) -> int:
+    """The oldest that can hold the plan."""
+    actions = (a for route in plan.routes for stop in route.stops for a in stop.actions)
+    is_new = (
+        any(route.start is not None for route in plan.routes)
+        or any(flight.not_before is not None for flight in plan.flights)
+        or any(action.type == "break" for action in actions)
     )
-    given = [{key: v for key, v in action.items() if v is not None} for action in actions]
-    return {"at": stop.at, "actions": given}
+    return VERSION if is_new else 1
+
+
+def _given(**keys: Any) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _route_entry(route: Route) -> dict[str, Any]:
+    stops = [_stop_entry(stop) for stop in route.stops]
+    return _given(vehicle=route.vehicle, start=route.start, stops=stops)
+
+
+def _stop_entry(stop: Stop) -> dict[str, Any]:
+    actions = [_given(type=a.type, flight=a.flight, not_before=a.not_before) for a in stop.actions]
+    return {"at": stop.at, "actions": actions}
 
 
 def _flight_entry(flight: Flight) -> dict[str, Any]:
@@ -132,6 +148,7 @@ def _flight_entry(flight: Flight) -> dict[str, Any]:
         "from": flight.origin,
         "serves": list(flight.serves),
         "to": flight.destination,
+        **_given(not_before=flight.not_before),
     }
 
 
@@ -147,7 +164,8 @@ def plan_text(plan: Plan) -> str:
 
 def _route_text(route: Mapping[str, Any]) -> str:
     stops = _list_text([_line(stop) for stop in route["stops"]], 4)
-    return f'{{"vehicle": {_line(route["vehicle"])}, "stops": {stops}}}'
+    head = _line({key: value for key, value in route.items() if key != "stops"})
+    return f'{head[:-1]}, "stops": {stops}}}'
 
 
 def _list_text(items: list[str], indent: int) -> str:

@@ -47,7 +47,7 @@ def _names(plan: Plan) -> Iterator[tuple[str, str, str]]:
             place = f"routes[{number}].stops[{position}]"
             yield "site", stop.at, f"{place}.at"
             for order, action in enumerate(stop.actions):
-                if action.type != "deliver":
+                if action.type in ("launch", "recover"):
                     yield "flight", action.flight or "", f"{place}.actions[{order}].flight"
     for number, flight in enumerate(plan.flights):
         yield "drone", flight.drone, f"flights[{number}].drone"

@@ -8,7 +8,9 @@ the state does not, ends no earlier than ``now``.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Vehicle
+from sim.events import Event, Point
 from sim.plan import Plan
 
 
@@ -23,6 +25,12 @@ class GroundState:
     since: float = 0.0
     """When it left the last stop or, once there, when it arrived or ended its last action."""
     failed: bool = False
+    started: float | None = None
+    """When its shift began."""
+    behind: float = 0.0
+    """The share of its leg that lies behind at ``since``."""
+    still_until: float = 0.0
+    """It stands still up to then, for a repair or a delay."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,33 @@ class DroneState:
     """The share left at ``since`` on that flight; None to work it out from the time flown."""
     recoveries: tuple[float, ...] = ()
     """When each flight that is done ended. This tells which spare batteries are still charging."""
+    used: tuple[float, ...] = ()
+    """The share of its battery that each of those used, if that is known."""
+    started: float | None = None
+    """When its first launch began."""
+    behind: float = 0.0
+    """The share of its leg that lies behind at ``since``."""
+    still_until: float = 0.0
+    """It is not launched before then."""
+    health: float | None = None
+    """The share of a new battery that its own hold, if that is known."""
+    landed: bool = False
+    """Whether it has set down at its rendezvous to spare the battery."""
+
+
+@dataclass(frozen=True)
+class Downed:
+    """A drone that lies in the field."""
+
+    drone: str
+    flight: str | None
+    point: Point
+    parcels: tuple[str, ...] = ()
+    """The customers whose parcels lie with it."""
+    fetcher: str | None = None
+    """The vehicle that is sent for it; None leaves that to the dispatcher."""
+    before: int | None = None
+    """The stop of that vehicle's route on the way to which it is fetched."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +98,20 @@ class DayState:
     Parcels with no holder are at the depots, and so are replacements for those on a failed vehicle.
     """
     set_aside: frozenset[str] = frozenset()
-    """Customers that no plan should serve: absent, or waiting for a drone to be fetched."""
+    """Customers that no plan should serve, such as those that wait for a drone to be fetched."""
+    given_up: Mapping[str, str] = field(default_factory=dict)
+    """Customers that will not be served, with the reason."""
+    downed: tuple[Downed, ...] = ()
+    grounded_until: float = 0.0
+    past: tuple[Event, ...] = field(default=(), compare=False, repr=False)
+    """The activities that are over."""
+    known: Perturbations | None = field(default=None, compare=False)
+    """For a re-planner: the conditions, with nothing left to chance, that a launch must pass."""
+
+    @property
+    def closed(self) -> frozenset[str]:
+        """The customers that a new plan need not serve."""
+        return self.delivered.union(self.set_aside, self.given_up)
 
     def of_ground(self, vehicle: Vehicle) -> GroundState:
         """A vehicle that the state leaves out has not begun its day."""

@@ -8,15 +8,7 @@ from sim.checks.breach import Breach
 
 def deliveries(agenda: Agenda) -> Iterator[tuple[str, str, str | None]]:
     """Each delivery still to come: the site, the vehicle and, for a drone, the flight."""
-    for name in agenda.routes:
-        for _, stop, done in agenda.remaining_stops(name):
-            for action in stop.actions[done:]:
-                if action.type == "deliver":
-                    yield stop.at, name, None
-    for trip in agenda.trips.values():
-        served = agenda.state.of_drone(trip.drone).served if trip.in_air else 0
-        for site in trip.flight.serves[served:]:
-            yield site, trip.drone.name, trip.flight.id
+    return agenda.deliveries()
 
 
 def check_customers(agenda: Agenda) -> Iterator[Breach]:
@@ -25,8 +17,9 @@ def check_customers(agenda: Agenda) -> Iterator[Breach]:
     for site, vehicle, flight in deliveries(agenda):
         server = f"{vehicle} on {flight}" if flight else vehicle
         allowed = sites.served_by[sites.index[site]]
-        if agenda.is_depot[sites.index[site]]:
-            message = f"{server} delivers at {site}, which is a depot"
+        if not sites.is_customer[sites.index[site]]:
+            kind = "depot" if agenda.is_depot[sites.index[site]] else "pad"
+            message = f"{server} delivers at {site}, which is a {kind}"
             yield Breach("wrong_place", vehicle, site, message, flight)
             continue
         if allowed and scenario.vehicles[vehicle].fleet.name not in allowed:

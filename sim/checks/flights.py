@@ -19,6 +19,8 @@ def check_flights(agenda: Agenda) -> Iterator[Breach]:
         if not trip.in_air:
             yield from _load(agenda, trip)
             yield from _airspace(agenda, trip)
+        if trip.drone.carrier:
+            yield from _launch_sites(agenda, trip)
         if trip.drone.carrier and trip.recoveries:
             yield from _recovery(agenda, trip)
         elif trip.drone.carrier and trip.launcher:
@@ -82,12 +84,24 @@ def _launch(agenda: Agenda, trip: Trip) -> Iterator[Breach]:
     if between_depots and scenario.rules.stop_order == "fixed":
         message = f"{flight.id} goes from depot to depot, which the fixed stop_order rules out"
         yield _breach("stop_order", trip, flight.origin, message)
+    if between_depots and not scenario.rules.depot_to_depot:
+        message = f"{flight.id} goes from depot to depot, and depot_to_depot is false"
+        yield _breach("depot_to_depot", trip, flight.origin, message)
     if _returns_to_launch(agenda, trip) and not scenario.rules.return_to_launch:
         message = (
             f"{flight.id} returns to the stop at {flight.origin} that launched it, "
             "and return_to_launch is false"
         )
         yield _breach("return_to_launch", trip, flight.origin, message)
+
+
+def _launch_sites(agenda: Agenda, trip: Trip) -> Iterator[Breach]:
+    sites, flight = agenda.scenario.sites, trip.flight.id
+    for does, places in (("launches", trip.launches), ("recovers", trip.recoveries)):
+        for place in filter(agenda.is_ahead, places):
+            if not sites.may_launch[sites.index[place.site]]:
+                message = f"{place.vehicle} {does} {flight} at {place.site}, whose launch is no"
+                yield Breach("launch_site", place.vehicle, place.site, message, flight)
 
 
 def _returns_to_launch(agenda: Agenda, trip: Trip) -> bool:

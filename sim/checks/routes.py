@@ -8,7 +8,13 @@ from itertools import pairwise
 from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
 from sim.checks.breach import Breach
+from sim.checks.flights import PAYLOAD_TOLERANCE
 from sim.plan import Action, Stop
+
+_ORDERS = {
+    "fixed": "the fixed order is arriving drones, delivery, launches, returning drones",
+    "deliver_last": "under deliver_last, every launch and recovery comes first",
+}
 
 
 def check_routes(agenda: Agenda) -> Iterator[Breach]:
@@ -44,7 +50,7 @@ def _roads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
     for (origin, _), (to, _) in pairwise(agenda.visits[vehicle.name]):
         if not math.isfinite(times.item(origin, to)):
             message = f"{vehicle.name} has no road from {ids[origin]} to {ids[to]}"
-            yield Breach("route", vehicle.name, ids[origin], message)
+            yield Breach("no_road", vehicle.name, ids[origin], message)
 
 
 def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
@@ -52,11 +58,11 @@ def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
     name, scenario = vehicle.name, agenda.scenario
     last = len(agenda.routes[name].stops) - 1
     # On a day under way, any vehicle may have to collect parcels.
-    may_reload = vehicle.fleet.parcel_limit is not None or agenda.under_way
+    may_reload = vehicle.fleet.may_reload or agenda.under_way
     own = (vehicle.depot, vehicle.end) if agenda.under_way else (vehicle.depot,)
     for position, stop, _ in list(agenda.remaining_stops(name))[1:]:
         site = scenario.sites.index[stop.at]
-        if position == last:
+        if position == last or scenario.sites.is_pad[site]:
             continue
         if not agenda.is_depot[site]:
             if not (scenario.rules.revisit or any(_needs_stop(agenda, a) for a in stop.actions)):
@@ -65,6 +71,9 @@ def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
         elif site not in own:
             message = f"{name} stops at {stop.at}, which is not its depot"
             yield _at_stop(agenda, "route", name, position, message)
+        elif not vehicle.fleet.reloads:
+            message = f"{name} stops at {stop.at} in mid-route, and reloads is false"
+            yield _at_stop(agenda, "revisit", name, position, message)
         elif not (may_reload or scenario.rules.revisit):
             message = f"{name} stops at {stop.at} in mid-route, which needs a capacity or revisit"
             yield _at_stop(agenda, "revisit", name, position, message)
@@ -76,8 +85,8 @@ def _needs_stop(agenda: Agenda, action: Action) -> bool:
 
 
 def _loads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
-    limit, sites = vehicle.fleet.parcel_limit, agenda.scenario.sites
-    if limit is None:
+    fleet, sites = vehicle.fleet, agenda.scenario.sites
+    if fleet.parcel_limit is None and fleet.max_payload is None:
         return
     loads: list[list[str]] = [[]]
     for _, stop, done in agenda.remaining_stops(vehicle.name):
@@ -89,15 +98,19 @@ def _loads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
             elif action.type == "launch" and (trip := agenda.trips.get(action.flight or "")):
                 loads[-1].extend(trip.flight.serves)
     for customers in loads:
-        rows = [sites.index[site] for site in customers]
-        parcels = sum(sites.parcels.item(row) for row in rows if not agenda.is_depot[row])
-        if parcels > limit:
-            message = (
-                f"{vehicle.name} carries {parcels} parcels on the round that begins with "
-                f"{customers[0]}, but its capacity is {limit}"
-            )
-            site, flight = _first_handover(agenda, vehicle, customers)
-            yield Breach("capacity", vehicle.name, site, message, flight)
+        rows = [row for site in customers if sites.is_customer[row := sites.index[site]]]
+        parcels, weight = sites.parcels[rows].sum(), sites.weight[rows].sum()
+        for rule, load, limit, amount, unit in (
+            ("capacity", parcels, fleet.parcel_limit, f"{parcels} parcels", ""),
+            ("max_payload", weight, fleet.max_payload, f"{weight:g} kg", " kg"),
+        ):
+            if limit is not None and load > limit * (1 + PAYLOAD_TOLERANCE):
+                message = (
+                    f"{vehicle.name} carries {amount} on the round that begins with "
+                    f"{customers[0]}, but its {rule} is {limit:.10g}{unit}"
+                )
+                site, flight = _first_handover(agenda, vehicle, customers)
+                yield Breach(rule, vehicle.name, site, message, flight)
 
 
 def _first_handover(
@@ -111,20 +124,23 @@ def _first_handover(
 
 
 def _stop_order(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
-    if agenda.scenario.rules.stop_order != "fixed":
+    order = agenda.scenario.rules.stop_order
+    if order == "free":
         return
     for position, stop, done in agenda.remaining_stops(vehicle.name):
-        for before, after in pairwise(stop.actions[done:]):
-            if _phase(before, stop) > _phase(after, stop):
+        for before, after in pairwise(a for a in stop.actions[done:] if a.type != "break"):
+            if _phase(order, before, stop) > _phase(order, after, stop):
                 message = (
                     f"at {stop.at}, {vehicle.name} lists {_said(before)} before {_said(after)}; "
-                    "the fixed order is arriving drones, delivery, launches, returning drones"
+                    f"{_ORDERS[order]}"
                 )
                 yield _at_stop(agenda, "stop_order", vehicle.name, position, message)
                 break
 
 
-def _phase(action: Action, stop: Stop) -> int:
+def _phase(order: str, action: Action, stop: Stop) -> int:
+    if order == "deliver_last":
+        return action.type == "deliver"
     if action.type != "recover":
         return 1 if action.type == "deliver" else 2
     returns = any(a.type == "launch" and a.flight == action.flight for a in stop.actions)

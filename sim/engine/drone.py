@@ -12,6 +12,7 @@ from sim.agenda import Leg, Trip
 from sim.battery import TOLERANCE, Drain, has_battery_limit, used_so_far
 from sim.engine import clearance, fallback, verdicts
 from sim.engine.actor import Actor, Steps, redraw
+from sim.engine.shelves import used_by
 from sim.events import Activity, Event, event_of
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ class Drone(Actor):
         *("flown", "queue", "recoveries", "aboard", "phase", "health", "battery", "left_at"),
         *("served", "arrived", "must_be_fetched", "awaited_by", "parcels", "trip", "_is_fresh"),
         *("_hovers", "_left_on_recovery", "_is_limited", "_arrivals_known", "_empty_at"),
-        *("_kept_weight", "_fails_at", "_fails_after"),
+        *("used", "_kept_weight", "_fails_at", "_fails_after"),
     )
 
     def __init__(self, run: "Run", vehicle: Vehicle) -> None:
@@ -47,6 +48,7 @@ class Drone(Actor):
         super().__init__(run, vehicle, site, progress.since)
         self.queue = [trip for trip in agenda.queues.get(self.name, ()) if trip.can_fly]
         self.recoveries = list(progress.recoveries)
+        self.used = used_by(agenda, self.name)
         self.aboard = progress.aboard
         self.phase: Phase = "out" if agenda.state.has_failed(self.name) else "idle"
         self._is_limited = has_battery_limit(vehicle.fleet)
@@ -140,6 +142,7 @@ class Drone(Actor):
         self.flown.append(self.trip.flight)
         self.since = self.env.now
         self.recoveries.append(self.since)
+        self.used.append(min(1.0, 1 - self.battery / self.health) if self.health else 1.0)
         self.phase, self.aboard, self.left_at = "idle", carrier, None
         self.wake()
 
@@ -149,6 +152,11 @@ class Drone(Actor):
 
     def _launch_itself(self, trip: Trip) -> Steps:
         run, now = self.run, self.env.now
+        if now < (opens := max(self.vehicle.earliest, trip.flight.not_before or 0.0)):
+            yield self._sleep(min(opens, self._fails_at))
+            if self.flown and self.env.now > now:
+                self._record_between_flights("wait", now, self.env.now, self.battery, "not_before")
+            return
         verdict = clearance.from_depot(self, trip)
         if verdict.time == math.inf:
             fallback.cancel_flight(self, trip, verdict.reason)
@@ -170,6 +178,8 @@ class Drone(Actor):
         leg = self.trip.legs[self.served]
         if not self.arrived:
             return self._fly_leg(leg)
+        if leg.service is not None and self.env.now < self.run.agenda.earliest[self.site]:
+            return self._await_window(leg)
         if leg.service is not None:
             return self._deliver(leg, leg.service)
         if self.site != leg.destination:
@@ -210,6 +220,18 @@ class Drone(Actor):
 
     def _lands_alone(self, leg: Leg) -> bool:
         return leg.service is None and bool(self.vehicle.carrier) and not self.trip.recoveries
+
+    def _await_window(self, leg: Leg) -> Steps:
+        now, opens = self.env.now, self.run.agenda.earliest[self.site]
+        hovers = self.run.waits_in_air
+        used = (opens - now) * self._drain(leg).hover if hovers else 0.0
+        share, fate = self._share_lasted(now, opens - now, used)
+        left, end = self.battery - share * used, now + share * (opens - now) if fate else opens
+        self._record("hover" if hovers else "wait", now, end, left, note="window")
+        yield self._timeout_until(end)
+        self.battery, self.since = left, end
+        if fate:
+            self._go_down(fate)
 
     def _deliver(self, leg: Leg, usual: float) -> Steps:
         run, now, site = self.run, self.env.now, self.run.ids[self.site]

@@ -29,7 +29,15 @@ class Ground(Actor):
     __slots__ = (
         *("road_times", "history", "passed", "done", "doing", "tasks", "visits", "arrived"),
         *("failed", "cargo", "spare_room", "late", "arrived_at", "waits_for", "_must_reload"),
-        *("_last_site", "_service_times", "_launched", "_last_wait", "_breakdowns", "_breaks_at"),
+        *(
+            "_starts_at",
+            "_last_site",
+            "_service_times",
+            "_launched",
+            "_last_wait",
+            "_breakdowns",
+            "_breaks_at",
+        ),
     )
 
     def __init__(self, run: "Run", vehicle: Vehicle) -> None:
@@ -57,6 +65,7 @@ class Ground(Actor):
         self._must_reload = (
             progress.stop > 0 and not progress.actions_done and agenda.is_depot[here.site]
         )
+        self._starts_at = agenda.start_of(vehicle)
         self._last_site = here.site
         if len(self.history) > 1:
             self._last_site = run.scenario.sites.index.get(self.history[-2].at, here.site)
@@ -84,6 +93,9 @@ class Ground(Actor):
             elif not (self.tasks or self.visits):
                 yield self._sleep()
                 self._skip_past_repairs()
+            elif env.now < self._starts_at:
+                yield self._sleep(self._starts_at)
+                self._skip_past_repairs()
             elif self._breakdowns and env.now >= self._breaks_at and not self._launched:
                 yield from self._break_down(self.site)
             elif self._must_reload and self.visits:
@@ -94,6 +106,8 @@ class Ground(Actor):
                 del self.tasks[0]
             elif task.not_before and env.now < task.not_before:
                 yield from self._wait(task.not_before, note="not_before")
+            elif task.type == "break":
+                yield from self._take_break()
             elif task.type == "deliver":
                 yield from self._deliver()
             elif task.type == "launch":
@@ -169,8 +183,21 @@ class Ground(Actor):
         seconds = self.run.conditions.handling_time("reload", self._last_site, usual)
         yield self._spend("reload", seconds)
 
+    def _take_break(self) -> Steps:
+        due = self.vehicle.rest_break
+        if due and self.env.now < due.earliest:
+            yield from self._wait(due.earliest, note="break")
+            return
+        self.doing.append(self.tasks.pop(0))
+        yield self._spend("break", due.duration if due else 0.0)
+        if not self._launched:
+            self._end_tasks()
+
     def _deliver(self) -> Steps:
         run, now, site = self.run, self.env.now, self.run.ids[self.site]
+        if now < (opens := run.agenda.earliest[self.site]):
+            yield from self._wait(opens, note="window")
+            return
         usual = self._service_times[self.site]
         seconds = run.conditions.service_time(self.site, usual)
         if now + seconds < run.begins:
@@ -209,7 +236,8 @@ class Ground(Actor):
 
     def _launches_another(self) -> bool:
         """Under the fixed order, the drones of a stop leave together."""
-        return self.run.has_fixed_order and bool(self.tasks) and self.tasks[0].type == "launch"
+        types = (task.type for task in self.tasks if task.type != "break")
+        return self.run.has_fixed_order and next(types, None) == "launch"
 
     def _let_drones_go(self) -> None:
         for drone in self._launched:
@@ -243,8 +271,8 @@ class Ground(Actor):
 
     def _still_to_come(self) -> Trip | None:
         """Under the fixed order, no arriving drone is recovered before all have come."""
-        for task in takewhile(lambda task: task.type == "recover", self.tasks):
-            if task.flight not in self.run.called_off:
+        for task in takewhile(lambda task: task.type in ("recover", "break"), self.tasks):
+            if task.flight and task.flight not in self.run.called_off:
                 trip = self.run.trips[task.flight]
                 drone = self.run.drones[trip.drone.name]
                 if not (trip.is_loop or drone.phase == "out" or drone.has_come(trip)):

@@ -12,6 +12,7 @@ from scenarios.model.units import format_duration
 from sim.agenda import Agenda
 from sim.checks import find_breaches, timed
 from sim.checks.breach import Breach
+from sim.checks.times import check_times
 from sim.checks.under_way import check_holders
 from sim.conditions.calm import CALM, Conditions
 from sim.engine.actor import Actor
@@ -19,7 +20,7 @@ from sim.engine.drone import Drone
 from sim.engine.ground import Ground
 from sim.engine.shelves import Shelves
 from sim.engine.verdicts import deadlocks
-from sim.events import Contingency, ContingencyKind, Event, Replay, Violation
+from sim.events import ABSENT, Contingency, ContingencyKind, Event, Replay, Violation
 from sim.policy import Policy
 
 _BLIND = Policy()
@@ -39,11 +40,11 @@ def judge(agenda: Agenda, breaches: Sequence[Breach] | None = None) -> Replay:
     run = Run(agenda)
     run.play()
     replay = run.outcome(find_breaches(agenda) if breaches is None else breaches)
+    violations = [*replay.violations, *check_times(agenda, replay.events)]
+    violations.sort(key=lambda each: math.inf if each.time is None else each.time)
     if agenda.under_way:
-        return replace(
-            replay, violations=[*replay.violations, *check_holders(agenda, replay.events)]
-        )
-    return replay
+        violations += check_holders(agenda, replay.events)
+    return replace(replay, violations=violations)
 
 
 class Run:
@@ -55,7 +56,7 @@ class Run:
         *("called_off", "downed", "holds", "flown_to", "delivered", "given_up", "events"),
         *("violations", "contingencies", "empty_batteries", "detours", "reason_to_replan"),
         *("grounds", "drones", "waits_in_air"),
-        *("_open_customers", "_last_flight_end", "_last_landing", "_shelves"),
+        *("_open_customers", "_skipped", "_last_flight_end", "_last_landing", "_shelves"),
     )
 
     def __init__(
@@ -95,7 +96,7 @@ class Run:
         self.reason_to_replan: str | None = None
         self.grounds: dict[str, Ground] = {}
         self.drones: dict[str, Drone] = {}
-        self._open_customers = agenda.open_customers
+        self._open_customers, self._skipped = agenda.open_customers, agenda.skipped
         self._last_flight_end = 0.0
         self._last_landing: float | None = None
         self._shelves = Shelves(self.env, agenda)
@@ -140,17 +141,20 @@ class Run:
             last_landing=self._last_landing,
             contingencies=self.contingencies,
             empty_batteries=self.empty_batteries,
-            undelivered={
+            undelivered={**self.first_state.given_up}
+            | {
                 site: self.given_up.get(site, unexplained)
                 for site in self._open_customers
                 if site not in self.delivered
             },
             detours=self.detours,
+            skipped=[site for site in self._skipped if site not in self.delivered],
+            past=self.first_state.past,
         )
 
     def exchange_battery(self, drone: Drone) -> simpy.Event:
         """Hand in a used battery. The event occurs when the drone gets a charged one."""
-        return self._shelves.exchange(drone.vehicle, drone.aboard)
+        return self._shelves.exchange(drone.vehicle, drone.aboard, drone.used[-1])
 
     def finish(self, time: float) -> None:
         """Count the end of a flight towards the makespan."""
@@ -174,7 +178,7 @@ class Run:
         self.contingencies.append(taken)
 
     def find_absent(self, actor: Actor) -> None:
-        self.given_up[actor.site_id] = "the customer is absent"
+        self.given_up[actor.site_id] = ABSENT
         self.note("absent", actor, f"{actor.name} finds nobody at {actor.site_id}")
 
     def lateness(self, actor: Actor, site: str, now: float) -> float:

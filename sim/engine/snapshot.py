@@ -19,7 +19,7 @@ def snapshot(run: Run, now: float, *, committed: bool = False) -> DayState:
     for name, vehicle in run.grounds.items():
         stops, ground[name] = _route(vehicle, now, committed)
         if len(stops) > 1 or stops[0].actions:
-            routes.append(Route(name, stops))
+            routes.append(Route(name, stops, getattr(run.agenda.routes.get(name), "start", None)))
         if committed and any(task.type == "deliver" for task in vehicle.doing):
             delivered.add(vehicle.site_id)
     set_aside = {run.ids[site] for drone in run.drones.values() for site in drone.parcels}
@@ -75,7 +75,14 @@ def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
         return DroneState(done + 1, drone.trip.recoverer, since=drone.until, recoveries=ends)
     if drone.left_at is None or drone.phase == "out":
         failed = drone.phase == "out"
-        return DroneState(done, drone.aboard, since=drone.since, failed=failed, recoveries=ends)
+        return DroneState(
+            done,
+            drone.aboard,
+            since=drone.since,
+            failed=failed,
+            recoveries=ends,
+            used=tuple(drone.used),
+        )
     return DroneState(
         flights_done=done,
         left_at=drone.left_at,
@@ -84,6 +91,7 @@ def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
         arrived=drone.arrived,
         battery=drone.battery,
         recoveries=ends,
+        used=tuple(drone.used),
     )
 
 

@@ -22,23 +22,27 @@ def carried(**keys):
 def plan(*parts):
     """From lines such as ``truck-1: depot +f1, a * -f1@90, depot`` and ``f1 drone-1: depot b a``.
 
-    ``*`` delivers, ``+`` launches, ``-`` recovers, and ``@`` gives a ``not_before``.
+    ``*`` delivers, ``+`` launches, ``-`` recovers and ``z`` takes the break. ``@`` gives a
+    ``not_before`` or, after a ground vehicle's name, its start.
     """
     routes, flights = [], []
     for part in parts:
         head, body = part.split(": ")
+        head, _, time = head.partition("@")
+        time = float(time) if time else None
         if " " in head:
             origin, *serves, to = body.split()
-            flights.append(Flight(*head.split(), origin, tuple(serves), to))
+            flights.append(Flight(*head.split(), origin, tuple(serves), to, time))
         else:
             stops = (stop.split() for stop in body.split(", "))
-            routes.append(Route(head, tuple(Stop(at, tuple(map(_action, a))) for at, *a in stops)))
+            stops = tuple(Stop(at, tuple(map(_action, actions))) for at, *actions in stops)
+            routes.append(Route(head, stops, time))
     return Plan(tuple(routes), tuple(flights))
 
 
 def _action(text):
     flight, _, time = text[1:].partition("@")
-    kind = {"*": "deliver", "+": "launch", "-": "recover"}[text[0]]
+    kind = {"*": "deliver", "+": "launch", "-": "recover", "z": "break"}[text[0]]
     return Action(kind, flight or None, float(time) if time else None)
 
 

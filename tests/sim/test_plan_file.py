@@ -31,6 +31,20 @@ def test_a_plan_reads_as_windows_saves_it(path, encoding, line_end):
     assert read_plan(path, SCENARIO) == PLAN
 
 
+@pytest.mark.parametrize(
+    ("lines", "version"),
+    [
+        (["truck-1: depot, 007 *@5, depot"], 1),
+        (["truck-1@30: depot, 007 *, depot"], 2),
+        (["truck-1: depot, 007 * z, depot"], 2),
+        (["f1 drone-1@0: depot 007 depot"], 2),
+    ],
+)
+def test_a_plan_is_written_in_the_oldest_version_that_holds_it(path, lines, version):
+    write_plan(plan(*lines), path)
+    assert (read_plan(path), json.loads(path.read_bytes())["version"]) == (plan(*lines), version)
+
+
 def test_not_before_may_have_a_unit(path):
     path.write_text(TEXT.replace("2.5", '"2 min"'), encoding="utf-8")
     assert read_plan(path).routes[0].stops[0].actions[0].not_before == 120
@@ -43,7 +57,7 @@ def test_not_before_may_have_a_unit(path):
         (TEXT, "[1, 2]", []),
         (TEXT, TEXT[:100], ["line"]),
         ('"truckwing-plan"', '"route-list"', ["format", "route-list"]),
-        ('"version": 1', '"version": 2', ["version", "newer"]),
+        ('"version": 1', '"version": 3', ["version", "newer"]),
         ('"deliver"', '"drop"', ["routes[0].stops[1].actions[0].type", "drop"]),
         ('"serves"', '"serve"', ["flights[0]", "serve", "did you mean 'serves'"]),
         ('"at": "007"', '"at": "7"', ["routes[0].stops[1].at = '7'", "no such site"]),
