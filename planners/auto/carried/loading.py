@@ -4,8 +4,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from planners.auto.carried import layout
-from planners.auto.carried.layout import (
+from planners.auto.carried.kernels import layout
+from planners.auto.carried.kernels.layout import (
     ARRIVE,
     DELIVER,
     DROP,

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from planners.auto.carried.layout import (
+from planners.auto.carried.kernels.layout import (
     FLEET,
     HANGAR,
     NONE,

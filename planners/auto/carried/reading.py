@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from planners.auto.carried.layout import ARRIVE, DELIVER, FINISH, LAUNCH, NONE, RECOVER, Records
+from planners.auto.carried.kernels.layout import (
+    ARRIVE,
+    DELIVER,
+    FINISH,
+    LAUNCH,
+    NONE,
+    RECOVER,
+    Records,
+)
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.outset import Lane
 from planners.driver import Snapshot

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from planners.auto.carried import layout
-from planners.auto.carried.annealing import anneal
-from planners.auto.carried.layout import NONE, WAITING, Best, Problem, Records, State
+from planners.auto.carried.kernels import layout
+from planners.auto.carried.kernels.annealing import anneal
+from planners.auto.carried.kernels.layout import NONE, WAITING, Best, Problem, Records, State
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.reading import snapshot_of
 from planners.auto.cycles import Cooling

@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.editing import is_loop, trace
-from planners.auto.carried.layout import (
+from planners.auto.carried.kernels.editing import is_loop, trace
+from planners.auto.carried.kernels.layout import (
     ARRIVE,
     BY_NEW_FLIGHT,
     DELIVER,
@@ -23,8 +23,8 @@ from planners.auto.carried.layout import (
     State,
     Terms,
 )
-from planners.auto.carried.offers import cost_of_delay, has_for, outbids
-from planners.auto.carried.scope import drones_gained
+from planners.auto.carried.kernels.offers import cost_of_delay, has_for, outbids
+from planners.auto.carried.kernels.scope import drones_gained
 from planners.flight import CRUISE, FULL_BATTERY, HOVER, PACE, drain, fly
 
 MOST_SLOTS_SPANNED = 60

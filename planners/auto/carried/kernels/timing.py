@@ -3,8 +3,8 @@
 import math
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.editing import is_loop
-from planners.auto.carried.layout import (
+from planners.auto.carried.kernels.editing import is_loop
+from planners.auto.carried.kernels.layout import (
     ARRIVE,
     DELIVER,
     FINISH,
@@ -18,7 +18,7 @@ from planners.auto.carried.layout import (
     State,
     Terms,
 )
-from planners.auto.carried.scope import is_idle
+from planners.auto.carried.kernels.scope import is_idle
 
 BROKEN, HELD, SOUND = range(3)
 """How a pass ends: a rule is broken, a launch was held back and it must be redone, or neither."""

@@ -1,7 +1,7 @@
 """Small changes that leave no customer waiting, and so cost one timing of a short window."""
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.editing import (
+from planners.auto.carried.kernels.editing import (
     count_flight,
     link,
     measure_flight,
@@ -11,7 +11,7 @@ from planners.auto.carried.editing import (
     touch,
     unlink,
 )
-from planners.auto.carried.layout import (
+from planners.auto.carried.kernels.layout import (
     ARRIVE,
     DELIVER,
     DROP,
@@ -23,7 +23,7 @@ from planners.auto.carried.layout import (
     Records,
     State,
 )
-from planners.auto.carried.reshape import neighbour, stop_of
+from planners.auto.carried.kernels.reshape import neighbour, stop_of
 from planners.kernel import below, uniform
 
 MOST_STEPS = 3

@@ -5,8 +5,8 @@ still break a rule, which the timing that follows finds out.
 """
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.editing import allowance_of, trace
-from planners.auto.carried.layout import (
+from planners.auto.carried.kernels.editing import allowance_of, trace
+from planners.auto.carried.kernels.layout import (
     ARRIVE,
     BY_GROUND,
     BY_JOINING,
@@ -16,8 +16,8 @@ from planners.auto.carried.layout import (
     Record,
     State,
 )
-from planners.auto.carried.scope import is_idle
-from planners.auto.carried.timing import finish_of, landing_need, price
+from planners.auto.carried.kernels.scope import is_idle
+from planners.auto.carried.kernels.timing import finish_of, landing_need, price
 from planners.flight import PACE, fly
 from planners.kernel import uniform
 
