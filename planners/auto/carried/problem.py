@@ -6,10 +6,15 @@ from collections import Counter
 import numpy as np
 
 from planners.auto.carried.kernels.layout import (
+    ARRIVE,
+    DELIVER,
+    FINISH,
     FLEET,
     HANGAR,
+    LAUNCH,
     NONE,
     PLENTY,
+    RECOVER,
     SITE,
     Habits,
     Problem,
@@ -17,7 +22,8 @@ from planners.auto.carried.kernels.layout import (
     Terms,
 )
 from planners.auto.carried.outset import Outset
-from planners.flight import flight_model
+from planners.flight import flight_model, plain
+from planners.outlook import Outlook, outlook_of
 from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats
 from scenarios.model.scenario import Scenario
@@ -29,7 +35,7 @@ def build_problem(outset: Outset) -> Problem:
     scenario = outset.scenario
     roads, layers = _roads(scenario)
     customers = np.array(outset.customers, np.int64)
-    air, terms = flight_model(scenario), _terms(outset)
+    air, terms, outlook = flight_model(scenario), _terms(outset), outlook_of(scenario)
     return Problem(
         roads=roads,
         air=air,
@@ -41,6 +47,8 @@ def build_problem(outset: Outset) -> Problem:
         neighbours=nearest_neighbours(
             air.distances if scenario.air.open.all() else roads[0], customers, NEIGHBOURS
         ),
+        spreads=_spreads(outlook),
+        groundings=plain(outlook.groundings).reshape(-1, 2),
         terms=terms,
         habits=_habits(terms),
     )
@@ -55,12 +63,14 @@ def _roads(scenario: Scenario) -> tuple[Floats, dict[str, int]]:
     fleets = [fleet for fleet in scenario.settings.ground_fleets if scenario.vehicles_of(fleet)]
     matrices = [scenario.roads.times(fleet) for fleet in fleets] or [scenario.air.distances]
     stacked = matrices[0][None] if len(matrices) == 1 else np.stack(matrices)
-    return _writable(stacked), {fleet.name: layer for layer, fleet in enumerate(fleets)}
+    return plain(stacked), {fleet.name: layer for layer, fleet in enumerate(fleets)}
 
 
-def _writable(matrices: Floats) -> Floats:
-    """A read-only array is another type to numba, and would compile the search once more."""
-    return np.require(matrices, np.float64, ["C", "W"])
+def _spreads(outlook: Outlook) -> Floats:
+    spreads = np.zeros((FINISH + 1, 2))
+    spreads[ARRIVE], spreads[DELIVER] = outlook.road, outlook.service
+    spreads[[LAUNCH, RECOVER]] = outlook.handling
+    return spreads
 
 
 def _sites(outset: Outset) -> Records:

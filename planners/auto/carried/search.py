@@ -30,8 +30,23 @@ TIDY_SHARE = 0.02
 EXPLORING = 0.8
 
 
-def solve(scenario: Scenario, driver: Driver) -> Solution:
-    """Start from a plan without the carried drones, so that no plan is worse than that."""
+def solve(scenario: Scenario, driver: Driver, start: Plan | None = None) -> Solution:
+    """Improve a plan without the carried drones, so that no plan is worse than that.
+
+    Or go on from ``start``, less whatever in it breaks a rule, at heats that keep its outline.
+    """
+    if start is None:
+        return _solve_afresh(scenario, driver)
+    streams = _streams(start_of_day(scenario, start), driver)
+    for stream in streams:
+        stream.refine(stream)
+    best = _improve(streams, driver)
+    if best.best_makespan == math.inf:
+        raise no_plan_error(scenario, best.left_out)
+    return Solution(best.snapshot()(), best.best_makespan, driver.history())
+
+
+def _solve_afresh(scenario: Scenario, driver: Driver) -> Solution:
     wanted = GROUND_SECONDS_PER_CUSTOMER * len(scenario.sites.customers)
     share = min(max(GROUND_SHARE, wanted / max(driver.seconds_left, wanted, 1e-9)), 0.5)
     start = depot.plan_without_carried(scenario, driver, share=share)

@@ -19,7 +19,7 @@ from planners.auto.carried.kernels.layout import (
     Records,
     State,
 )
-from planners.flight import FULL_BATTERY, HOVER, fly
+from planners.flight import FULL_BATTERY, HOVER, RESERVE, fly_as_expected, worst_use
 
 
 @subroutine
@@ -130,14 +130,19 @@ def trace(state: State, origin: int, first: int, destination: int) -> int:
 
 
 @subroutine
-def allowance_of(problem: Problem, fleet: int, seconds: float, used: float) -> float:
-    """How long a flight may take with its hovering; negative if the battery does not last."""
-    if not used <= FULL_BATTERY or seconds == math.inf:
-        return -1.0
-    hover = problem.air.power[fleet, HOVER, 0]
+def try_flight(problem: Problem, state: State, fleet: int, count: int) -> tuple[float, float]:
+    """The seconds of the traced flight, and its allowance: negative if the battery fails."""
+    air = problem.air
+    seconds, used = fly_as_expected(air, fleet, state.scratch, count)
+    spare = FULL_BATTERY - air.drone[fleet, RESERVE] - used
+    if not spare >= 0 or seconds == math.inf:
+        return seconds, -1.0
+    if air.wary and not worst_use(air, fleet, state.scratch, count) <= FULL_BATTERY:
+        return seconds, -1.0
+    hover = air.power[fleet, HOVER, 0]
     if hover <= 0 or not problem.terms.wait_in_air:
-        return math.inf
-    return float(seconds + (FULL_BATTERY - used) / hover)
+        return seconds, math.inf
+    return seconds, float(seconds + spare / hover)
 
 
 @subroutine
@@ -145,8 +150,7 @@ def measure_flight(problem: Problem, state: State, number: int) -> None:
     """Bring a launch up to date with its ends and its customers."""
     launch = touch(state, number)
     count = trace(state, launch.site, launch.drop, touch(state, launch.partner).site)
-    launch.flight, used = fly(problem.air, launch.fleet, state.scratch, count)
-    launch.allowance = allowance_of(problem, launch.fleet, launch.flight, used)
+    launch.flight, launch.allowance = try_flight(problem, state, launch.fleet, count)
     launch.parcels, payload = 0, 0.0
     for place in range(1, count - 1):
         drop = touch(state, state.scratch[place])

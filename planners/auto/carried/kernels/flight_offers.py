@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import is_loop, trace
+from planners.auto.carried.kernels.editing import is_loop, trace, try_flight
 from planners.auto.carried.kernels.layout import (
     ARRIVE,
     BY_NEW_FLIGHT,
@@ -23,9 +23,10 @@ from planners.auto.carried.kernels.layout import (
     State,
     Terms,
 )
+from planners.auto.carried.kernels.margins import caution_of, extra_wait, margin_for, scatter
 from planners.auto.carried.kernels.offers import cost_of_delay, has_for, outbids
 from planners.auto.carried.kernels.scope import drones_gained
-from planners.flight import CRUISE, FULL_BATTERY, HOVER, PACE, drain, fly
+from planners.flight import CRUISE, FULL_BATTERY, HOVER, PACE, RESERVE, drain, fly_as_expected
 
 MOST_SLOTS_SPANNED = 60
 
@@ -69,7 +70,7 @@ def _errand(problem: Problem, state: State, first: int, fleet: int) -> Errand:
     air, path = problem.air, state.scratch
     count = trace(state, first, first, first)
     last = path[count - 1] = path[count - 2]
-    seconds, used = fly(air, fleet, path, count)
+    seconds, used = fly_as_expected(air, fleet, path, count)
     holder, parcels, payload = problem.sites[first].holder, 0, 0.0
     for place in range(1, count - 1):
         site = problem.sites[path[place]]
@@ -81,7 +82,7 @@ def _errand(problem: Problem, state: State, first: int, fleet: int) -> Errand:
         used = math.inf
     hover = air.power[fleet, HOVER, 0] if problem.terms.wait_in_air else 0.0
     out, back = drain(air.power, fleet, CRUISE, payload), air.power[fleet, CRUISE, 0]
-    battery = FULL_BATTERY - used
+    battery = FULL_BATTERY - air.drone[fleet, RESERVE] - used
     return Errand(fleet, first, last, parcels, holder, seconds, battery, out, back, hover)
 
 
@@ -93,7 +94,7 @@ def _list_slots(problem: Problem, state: State, errand: Errand, number: int, cou
     pace, swap = problem.air.drone[errand.fleet, PACE], problem.fleets[errand.fleet].swap
     room_aboard = route.capacity - errand.parcels
     aboard, swapped = state.stock[window.head, errand.fleet].aboard, 0.0
-    out = back = 0.0
+    out = back = busy = variance = shared = 0.0
     at = window.head
     while at != window.tail:
         node, slot = nodes[at], state.slots[count]
@@ -102,6 +103,10 @@ def _list_slots(problem: Problem, state: State, errand: Errand, number: int, cou
             out = distances[node.site, errand.first] * pace
             back = distances[errand.last, node.site] * pace
         aboard += drones_gained(node.kind, node.fleet == errand.fleet)
+        if problem.air.wary:
+            own, drift = scatter(problem, node)
+            busy, variance, shared = busy + node.duration, variance + own, shared + drift
+            slot.busy, slot.variance, slot.shared = busy, variance, shared
         slot.wait = 0.0
         if node.kind == RECOVER:
             slot.wait, slot.launched = node.start - nodes[node.prev].end, node.leaves
@@ -198,13 +203,38 @@ def _offer_from(problem: Problem, state: State, errand: Errand, place: int, coun
         if start + fleet.recovery - slot.time > slot.leeway:
             continue
         finish = start + fleet.recovery + slot.landing_need
-        cost = max(least, cost_of_delay(problem, state, window, finish))
-        _bid(state, errand, cost + thrift * (start - leaves), origin.node, slot.node)
+        cost = max(least, cost_of_delay(problem, state, window, finish)) + thrift * (start - leaves)
+        if problem.air.wary and cost < state.offer[0].cost:
+            finish += _delay_by_chance(problem, state, errand, origin, slot, there - arrives)
+            cost = max(least, cost_of_delay(problem, state, window, finish))
+            cost += thrift * (start - leaves)
+        _bid(state, errand, cost, origin.node, slot.node)
     if origin.fewest > 0 and not parked:
         if terms.land_at_depot:
             _offer_lone_landing(problem, state, errand, origin, least)
         if terms.change_vehicle:
             _offer_changes(problem, state, errand, origin, least, count)
+
+
+@subroutine
+def _delay_by_chance(
+    problem: Problem, state: State, errand: Errand, origin: Record, slot: Record, gap: float
+) -> float:
+    """The expected extra wait at the rendezvous; infinite if the flight lacks its margin."""
+    nodes, fleet = state.nodes, errand.fleet
+    count = trace(state, nodes[origin.node].site, errand.first, nodes[slot.node].site)
+    seconds, allowance = try_flight(problem, state, fleet, count)
+    busy = slot.busy - origin.busy
+    variance = slot.variance - origin.variance + (slot.shared - origin.shared) ** 2
+    caution = caution_of(problem, state, errand.first)
+    if (
+        allowance < 0
+        or busy + margin_for(problem, fleet, caution, allowance, busy, variance) > allowance
+    ):
+        return math.inf
+    if state.routes[nodes[slot.node].route].parked:
+        return 0.0
+    return extra_wait(problem, fleet, seconds, variance, gap)
 
 
 @subroutine

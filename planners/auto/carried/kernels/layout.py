@@ -43,7 +43,7 @@ NODE = _record(
         fleet partner drop parcels
         tally flights
         window reach timed feeds load load_ahead""",
-    real="duration start end rest leeway flight allowance leaves hold",
+    real="duration start end rest leeway flight allowance leaves hold margin",
     flags="pinned pinned_action stocked touched",
 )
 """
@@ -56,6 +56,7 @@ load, load_ahead: parcels since the last depot stop, and up to the next. stocked
 rest: the longest path from the node's end to its route's finish.
 leeway: the delay after the node that the drones in the air can bear.
 flight, allowance: seconds from leaving to arriving, and to an empty battery.
+margin: the seconds of hovering that a recovery keeps in hand.
 hold: the time before which a launch may not start. pinned: no move may remove the node.
 pinned_action: no move may put another before it at its stop.
 """
@@ -89,7 +90,8 @@ battery, were used again. fewest: the least that are aboard from here to the fin
 WINDOW = _record(whole="route head tail cursor", real="finish", flags="stale")
 SLOT = _record(
     whole="node window stop tally room aboard fewest",
-    real="time ready need landing_time landing_need wait launched leeway out back",
+    real="""time ready need landing_time landing_need wait launched leeway out back
+        busy variance shared""",
     flags="launches lands loops at_depot",
 )
 OFFER = _record(whole="kind fleet after until reload", real="cost")
@@ -168,6 +170,9 @@ class Problem(NamedTuple):
     """A hangar for each route and fleet, as the route begins."""
     customers: Ints
     neighbours: Ints
+    spreads: Floats
+    """By kind of node: the outlook's coefficients of variation."""
+    groundings: Floats
     terms: Terms
     habits: Habits
 

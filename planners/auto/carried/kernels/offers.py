@@ -5,7 +5,7 @@ still break a rule, which the timing that follows finds out.
 """
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import allowance_of, trace
+from planners.auto.carried.kernels.editing import trace, try_flight
 from planners.auto.carried.kernels.layout import (
     ARRIVE,
     BY_GROUND,
@@ -18,7 +18,7 @@ from planners.auto.carried.kernels.layout import (
 )
 from planners.auto.carried.kernels.scope import is_idle
 from planners.auto.carried.kernels.timing import finish_of, landing_need, price
-from planners.flight import PACE, fly
+from planners.flight import PACE
 from planners.kernel import uniform
 
 NO_RELOAD, RELOAD_BEFORE, RELOAD_AFTER = range(3)
@@ -146,9 +146,9 @@ def _offer_drop(problem: Problem, state: State, customer: int, at: int) -> None:
         payload += problem.air.weight[path[leg]]
     if payload > problem.fleets[launch.fleet].payload:
         return
-    seconds, used = fly(problem.air, launch.fleet, path, count + 1)
+    seconds, allowance = try_flight(problem, state, launch.fleet, count + 1)
     aloft = seconds if recover.route == NONE else max(seconds, recover.start - launch.leaves)
-    if aloft > allowance_of(problem, launch.fleet, seconds, used):
+    if aloft > allowance:
         return
     window = state.windows[launch.window]
     finish = launch.leaves + seconds + landing_need(problem.terms, nodes, recover)

@@ -249,7 +249,7 @@ def _move_stretch(
     for place in range(count - 1 if reverse else -1, -1, -1):
         node = nodes[stretch[place]]
         if node.kind == LAUNCH and nodes[node.partner].timed == state.work[0].passes:
-            _reverse_flight(state, stretch[place])
+            _reverse_flight(problem, state, stretch[place])
     for place in range(count if reverse else 0):
         if nodes[stretch[place]].kind == ARRIVE:
             order_stop(problem, state, stretch[place])
@@ -258,11 +258,11 @@ def _move_stretch(
 
 
 @subroutine
-def _reverse_flight(state: State, start: int) -> None:
+def _reverse_flight(problem: Problem, state: State, start: int) -> None:
     launch = state.nodes[start]
     recover = state.nodes[launch.partner]
     launch.kind, recover.kind = RECOVER, LAUNCH
-    launch.duration, recover.duration = recover.duration, launch.duration
+    launch.duration, recover.duration = problem.fleets[launch.fleet].recovery, launch.duration
     launch.parcels = 0
     customer = launch.drop
     while customer != NONE:

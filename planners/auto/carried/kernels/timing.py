@@ -18,6 +18,7 @@ from planners.auto.carried.kernels.layout import (
     State,
     Terms,
 )
+from planners.auto.carried.kernels.margins import allow_for_chance, clear_of_groundings
 from planners.auto.carried.kernels.scope import is_idle
 
 BROKEN, HELD, SOUND = range(3)
@@ -113,12 +114,15 @@ def _advance(problem: Problem, state: State, number: int, afresh: bool) -> int:
                 if not _await_drones(problem.terms, state, node):
                     return outcome
                 state.hangars[number, node.fleet].aboard += 1
-                outcome = min(outcome, _spare_battery(state, node, work))
+                outcome = min(outcome, _spare_battery(problem, state, node))
             else:
                 sound &= node.stocked or _has_parcels(problem, nodes, at)
                 if node.kind == LAUNCH:
                     node.hold = 0.0 if afresh else node.hold
                     sound &= _await_swap(problem, nodes, state.hangars[number, node.fleet], at)
+                    cleared = clear_of_groundings(problem, node.start)
+                    if cleared > node.start:
+                        node.start = node.hold = cleared
             node.end = node.start + node.duration
             if not sound or outcome == BROKEN:
                 work.culprit = at
@@ -238,17 +242,20 @@ def _await_drones(terms: Terms, state: State, node: Record) -> bool:
 
 
 @subroutine
-def _spare_battery(state: State, recover: Record, work: Record) -> int:
+def _spare_battery(problem: Problem, state: State, recover: Record) -> int:
     """If the drone hovers too long, hold its launch back, provided that a wait can absorb it."""
     nodes = state.nodes
     launch = nodes[recover.partner]
     excess = recover.start - recover.leaves - launch.allowance
+    recover.margin = 0.0
+    if problem.air.wary:
+        excess += allow_for_chance(problem, state, recover)
     if excess <= ROUNDING * launch.allowance:
         return SOUND
     if not _is_live(launch, recover) or launch.allowance < 0:
         return BROKEN
     if launch.route == recover.route:
-        busy, at = 0.0, launch.next
+        busy, at = recover.margin, launch.next
         while at != launch.partner:
             if nodes[at].end > recover.leaves:
                 busy += nodes[at].duration
@@ -256,7 +263,7 @@ def _spare_battery(state: State, recover: Record, work: Record) -> int:
         if busy > launch.allowance:
             return BROKEN
     launch.hold = launch.start + excess
-    work.culprit = recover.partner
+    state.work[0].culprit = recover.partner
     return HELD
 
 
@@ -311,13 +318,13 @@ def _rest_by_air(terms: Terms, state: State, launch: Record) -> float:
 
 @subroutine
 def _limit_leeway(nodes: Records, recover: Record, head: int) -> None:
-    leeway = nodes[recover.partner].allowance - (recover.start - recover.leaves)
+    leeway = nodes[recover.partner].allowance - (recover.start - recover.leaves) - recover.margin
     node = recover
     while True:
         at = node.prev
         leeway += node.start - nodes[at].end
         node = nodes[at]
-        node.leeway = min(node.leeway, leeway)
+        node.leeway = min(node.leeway, max(leeway, 0.0))
         if at in (head, recover.partner):
             return
 
