@@ -54,6 +54,12 @@ class Status:
     compiling: bool = False
 
 
+def _usable_cores() -> int:
+    """A batch system may grant only some of a machine's cores."""
+    granted = getattr(os, "sched_getaffinity", None)
+    return len(granted(0)) if granted else os.cpu_count() or 1
+
+
 class Driver:
     """Runs searches in short slices. Use it as a context manager around ``Planner.solve``.
 
@@ -74,7 +80,7 @@ class Driver:
         self.time_limit = time_limit
         self.iterations = iterations
         self.rng = np.random.default_rng(seed)
-        self.workers = workers or min(os.cpu_count() or 1, MOST_DEFAULT_THREADS)
+        self.workers = workers or min(_usable_cores(), MOST_DEFAULT_THREADS)
         self.interrupted = False
         self.iterations_done = 0
         self._on_status = on_status
@@ -218,18 +224,25 @@ class Driver:
 
     @contextmanager
     def _catching_interrupt(self) -> Iterator[None]:
-        """The first Ctrl-C ends the search with its best plan; a second one is not caught."""
-        previous = signal.getsignal(signal.SIGINT)
-        if threading.current_thread() is not threading.main_thread() or not callable(previous):
-            yield
-            return
+        """Ctrl-C ends the search with its best plan; a second one is not caught.
+
+        So does SIGTERM, in a program that handles it at all.
+        """
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        requests = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+        previous = {
+            each: handler for each in requests if callable(handler := signal.getsignal(each))
+        }
 
         def interrupt(*_: object) -> None:
             self.interrupted = True
-            signal.signal(signal.SIGINT, previous)
+            if signal.SIGINT in previous:
+                signal.signal(signal.SIGINT, previous[signal.SIGINT])
 
-        signal.signal(signal.SIGINT, interrupt)
+        for request in previous:
+            signal.signal(request, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, previous)
+            for request, handler in previous.items():
+                signal.signal(request, handler)

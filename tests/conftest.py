@@ -7,9 +7,10 @@ import pytest
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
-    """Tests leave the user's cache of maps alone."""
+    """Tests leave the user's cache of maps alone, and show the faults that commands hide."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TRUCKWING_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("TRUCKWING_TRACEBACK", "1")
         yield
 
 

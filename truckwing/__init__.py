@@ -7,6 +7,7 @@ command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from truckwing import shadowing as shadowing  # before anything that a user's file could shadow
 from truckwing.results import presenter
 from truckwing.version import __version__ as __version__
 

@@ -10,7 +10,8 @@ import typer
 
 from truckwing.cli import file_commands, plan_commands, study_commands, twin_commands
 from truckwing.cli.display import plain_warnings
-from truckwing.cli.shared_options import Command, taking_any_shared, without_tracebacks
+from truckwing.cli.endings import Commands, treat_sigterm_as_ctrl_c
+from truckwing.cli.shared_options import Command, taking_any_shared
 from truckwing.version import __version__
 
 COMMANDS: dict[str, Command] = {
@@ -30,9 +31,11 @@ COMMANDS: dict[str, Command] = {
     "examples": file_commands.examples,
 }
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 for _name, _command in COMMANDS.items():
-    app.command(_name)(without_tracebacks(taking_any_shared(_command)))
+    app.command(_name)(taking_any_shared(_command))
 
 
 def _show_version(asked: bool) -> None:
@@ -56,5 +59,6 @@ def main() -> None:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # ids may be in any script
+    treat_sigterm_as_ctrl_c()
     with plain_warnings():
         app(prog_name="truckwing")

@@ -1,23 +1,42 @@
 """What a command shows: progress and warnings on stderr, its answer on stdout."""
 
 import json
+import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
+from scenarios.errors import InputError
 from truckwing.formatting import printable
 from truckwing.progress import COMPILING, Progress
 
 
 def say(text: str) -> None:
-    """Print a line on stderr."""
-    print(printable(text), file=sys.stderr, flush=True)
+    """Print a line on stderr. No result is worth less because nobody could be told of it."""
+    with suppress(OSError):
+        _print(printable(text), sys.stderr)
 
 
 def answer(summary: dict[str, Any], text: str, as_json: bool) -> None:
-    print(json.dumps(summary, allow_nan=False) if as_json else printable(text), flush=True)
+    try:
+        _print(json.dumps(summary, allow_nan=False) if as_json else printable(text), sys.stdout)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"the standard output cannot be written: {error.strerror}") from None
+
+
+def _print(line: str, stream: TextIO | None) -> None:
+    if stream is None:
+        return
+    try:
+        print(line, file=stream, flush=True)
+    except OSError:
+        # Python would try again on its way out, and replace our exit code by its own.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The options that commands share, and how a command ends.
+"""The options that commands share.
 
 Nothing heavy is imported at the top of a command's module, so that ``--help`` is quick.
 """
@@ -16,13 +16,13 @@ import typer
 import truckwing
 from scenarios.errors import InputError, warn
 from scenarios.files.locations import Origin
-from truckwing.cli.display import answer, say
+from truckwing.cli.display import answer
+from truckwing.cli.endings import INFEASIBLE
 
 if TYPE_CHECKING:
     from scenarios.model.scenario import Scenario
     from truckwing.results.output import Output
 
-INFEASIBLE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 RESULT_TABLES = ("events.csv", "runs.csv", "windows.csv", "compare.csv", "sweep.csv")
 
 Command = Callable[..., None]
@@ -167,7 +167,12 @@ def with_shared(command: Command) -> Command:
 
     @wraps(command)
     def wrapper(**options: Any) -> None:
-        command(Shared(**{each.name: options.pop(each.name) for each in fields(Shared)}), **options)
+        chosen = Shared(**{each.name: options.pop(each.name) for each in fields(Shared)})
+        try:
+            command(chosen, **options)
+        except truckwing.NoPlanError as error:
+            error.add_note(chosen.planner)  # For the error object.
+            raise
 
     return _with_parameters(wrapper, [*own, *shared])
 
@@ -201,31 +206,3 @@ def _with_parameters(command: Command, parameters: list[inspect.Parameter]) -> C
     command.__annotations__ = {each.name: each.annotation for each in parameters}
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return command
-
-
-def without_tracebacks(command: Command) -> Command:
-    """Turn a user's mistake into its message and exit code."""
-
-    @wraps(command)
-    def wrapper(**options: Any) -> None:
-        def fail(code: int, message: str, **known: Any) -> typer.Exit:
-            say(message)
-            if options.get("as_json"):
-                answer(known | {"error": message}, "", as_json=True)
-            return typer.Exit(code)
-
-        try:
-            command(**options)
-        except InputError as error:
-            raise fail(BAD_INPUT, f"Error: {error}") from None
-        except MemoryError:
-            raise fail(BAD_INPUT, "Error: there is not enough memory for this input") from None
-        except KeyboardInterrupt:
-            raise fail(INTERRUPTED, "Interrupted.") from None
-        except truckwing.NoPlanError as error:
-            unknown = dict.fromkeys(("makespan", "predicted_makespan", "lower_bound"))
-            verdict: dict[str, Any] = {"feasible": False, "violations": []}
-            verdict["planner"] = options.get("planner")
-            raise fail(INFEASIBLE, f"No plan: {error}", **verdict, **unknown) from None
-
-    return wrapper

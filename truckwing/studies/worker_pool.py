@@ -1,40 +1,41 @@
 """Doing many like pieces of work: here, in local processes, or on a Dask cluster."""
 
 import os
-import pickle
 import signal
+import threading
 import time
-import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain, islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from truckwing.arguments import MOST_WORKERS, check_range
 from truckwing.progress import Progress, silent
+from truckwing.studies import dask_cluster
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 WORTH_PROCESSES = 1.5
 """Seconds of work below which starting processes costs more than it saves."""
-CONNECT_SECONDS = 15
-WORKER_SECONDS = 60
 
 # Set once in each worker process, so that a scenario is not sent again with every item.
 _task_of_this_worker: list[Callable[[Any], Any]] = []
 
 
-class _Workers(NamedTuple):
-    submit: Callable[[Any], Any]
-    first_done: Callable[[list[Any]], Iterable[Any]]
+class _Workers(Protocol):
     backlog: int
     """How many items to keep submitted."""
+
+    def submit(self, item: Any) -> Any: ...
+
+    def first_done(self, futures: list[Any]) -> Iterable[Any]: ...
+
+    def result(self, future: Any) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -73,18 +74,25 @@ class Pool:
         self, task: Callable[[Item], Value], items: Iterator[tuple[int, Item]], count: int
     ) -> Iterator[tuple[int, Value]]:
         if self.scheduler:
-            with _cluster(self.scheduler, task) as workers:
+            with dask_cluster.connected(self.scheduler, task) as workers:
                 yield from _distribute(workers, items)
             return
-        processes = min(self.workers or os.cpu_count() or 1, count)
+        from loky import cpu_count  # It knows a container's share of the machine.
+
+        processes = min(self.workers or cpu_count(), count)
         began = time.perf_counter()
         for number, item in items:
             pace = (time.perf_counter() - began) / max(number, 1)
             short = self.workers is None and pace * (count - number) < WORTH_PROCESSES
             if processes > 1 and not short:
-                with _processes(processes, task) as workers:
-                    yield from _distribute(workers, chain([(number, item)], items))
-                return
+                try:
+                    local = _Processes(processes, task)
+                except (OSError, NotImplementedError) as error:  # A sandbox with no semaphores.
+                    warn(f"worker processes cannot be started, so one does all the work: {error}")
+                    processes = 1
+                else:
+                    yield from local.work_through(chain([(number, item)], items))
+                    return
             yield number, task(item)
 
 
@@ -96,74 +104,63 @@ def _distribute(workers: _Workers, items: Iterator[tuple[int, Any]]) -> Iterator
         if not numbers:
             return
         for future in workers.first_done(list(numbers)):
-            yield numbers.pop(future), future.result()
+            yield numbers.pop(future), workers.result(future)
 
 
-@contextmanager
-def _processes(count: int, task: Callable[[Any], Any]) -> Iterator[_Workers]:
-    # Unlike multiprocessing, loky needs no __main__ guard in the user's script.
-    from loky import BrokenProcessPool, ProcessPoolExecutor
+class _Processes:
+    """Unlike multiprocessing, loky needs no __main__ guard in the user's script."""
 
-    one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    executor = ProcessPoolExecutor(count, initializer=_adopt, initargs=(task,), env=one_thread)
-    try:
-        yield _Workers(
-            lambda item: executor.submit(_do_adopted, item),
-            lambda futures: wait(futures, return_when=FIRST_COMPLETED).done,
-            backlog=2 * count,
+    def __init__(self, count: int, task: Callable[[Any], Any]) -> None:
+        from loky import ProcessPoolExecutor
+
+        self.backlog = 2 * count
+        one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        self._executor = ProcessPoolExecutor(
+            count, initializer=_adopt, initargs=(task, os.getpid()), env=one_thread
         )
-    except BrokenProcessPool as error:
-        raise InputError("a worker process died, perhaps for lack of memory; use fewer") from error
-    finally:
-        executor.shutdown(kill_workers=True)
+
+    def work_through(self, items: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+        try:
+            yield from _distribute(self, items)
+        except BrokenExecutor as error:
+            message = "a worker process died, perhaps for lack of memory; use fewer"
+            raise InputError(message) from error
+        finally:
+            self._executor.shutdown(kill_workers=True)
+
+    def submit(self, item: Any) -> Any:
+        return self._executor.submit(_do_adopted, item)
+
+    def first_done(self, futures: list[Any]) -> Iterable[Any]:
+        return wait(futures, return_when=FIRST_COMPLETED).done
+
+    def result(self, future: Any) -> Any:
+        value, given = future.result()
+        for message, category in given:
+            warnings.warn(message, category, stacklevel=1)
+        return value
 
 
-def _adopt(task: Callable[[Any], Any]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+def _adopt(task: Callable[[Any], Any], parent: int) -> None:
+    for request in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(request, signal.SIG_IGN)  # These are the parent's to handle.
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     _task_of_this_worker.append(task)
 
 
-def _do_adopted(item: Any) -> Any:
-    return _task_of_this_worker[0](item)
+def _end_with(parent: int) -> None:
+    """A parent that is killed outright has no chance to end its workers."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
+    os._exit(1)
 
 
-@contextmanager
-def _cluster(address: str, task: Callable[[Any], Any]) -> Iterator[_Workers]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('a scheduler needs Dask: pip install ".[cluster]"') from None
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler {address!r}: cannot connect: {error}") from None
-
-    def first_done(futures: list[Any]) -> Any:
-        with client.as_current():
-            return distributed.wait(futures, return_when="FIRST_COMPLETED").done
-
-    with client, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(f"scheduler {address!r}: no worker in {WORKER_SECONDS} s") from None
-        # Scattered data dies with its worker; a task is kept by the scheduler and run again.
-        shared = client.submit(bytes, pickle.dumps(task), key=f"truckwing-{uuid.uuid4().hex}")
-        try:
-            yield _Workers(
-                lambda item: client.submit(_do_pickled, shared, pickle.dumps(item), pure=False),
-                first_done,
-                backlog=4 * sum(client.nthreads().values()) or 4,
-            )
-        except distributed.KilledWorker as error:
-            raise InputError(f"scheduler {address!r}: workers keep dying: {error}") from None
-
-
-@lru_cache(maxsize=1)
-def _unpickled(task: bytes) -> Any:
-    return pickle.loads(task)
-
-
-def _do_pickled(task: bytes, item: bytes) -> Any:
-    return _unpickled(task)(pickle.loads(item))
+def _do_adopted(item: Any) -> tuple[Any, list[tuple[str, type[Warning]]]]:
+    """The result, and the warnings, which the parent shows once for all workers."""
+    with warnings.catch_warnings(record=True) as given:
+        value = _task_of_this_worker[0](item)
+    return value, [(str(each.message), each.category) for each in given]
