@@ -35,7 +35,17 @@ class Margins(NamedTuple):
     shift_slack: float = 0.0
     """Before the end of each shift."""
     by_site: Floats | None = None
-    """Added to the caution of flights to each site."""
+    """Added to the caution of flights to each site. Infinite where no drone is to go."""
+    held_back: float = 0.0
+    """Not a deviation, but a share of each battery: for a planner that reads no outlook."""
+
+    def scaled(self, share: float) -> "Margins":
+        caution, slack, shift_slack = (
+            share * self.caution,
+            share * self.slack,
+            share * self.shift_slack,
+        )
+        return Margins(caution, slack, shift_slack, self.by_site, share * self.held_back)
 
     @classmethod
     def first_guess(cls, scenario: Scenario, risk: float) -> "Margins":
@@ -71,12 +81,20 @@ def expected_day(
     spread["road"] = spread["road"]._replace(per_day=math.hypot(spread["road"].per_day, swing))
     health, wear = _health(table.battery_health, margins.caution)
 
-    sites = replace(scenario.sites, service_time=scenario.sites.service_time * mean["service"])
-    fleets = tuple(_expected_fleet(fleet, mean, health) for fleet in scenario.settings.fleet)
-    roads = ExpectedRoads(scenario, mean["road"] * max(floor, traffic), table.closure, span)
-    caution = margins.caution + (
-        np.zeros(len(sites)) if margins.by_site is None else margins.by_site
+    by_site = np.zeros(len(scenario.sites)) if margins.by_site is None else margins.by_site
+    ground = frozenset(fleet.name for fleet in scenario.settings.ground_fleets)
+    sites = replace(
+        scenario.sites,
+        service_time=scenario.sites.service_time * mean["service"],
+        served_by=tuple(
+            (names or ground) & ground if added == math.inf else names
+            for names, added in zip(scenario.sites.served_by, by_site, strict=True)
+        ),
     )
+    usable = health * (1 - margins.held_back)
+    fleets = tuple(_expected_fleet(fleet, mean, usable) for fleet in scenario.settings.fleet)
+    roads = ExpectedRoads(scenario, mean["road"] * max(floor, traffic), table.closure, span)
+    caution = margins.caution + np.where(by_site < math.inf, by_site, 0.0)
     winds = worst_winds(table.wind, NormalDist().cdf(-margins.caution))
     is_random = any(any(each) for each in spread.values())
     day = ExpectedDay(

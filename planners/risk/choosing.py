@@ -1,0 +1,95 @@
+"""The plan with the best expected aim among those that meet the targets, as the engine finds."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from planners.auto.limits import default_seconds
+from planners.driver import Driver
+from planners.ground_only import GroundOnly
+from planners.protocol import NoPlanError
+from planners.risk.trials import Solver, Trial, Trials
+from planners.risk.tuning import Tuning
+from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
+from sim.plan import Plan
+from sim.ranking import Verdict, rank
+from sim.statistics import Statistics
+
+SEARCHES_IN_A_TIME_LIMIT = 2.4
+"""A time limit is shared out as if it were for so many plain plans."""
+GROUND_SHARE = 0.12
+FINALISTS = 2
+
+Judge = Callable[[list[Plan]], list[Statistics]]
+"""Plays plans in the engine, all on the same days."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    finalists: list[Trial]
+    statistics: list[Statistics]
+    """Of each finalist, from the days that decided. Empty after Ctrl-C."""
+    verdict: Verdict
+    ground: Trial | None
+    """The plan for ground vehicles alone, if they can serve as many."""
+
+    @property
+    def chosen(self) -> Trial:
+        return self.finalists[self.verdict.best]
+
+
+def choose(
+    scenario: Scenario,
+    table: Perturbations,
+    risk: float,
+    solver: Solver,
+    judge: Judge,
+    driver: Driver,
+    *,
+    reads_outlook: bool = True,
+) -> Choice:
+    """If no plan meets the targets, it is the safest. The plan may leave customers out."""
+    seconds = None if driver.iterations is not None else default_seconds(scenario)
+    if driver.time_limit is not None:
+        seconds = driver.time_limit / SEARCHES_IN_A_TIME_LIMIT
+    trials = Trials(scenario, table, driver, seconds)
+    tuning = Tuning(trials, solver, risk, reads_outlook=reads_outlook)
+    tuning.search()
+    ground = _ground_alone(trials, tuning)
+
+    for is_last in False, True:
+        finalists = _finalists(trials, tuning, ground)
+        if driver.interrupted:
+            return Choice(finalists[:1], [], Verdict(0, "aim", (None,)), ground)
+        statistics = judge([trial.plan for trial in finalists])
+        standings = [each.standing(risk) for each in statistics]
+        if is_last or not (standings[0].is_unsafe and tuning.meets(finalists[0])):
+            break
+        tuning.distrust(finalists[0], statistics[0].empty_battery)
+    return Choice(finalists, statistics, rank(standings), ground)
+
+
+def _ground_alone(trials: Trials, tuning: Tuning) -> Trial | None:
+    best = tuning.ranked(trials.made)[0]
+    if not best.plan.flights:
+        return best
+    if trials.scenario.ground_vehicles and not trials.driver.interrupted:
+        with suppress(NoPlanError):
+            ground = trials.make(
+                lambda day, driver, _: GroundOnly().solve(day, driver),
+                tuning.margins,
+                GROUND_SHARE,
+                None,
+            )
+            return ground if ground.is_sound and ground.missed <= best.missed else None
+    return None
+
+
+def _finalists(trials: Trials, tuning: Tuning, ground: Trial | None) -> list[Trial]:
+    """The best by the rehearsal, and the plan that nothing in the air can upset."""
+    ranked = tuning.ranked(trials.made)
+    distinct = {trial.plan: trial for trial in reversed(ranked)}
+    best = [trial for trial in ranked if distinct[trial.plan] is trial][:FINALISTS]
+    is_new = ground in ranked and all(ground and ground.plan != trial.plan for trial in best)
+    return [*best, ground] if ground and is_new else best
