@@ -4,11 +4,14 @@ Safety comes first, then parcels delivered, then deliveries on time, and only th
 loses on one of the first three only if it is clearly worse, by a 95% interval.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from scenarios.arrays import Floats
+from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Objective
 from sim import estimates
 
 Ground = Literal["safety", "parcels", "on_time", "aim"]
@@ -39,7 +42,6 @@ class Standing:
     """What a plan is ranked by."""
 
     aim: tuple[float, ...]
-    """The mean cost; or the penalties, the mean makespan and the mean cost, in that order."""
     risk: Estimate
     """The share of days with an empty battery."""
     lost: Estimate
@@ -65,6 +67,22 @@ class Verdict(NamedTuple):
     """What ruled out the rival with the best aim; "aim" if the winner has it."""
     beaten_by: tuple[Ground | None, ...]
     """What each plan lost on."""
+
+
+def aim_of(
+    objective: Objective, penalties: float, makespan: float, cost: float
+) -> tuple[float, ...]:
+    """Lower is better."""
+    return (cost,) if objective.minimize == "cost" else (penalties, makespan, cost)
+
+
+def on_time_target(scenario: Scenario) -> float:
+    """It holds only for hard windows on a day with perturbations of its own."""
+    objective, sites = scenario.objective, scenario.sites
+    is_hard = objective.late_cost_per_hour is None and scenario.settings.perturbations is not None
+    return (
+        objective.on_time if is_hard and (sites.latest[sites.customers] < math.inf).any() else 0.0
+    )
 
 
 def rank(standings: Sequence[Standing]) -> Verdict:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
+from sim.accounts import accounts_of
 from sim.engine import Simulator
 from sim.events import Replay
 from sim.plan import Plan
@@ -44,7 +45,7 @@ class StressTest:
         simulator, tally, rows = self._simulator(), Tally(), []
         for number in numbers:
             run = simulator.run(self.seed, number)
-            rows.append(tally.count(run))
+            rows.append(tally.count(run, accounts_of(self.scenario, run)))
             if number < WINDOW_RUNS:
                 tally.arrivals.append(self._arrivals(run))
         tally.rows.append(np.array(rows, ROW))
@@ -58,7 +59,7 @@ class StressTest:
         total = Tally()
         for tally in tallies:
             total.extend(tally)
-        return Statistics(total, self.scenario.sites.ids, [each.id for each in self.plan.flights])
+        return Statistics(total, self.scenario, self.plan)
 
     def _simulator(self) -> Simulator:
         return Simulator(

@@ -50,9 +50,8 @@ def choose(
     reads_outlook: bool = True,
 ) -> Choice:
     """If no plan meets the targets, it is the safest. The plan may leave customers out."""
-    seconds = None if driver.iterations is not None else default_seconds(scenario)
-    if driver.time_limit is not None:
-        seconds = driver.time_limit / SEARCHES_IN_A_TIME_LIMIT
+    driver.default_to(seconds=SEARCHES_IN_A_TIME_LIMIT * default_seconds(scenario))
+    seconds = None if driver.time_limit is None else driver.time_limit / SEARCHES_IN_A_TIME_LIMIT
     trials = Trials(scenario, table, driver, seconds)
     tuning = Tuning(trials, solver, risk, reads_outlook=reads_outlook)
     tuning.search()

@@ -1,7 +1,8 @@
 """One search with given margins, and what the rehearsal makes of its plan."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from planners.driver import Driver
@@ -15,6 +16,7 @@ from sim.accounts import accounts_of
 from sim.engine import Simulator
 from sim.events import Replay
 from sim.plan import Plan
+from sim.ranking import aim_of
 
 Solver = Callable[[Scenario, Driver, Plan | None], Solution]
 """A planner's search, from a plan if it is given one and can use it."""
@@ -65,7 +67,7 @@ class Trials:
             self.scenario, self.table, margins, span, never_quicker=self._never_quicker
         )
         shortfall = None
-        with self.driver.part(seconds=self._seconds, share=share) as driver:
+        with self._driver_for(share) as driver:
             try:
                 solution = solver(day, driver, start)
             except NoPlanError as error:
@@ -79,6 +81,22 @@ class Trials:
         self.made.append(trial)
         return trial
 
+    @contextmanager
+    def _driver_for(self, share: float) -> Iterator[Driver]:
+        whole = self.driver
+        with Driver(
+            time_limit=None
+            if self._seconds is None
+            else min(share * self._seconds, whole.seconds_left),
+            iterations=None if whole.iterations is None else math.ceil(share * whole.iterations),
+            seed=int(whole.rng.integers(2**63)),
+            workers=whole.workers,
+            on_status=lambda status: whole.report(compiling=status.compiling),
+        ) as part:
+            yield part
+        whole.interrupted |= part.interrupted
+        whole.iterations_done += part.iterations_done // 2
+
     def _judged(self, margins: Margins, solution: Solution, shortfall: NoPlanError | None) -> Trial:
         scenario, plan = self.scenario, solution.plan
         certain = Simulator(scenario, plan, perturbations=self.table.scripted())
@@ -88,7 +106,6 @@ class Trials:
         rehearsal = rehearse(scenario, plan, self.days, paper.makespan)
         costs = accounts_of(scenario, paper).costs
         cost = costs.total - costs.time - costs.lateness + rehearsal.running_cost
-        by_cost = scenario.objective.minimize == "cost"
         # The planner's bound and proof are about its own day, not about the day on paper.
         solution = replace(solution, lower_bound=None, optimal=False)
         return Trial(
@@ -100,5 +117,5 @@ class Trials:
             missed,
             is_sound=all(each.rule == "missed" for each in violations)
             and paper.makespan < math.inf,
-            aim=(cost,) if by_cost else (costs.penalties, rehearsal.makespan, cost),
+            aim=aim_of(scenario.objective, costs.penalties, rehearsal.makespan, cost),
         )

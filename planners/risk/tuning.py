@@ -110,7 +110,7 @@ class Tuning:
             trial = self._make(MENDING_SHARE if self._reads_outlook else 1.0, trial)
 
     def _make(self, share: float, start: Trial | None) -> Trial:
-        return self._trials.make(self._solver, self.margins, share, start and start.plan)
+        return self._trials.make(self._solver, self.margins, share, start.plan if start else None)
 
     def _adjust(self, trial: Trial) -> None:
         self._relief.note(len(trial.missed))
