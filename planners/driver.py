@@ -79,6 +79,7 @@ class Driver:
     ) -> None:
         self.time_limit = time_limit
         self.iterations = iterations
+        self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.workers = workers or min(_usable_cores(), MOST_DEFAULT_THREADS)
         self.interrupted = False
