@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.machine import provenance
 from scenarios.reading.draft import Draft
-from scenarios.roads.map_file import read_map
+from scenarios.roads.maps.map_file import read_map
 from scenarios.roads.profiles import PROFILES
 from scenarios.roads.snapping import snap
 

@@ -12,7 +12,7 @@ from scenarios.files.locations import Origin
 from scenarios.geometry.geography import are_degrees, great_circles
 from scenarios.model.settings import RoadSettings, Settings
 from scenarios.model.sites import Sites
-from scenarios.roads.map_file import read_map
+from scenarios.roads.maps.map_file import read_map
 from scenarios.roads.network import Network
 from scenarios.roads.speeds import CLASS_SPEEDS
 from scenarios.roads.street_map import DEGREES, StreetMap
@@ -29,7 +29,7 @@ def network_for(settings: Settings, sites: Sites, origin: Origin) -> Network:
     if roads.file:
         path = origin.locate(roads.file)
     else:
-        from scenarios.roads.download import map_of_area
+        from scenarios.roads.maps.download import map_of_area
 
         path = map_of_area(sites, roads, origin)
     streets = read_map(path, {fleet.profile for fleet in settings.ground_fleets} or {"truck"})
@@ -40,7 +40,7 @@ def network_for(settings: Settings, sites: Sites, origin: Origin) -> Network:
 
 def _synthetic(roads: RoadSettings, sites: Sites, source: str) -> StreetMap:
     def make() -> StreetMap:
-        from scenarios.roads.graphs import streets_of
+        from scenarios.roads.maps.graphs import streets_of
         from scenarios.roads.synthetic import grid_graph, radial_graph
 
         graph = grid_graph if roads.kind == "grid" else radial_graph

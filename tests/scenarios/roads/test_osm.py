@@ -142,7 +142,7 @@ def test_every_format_gives_the_same_times(tmp_path):
 
 
 def test_ways_that_are_simplified_apart_still_meet(tmp_path, monkeypatch):
-    monkeypatch.setattr("scenarios.roads.osm._POINTS_AT_ONCE", 1)
+    monkeypatch.setattr("scenarios.roads.maps.osm._POINTS_AT_ONCE", 1)
     crossing = town({}, ([6, 5], STREET))
     assert there_and_back(on_map(tmp_path, crossing, {"depot": (400, 0), "a": (400, 1000)})) == (
         120,

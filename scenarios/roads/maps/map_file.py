@@ -39,11 +39,11 @@ def _parse(path: Path, profile_names: list[str]) -> StreetMap:
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: cannot be unpacked; is it cut short? {error}") from error
     if file_format == "graphml":
-        from scenarios.roads.graphs import read_graphml
+        from scenarios.roads.maps.graphs import read_graphml
 
         with _unpacked(path) as stream:
             return read_graphml(stream, path)
-    from scenarios.roads.osm import read_osm
+    from scenarios.roads.maps.osm import read_osm
 
     # A fleet may weigh less than its profile usually does, so weight rules nothing out yet.
     return read_osm(

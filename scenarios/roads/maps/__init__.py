@@ -1,0 +1,1 @@
+"""Streets from maps: OpenStreetMap extracts, graphs and downloads."""
