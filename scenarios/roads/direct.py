@@ -44,6 +44,9 @@ class DirectRoads(Lean):
             self._times_by_speed[fleet.speed] = times
         return times
 
+    def distances(self, fleet: Fleet) -> Floats | None:
+        return None if self._distances is None else self._distances.matrix
+
     def path(self, fleet: Fleet, origin: int, destination: int) -> Floats:
         return self._xy[[origin, destination]]
 

@@ -32,7 +32,7 @@ class RoadClass(NamedTuple):
     default_speed: float
 
 
-class _Trip:
+class _Drive:
     """A leg, with what is asked of it again and again."""
 
     def __init__(self, router: Router, leg: Leg, ends: Floats) -> None:
@@ -81,11 +81,17 @@ class Network(Lean):
     def times(self, fleet: Fleet) -> Floats:
         return self._router(profile_of(fleet)).times
 
+    def distances(self, fleet: Fleet) -> Floats:
+        return self._router(profile_of(fleet)).distances
+
+    def times_avoiding(self, fleet: Fleet, closed: frozenset[int]) -> Floats:
+        return self._router(profile_of(fleet)).times_avoiding(closed)
+
     def path(self, fleet: Fleet, origin: int, destination: int) -> Floats:
-        return self._open_trip(fleet, origin, destination).path
+        return self._open_drive(fleet, origin, destination).path
 
     def distance(self, fleet: Fleet, origin: int, destination: int) -> float:
-        return self._open_trip(fleet, origin, destination).metres
+        return self._open_drive(fleet, origin, destination).metres
 
     def streets(self) -> Sequence[Floats]:
         return self.map.lines
@@ -100,21 +106,21 @@ class Network(Lean):
         return frozenset(found.tolist())
 
     def streets_on(self, fleet: Fleet, origin: int, destination: int) -> frozenset[int]:
-        return self._open_trip(fleet, origin, destination).streets
+        return self._open_drive(fleet, origin, destination).streets
 
     def detour(
         self, fleet: Fleet, origin: int, destination: int, closed: frozenset[int]
     ) -> tuple[float, Floats] | None:
-        usual = self._open_trip(fleet, origin, destination)
+        usual = self._open_drive(fleet, origin, destination)
         if closed.isdisjoint(usual.streets):
             return usual.seconds, usual.path
-        trip = self._trip(profile_of(fleet), origin, destination, closed)
-        return None if trip is None else (trip.seconds, trip.path)
+        drive = self._drive(profile_of(fleet), origin, destination, closed)
+        return None if drive is None else (drive.seconds, drive.path)
 
-    def _open_trip(self, fleet: Fleet, origin: int, destination: int) -> _Trip:
-        trip = self._trip(profile_of(fleet), origin, destination, ALL_OPEN)
-        assert trip is not None, "all sites are in one strongly connected part"
-        return trip
+    def _open_drive(self, fleet: Fleet, origin: int, destination: int) -> _Drive:
+        drive = self._drive(profile_of(fleet), origin, destination, ALL_OPEN)
+        assert drive is not None, "all sites are in one strongly connected part"
+        return drive
 
     def _snaps_of(self, profile: Profile) -> Snaps:
         any_speed = replace(profile, top_speed=math.inf)
@@ -142,11 +148,11 @@ class Network(Lean):
         return router
 
     @cached_property
-    def _trip(self) -> Callable[[Profile, int, int, frozenset[int]], _Trip | None]:
+    def _drive(self) -> Callable[[Profile, int, int, frozenset[int]], _Drive | None]:
         @lru_cache(maxsize=_LEGS_KEPT)
-        def trip(profile: Profile, origin: int, end: int, closed: frozenset[int]) -> _Trip | None:
+        def drive(profile: Profile, origin: int, end: int, closed: frozenset[int]) -> _Drive | None:
             router = self._router(profile)
             leg = router.leg(origin, end, closed)
-            return None if leg is None else _Trip(router, leg, self._xy[[origin, end]])
+            return None if leg is None else _Drive(router, leg, self._xy[[origin, end]])
 
-        return trip
+        return drive

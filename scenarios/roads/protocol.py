@@ -17,6 +17,9 @@ class Roads(Protocol):
     def times(self, fleet: Fleet) -> Floats:
         """Seconds from each site to each other: cached, C-ordered, perhaps asymmetric."""
 
+    def distances(self, fleet: Fleet) -> Floats | None:
+        """Metres of each of those legs: cached; None when the roads do not say."""
+
     def path(self, fleet: Fleet, origin: int, destination: int) -> Floats:
         """The points that a leg passes, both ends included."""
 
@@ -39,6 +42,9 @@ class RoadNetwork(Roads, Protocol):
 
     def streets_on(self, fleet: Fleet, origin: int, destination: int) -> frozenset[int]:
         """The streets that a leg uses when all are open."""
+
+    def times_avoiding(self, fleet: Fleet, closed: frozenset[int]) -> Floats:
+        """``times`` with these streets closed, worked out anew; infinite where no way is left."""
 
     def detour(
         self, fleet: Fleet, origin: int, destination: int, closed: frozenset[int]

@@ -9,11 +9,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from scenarios.arrays import Floats, Ints
-from scenarios.files.array_cache import Arrays, cached
-from scenarios.roads.profiles import Profile
+from scenarios.files.array_cache import cached
+from scenarios.roads.profiles import DIRECTIONS, Profile
 from scenarios.roads.snapping import Snaps
-from scenarios.roads.speeds import class_speed, posted_speed
+from scenarios.roads.speeds import speed_of
 from scenarios.roads.street_map import StreetMap
+from scenarios.roads.turns import Moves, legal_moves, on_arcs, turn_rules
 
 ALL_OPEN = frozenset[int]()
 _WALKING_SPEED = 1.4
@@ -31,6 +32,9 @@ class Arcs(NamedTuple):
     street: Ints
     span: Floats
     """Where each begins and ends, in ``StreetMap.along``."""
+    piece: Ints
+    """Shared by the two directions of a piece; it rises along a street."""
+    backward: Ints
 
 
 class Leg(NamedTuple):
@@ -39,11 +43,23 @@ class Leg(NamedTuple):
 
 
 class _OpenGraph(NamedTuple):
+    """States, which are the nodes themselves unless turns are restricted."""
+
     matrix: Any
     arcs: Ints
-    """The quickest open arc between each two nodes."""
+    """The quickest open arc between each two states."""
     pairs: Ints
     """Their tails and heads as one rising number, to look them up by."""
+    starts: Ints
+    ends: Ints
+    """The states in which legs from and to each site begin and end."""
+
+    @property
+    def size(self) -> int:
+        return int(self.matrix.shape[0])
+
+    def arcs_between(self, tails: Ints, heads: Ints) -> Ints:
+        return self.arcs[np.searchsorted(self.pairs, tails.astype(np.int64) * self.size + heads)]
 
 
 class Router:
@@ -58,30 +74,43 @@ class Router:
         max_snap: float,
     ) -> None:
         self._streets = streets
-        speeds = _speeds(streets, profile, class_speeds)
+        speeds = _speeds(streets, snaps, profile, class_speeds)
         self.arcs, self._site_nodes = _split_streets(streets, snaps, speeds)
-        self._size = int(self.arcs.tail.max()) + 1
+        self._rules = turn_rules(streets, profile)
         self._walks = np.where(snaps.gap > max_snap, snaps.gap / _WALKING_SPEED, 0)
 
     @cached_property
     def times(self) -> Floats:
-        if len(self._site_nodes) * self._size < _WORTH_CACHING:
-            return self._all_times()["times"]
-        return cached([*self.arcs[:3], self._site_nodes, self._walks], self._all_times)["times"]
+        return self._remembered("times", lambda: self.times_avoiding(ALL_OPEN))
+
+    @cached_property
+    def distances(self) -> Floats:
+        """Metres driven on each quickest leg."""
+        return self._remembered("metres", lambda: self._between_sites(ALL_OPEN, self._metres_from))
+
+    def times_avoiding(self, closed: frozenset[int]) -> Floats:
+        """Seconds of each quickest leg that avoids the closed streets; infinite with none."""
+        matrix = self._graph(closed).matrix
+        times = self._between_sites(closed, lambda starts: dijkstra(matrix, indices=starts))
+        if self._walks.any():
+            times += self._walks[:, None] + self._walks
+            np.fill_diagonal(times, 0)
+        return times
 
     def leg(self, origin: int, destination: int, closed: frozenset[int] = ALL_OPEN) -> Leg | None:
         """The quickest leg that avoids the closed streets; None if there is none."""
-        start, end = self._site_nodes[[origin, destination]].tolist()
+        graph, nodes = self._graph(closed), self._site_nodes
+        start = graph.starts.item(origin)
+        end = start if nodes[origin] == nodes[destination] else graph.ends.item(destination)
         seconds, before = self._tree(start, closed)
         if np.isinf(seconds[end]):
             return None
-        nodes = [end]
-        while nodes[-1] != start:
-            nodes.append(before.item(nodes[-1]))
-        path, graph = np.array(nodes[::-1]), self._graph(closed)
-        arcs = graph.arcs[np.searchsorted(graph.pairs, path[:-1] * self._size + path[1:])]
+        states = [end]
+        while states[-1] != start:
+            states.append(before.item(states[-1]))
+        path = np.array(states[::-1])
         walks = self._walks[[origin, destination]].sum() if origin != destination else 0
-        return Leg(float(seconds[end] + walks), arcs)
+        return Leg(float(seconds[end] + walks), graph.arcs_between(path[:-1], path[1:]))
 
     def points(self, arcs: Ints) -> Floats:
         """The points that the arcs pass, in order."""
@@ -97,48 +126,94 @@ class Router:
         share = (passed - along[behind]) / np.maximum(along[ahead] - along[behind], 1e-9)
         return np.asarray(points[behind] + share[:, None] * (points[ahead] - points[behind]))
 
-    def _all_times(self) -> Arrays:
-        nodes, graph = self._site_nodes, self._graph(ALL_OPEN).matrix
-        times = np.empty((len(nodes), len(nodes)))
-        batch = max(1, _CELLS_AT_ONCE // self._size)
+    def _remembered(self, name: str, compute: Callable[[], Floats]) -> Floats:
+        graph = self._graph(ALL_OPEN)
+        if len(self._site_nodes) * graph.size < _WORTH_CACHING:
+            return compute()
+        contents = [*graph[1:], self.arcs.seconds, self.arcs.metres, self._walks]
+        return cached([name, *contents], lambda: {name: compute()})[name]
+
+    def _between_sites(self, closed: frozenset[int], spread: Callable[[Ints], Floats]) -> Floats:
+        """A matrix of the sites, given what it takes from some states to all."""
+        nodes, graph = self._site_nodes, self._graph(closed)
+        found = np.empty((len(nodes), len(nodes)))
+        batch = max(1, _CELLS_AT_ONCE // graph.size)
         for first in range(0, len(nodes), batch):
             rows = slice(first, first + batch)
-            walks = self._walks[rows, None] + self._walks
-            times[rows] = dijkstra(graph, indices=nodes[rows])[:, nodes] + walks
-        np.fill_diagonal(times, 0)
-        return {"times": times}
+            to_ends = spread(graph.starts[rows])[:, graph.ends]
+            found[rows] = np.where(nodes[rows, None] == nodes, 0, to_ends)
+        return found
+
+    def _metres_from(self, starts: Ints) -> Floats:
+        """Sums each tree of quickest paths towards its root, doubling the stride each round."""
+        graph = self._graph(ALL_OPEN)
+        trees = dijkstra(graph.matrix, indices=starts, return_predecessors=True)[1]
+        found = np.zeros(trees.shape)
+        for start, before, metres in zip(starts, trees, found, strict=True):
+            reached = np.flatnonzero(before >= 0)
+            metres[reached] = self.arcs.metres[graph.arcs_between(before[reached], reached)]
+            above = np.where(before < 0, start, before).astype(np.int64)
+            while (above != start).any():
+                metres += metres[above]
+                above = above[above]
+        return found
+
+    def _moves(self, arcs: Ints) -> tuple[Moves, Ints, Ints]:
+        """The moves along these arcs, and the states in which each site's legs begin and end."""
+        every = self.arcs
+        tails, heads, pieces = every.tail[arcs], every.head[arcs], every.piece[arcs]
+        if not self._rules:
+            return Moves(tails, heads, arcs), self._site_nodes, self._site_nodes
+        directed = 2 * every.street[arcs] + every.backward[arcs]
+        moves = legal_moves(tails, heads, pieces, on_arcs(self._rules, directed, pieces))
+        # A vehicle may leave a stop in any direction, so each has two states of its own.
+        stops, site_stops = np.unique(self._site_nodes, return_inverse=True)
+        first_start = max(len(arcs), int(np.max(moves[:2], initial=0)) + 1)
+        first_end = first_start + len(stops)
+        leaving = np.flatnonzero(np.isin(tails, stops))
+        starts = first_start + np.searchsorted(stops, tails[leaving])
+        tail, head, arc = np.hstack([moves, [starts, leaving, leaving]])
+        arriving = np.isin(heads[arc], stops)
+        ends = first_end + np.searchsorted(stops, heads[arc[arriving]])
+        tail, head, arc = np.hstack([[tail, head, arc], [tail[arriving], ends, arc[arriving]]])
+        return Moves(tail, head, arcs[arc]), first_start + site_stops, first_end + site_stops
 
     @cached_property
     def _graph(self) -> Callable[[frozenset[int]], _OpenGraph]:
         @lru_cache(maxsize=16)
         def graph(closed: frozenset[int]) -> _OpenGraph:
-            arcs = np.flatnonzero(~np.isin(self.arcs.street, list(closed)))
-            pairs = self.arcs.tail[arcs] * self._size + self.arcs.head[arcs]
-            pairs, quickest = np.unique(pairs, return_index=True)
-            arcs = arcs[quickest]
-            ends = self.arcs.tail[arcs].astype(np.int32), self.arcs.head[arcs].astype(np.int32)
-            matrix = csr_array((self.arcs.seconds[arcs], ends), shape=(self._size, self._size))
-            return _OpenGraph(matrix, arcs, pairs)
+            moves, starts, ends = self._moves(
+                np.flatnonzero(~np.isin(self.arcs.street, list(closed)))
+            )
+            size = int(max(np.max(moves[:2], initial=0), ends.max())) + 1
+            order = np.argsort(self.arcs.seconds[moves.arc], kind="stable")
+            pairs, quickest = np.unique((moves.tail * size + moves.head)[order], return_index=True)
+            tail, head, arcs = (column[order[quickest]] for column in moves)
+            cells = tail.astype(np.int32), head.astype(np.int32)
+            matrix = csr_array((self.arcs.seconds[arcs], cells), shape=(size, size))
+            return _OpenGraph(matrix, arcs, pairs, starts, ends)
 
         return graph
 
     @cached_property
     def _tree(self) -> Callable[[int, frozenset[int]], tuple[Floats, Ints]]:
-        @lru_cache(maxsize=max(4, min(_CELLS_AT_ONCE // self._size, 4096)))
+        @lru_cache(maxsize=max(4, min(_CELLS_AT_ONCE // self._graph(ALL_OPEN).size, 4096)))
         def tree(start: int, closed: frozenset[int]) -> Any:
             return dijkstra(self._graph(closed).matrix, indices=start, return_predecessors=True)
 
         return tree
 
 
-def _speeds(streets: StreetMap, profile: Profile, chosen: Mapping[str, float]) -> Floats:
-    """Each street's speed forwards and backwards; NaN where the profile may not go."""
+def _speeds(
+    streets: StreetMap, snaps: Snaps, profile: Profile, chosen: Mapping[str, float]
+) -> Floats:
+    """The speed of each street that is used, forwards and backwards."""
     speeds = np.full((len(streets.tags), 2), np.nan)
-    for number, tags in enumerate(streets.tags):
-        if profile.may_use(tags):
-            usual = class_speed(tags, chosen)
-            speeds[number] = [posted_speed(tags, way) or usual for way in ("forward", "backward")]
-    return np.asarray(np.minimum(speeds[streets.tag_numbers], profile.top_speed))
+    for number in np.unique(streets.tag_numbers[snaps.directions.any(axis=1)]).tolist():
+        speeds[number] = [
+            speed_of(profile, streets.tags[number], way, chosen) for way in DIRECTIONS
+        ]
+    return speeds[streets.tag_numbers]
 
 
 def _split_streets(streets: StreetMap, snaps: Snaps, speeds: Floats) -> tuple[Arcs, Ints]:
@@ -165,5 +240,14 @@ def _split_streets(streets: StreetMap, snaps: Snaps, speeds: Floats) -> tuple[Ar
     seconds = metres / speeds[street[start], backward]
     order = np.lexsort((seconds, nodes[end], nodes[start]))
     span = np.column_stack([marks[start], marks[end]])
-    columns = (nodes[start], nodes[end], seconds, metres, street[start], span)
+    columns: tuple[Any, ...] = (
+        nodes[start],
+        nodes[end],
+        seconds,
+        metres,
+        street[start],
+        span,
+        allowed,
+        backward,
+    )
     return Arcs(*(column[order] for column in columns)), nodes[cut_of.ravel()[: len(snaps.street)]]

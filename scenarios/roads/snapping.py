@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.roads.profiles import MOTORWAYS, Profile
 from scenarios.roads.street_map import StreetMap
+from scenarios.roads.turns import TurnRule, legal_moves, on_arcs, turn_rules
 
 _AT_JUNCTION = 0.05
 _PARTS_TRIED = 4
@@ -36,6 +37,8 @@ def snap(streets: StreetMap, profile: Profile, xy: Floats, max_snap: float) -> S
     directions = by_tags[streets.tag_numbers]
     usable = directions.any(axis=1) & (streets.drawn_lengths > 0)
     parts = _strong_parts(streets, directions)
+    if rules := turn_rules(streets, profile):
+        parts = _parts_with_turns(streets, directions & (parts >= 0)[:, None], rules)
     joined = usable & (parts >= 0)
     if not joined.any():
         return None
@@ -59,10 +62,30 @@ def snap(streets: StreetMap, profile: Profile, xy: Floats, max_snap: float) -> S
 def _strong_parts(streets: StreetMap, directions: Bools) -> Ints:
     """The strongly connected part that each street lies in; -1 for those that lie in none."""
     arcs = np.concatenate([streets.ends[directions[:, 0]], streets.ends[directions[:, 1], ::-1]])
-    size = streets.ends.max(initial=0) + 1
-    graph = coo_array((np.ones(len(arcs)), arcs.T.astype(np.int32)), shape=(size, size))
-    labels = connected_components(graph, connection="strong")[1][streets.ends]
+    labels = _strong_labels(*arcs.T, size=streets.ends.max(initial=0) + 1)[streets.ends]
     return np.where(directions.any(axis=1) & (labels[:, 0] == labels[:, 1]), labels[:, 0], -1)
+
+
+def _parts_with_turns(streets: StreetMap, directions: Bools, rules: list[TurnRule]) -> Ints:
+    """The same under turn restrictions. A street goes with the larger part of its directions."""
+    parts, directed = np.full(len(streets), -1), np.flatnonzero(directions)
+    directed = directed[np.argsort(streets.ends.ravel()[directed], kind="stable")]
+    tails, heads = streets.ends.ravel()[[directed, directed ^ 1]]
+    street = directed // 2
+    moves = legal_moves(tails, heads, street, on_arcs(rules, directed, street))
+    labels = _strong_labels(moves.tail, moves.head, size=np.max(moves[:2], initial=0) + 1)
+    within = labels[moves.tail] == labels[moves.head]
+    label, street = labels[moves.tail[within]], street[moves.arc[within]]
+    largest_first = np.lexsort((label, -np.bincount(labels)[label]))
+    found, first = np.unique(street[largest_first], return_index=True)
+    parts[found] = label[largest_first][first]
+    return parts
+
+
+def _strong_labels(tails: Ints, heads: Ints, *, size: int) -> Ints:
+    ends = tails.astype(np.int32), heads.astype(np.int32)
+    graph = coo_array((np.ones(len(tails)), ends), shape=(size, size))
+    return np.asarray(connected_components(graph, connection="strong")[1], np.int64)
 
 
 def _nearest_stop(

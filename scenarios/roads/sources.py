@@ -1,5 +1,6 @@
 """The network that a scenario asks for, in the plane of its sites."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -77,7 +78,7 @@ def _in_plane(streets: StreetMap, sites: Sites, path: Path, origin: Origin) -> S
 
 def _latlon(streets: StreetMap, sites: Sites, path: Path) -> Floats | None:
     """The map's points in degrees; None if they are metres, and stay so."""
-    if streets.crs.upper() == DEGREES:
+    if _current_form(streets.crs).upper() == DEGREES:
         return streets.points[:, ::-1]
     if not streets.crs:
         in_degrees = are_degrees(streets.points) and np.ptp(streets.points, axis=0).max() < 5
@@ -85,10 +86,19 @@ def _latlon(streets: StreetMap, sites: Sites, path: Path) -> Floats | None:
     import pyproj
 
     try:
-        crs = pyproj.CRS(streets.crs)
+        crs = pyproj.CRS(_current_form(streets.crs))
         if crs.is_projected and sites.projection is None:
             return None
         to_degrees = pyproj.Transformer.from_crs(crs, DEGREES, always_xy=True)
     except pyproj.exceptions.ProjError as error:
         raise InputError(f"{path}: crs = {streets.crs!r} is not known: {error}") from error
     return np.column_stack(to_degrees.transform(streets.points[:, 0], streets.points[:, 1])[::-1])
+
+
+def _current_form(crs: str) -> str:
+    """Early OSMnx wrote a crs as a Python dict of PROJ's keys, or with ``+init=``."""
+    if code := re.search(r"init\W+u?\W*(epsg:\d+)", crs, re.IGNORECASE):
+        return code[1]
+    pairs = re.findall(r"'(\w+)': (?:u?')?([^',}]+)", crs) if crs.startswith("{") else []
+    keys = [f"+{key}" if value == "True" else f"+{key}={value}" for key, value in pairs]
+    return " ".join(key for key in keys if not key.endswith("=False")) or crs

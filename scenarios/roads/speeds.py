@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from scenarios.model.units import unit_size
+from scenarios.roads.profiles import Profile
 from scenarios.roads.street_map import Tags
 
 KMH = 1 / 3.6
@@ -58,8 +59,17 @@ def _one_speed(text: str) -> float | None:
 
 def posted_speed(tags: Tags, direction: str) -> float | None:
     """The speed that the map gives for going ``forward`` or ``backward``."""
-    keys = (f"maxspeed:{direction}", "maxspeed")
-    return next((speed for key in keys if (speed := parse_maxspeed(tags.get(key, "")))), None)
+    return _first_speed(tags, (f"maxspeed:{direction}", "maxspeed"))
+
+
+def speed_of(profile: Profile, tags: Tags, direction: str, chosen: Mapping[str, float]) -> float:
+    """A road's speed, capped by a sign for this kind of vehicle and by its top speed."""
+    speed = min(posted_speed(tags, direction) or class_speed(tags, chosen), profile.top_speed)
+    return min(speed, _first_speed(tags, profile.own_keys("maxspeed", direction)) or speed)
+
+
+def _first_speed(tags: Tags, keys: tuple[str, ...]) -> float | None:
+    return next(filter(None, (parse_maxspeed(tags[key]) for key in keys if key in tags)), None)
 
 
 def class_speed(tags: Tags, chosen: Mapping[str, float]) -> float:

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from scenarios.arrays import Floats, Ints
 from scenarios.files.array_cache import Arrays
@@ -22,11 +21,19 @@ DEGREES = "EPSG:4326"
 class Street(NamedTuple):
     start: Hashable
     end: Hashable
-    points: ArrayLike
+    points: Floats | list[tuple[float, float]]
     """(x, y), or (lon, lat), from start to end."""
     length: float
     """Metres; NaN to measure them along the points."""
     tags: Tags
+
+
+class Restriction(NamedTuple):
+    """A turn that a sign forbids or demands."""
+
+    tags: Tags
+    path: tuple[int, ...]
+    """The streets that it passes: twice a street's number, and one more if it goes backwards."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,7 @@ class StreetMap(Lean):
     """Each distinct set of tags once; ``tag_numbers`` says which a street has."""
     crs: str
     """The coordinate system of the points; empty for a plane in metres."""
+    restrictions: tuple[Restriction, ...] = ()
 
     @classmethod
     def of(cls, streets: Iterable[Street], crs: str) -> "StreetMap":
@@ -66,14 +74,15 @@ class StreetMap(Lean):
 
     def to_arrays(self) -> Arrays:
         arrays = self.__getstate__()
-        text = json.dumps({"tags": arrays.pop("tags"), "crs": arrays.pop("crs")})
+        text = json.dumps({name: arrays.pop(name) for name in ("tags", "crs", "restrictions")})
         return arrays | {"text": np.frombuffer(text.encode(), np.uint8)}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> "StreetMap":
         text = json.loads(arrays["text"].tobytes())
         numbers = {name: array for name, array in arrays.items() if name != "text"}
-        return cls(**numbers, tags=tuple(text["tags"]), crs=text["crs"])
+        restrictions = tuple(Restriction(tags, tuple(path)) for tags, path in text["restrictions"])
+        return cls(**numbers, tags=tuple(text["tags"]), crs=text["crs"], restrictions=restrictions)
 
     def __len__(self) -> int:
         return len(self.ends)

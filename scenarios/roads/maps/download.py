@@ -6,8 +6,12 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from email.utils import mktime_tz, parsedate_tz
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,11 +27,17 @@ from scenarios.geometry.geography import EARTH_RADIUS
 from scenarios.model.settings import RoadSettings
 from scenarios.model.sites import Sites
 from scenarios.model.units import format_duration
+from scenarios.roads.maps.elements import PartialReplyError, json_elements, read_elements
+from scenarios.roads.maps.extract import Extract
+from scenarios.roads.profiles import PROFILES
 
 _PUBLIC_SERVER = "https://overpass-api.de/api"
 _SAVED = re.compile("map" + r"_(-?\d+\.\d{3})" * 4 + r"\.osm\.pbf")
 _DEGREE = math.radians(EARTH_RADIUS)
-_FIRST_WAIT, _LONGEST_WAIT = 5, 60
+_FIRST_WAIT, _LONGEST_WAIT = 5, 120
+_BUSY = (429, 502, 503, 504)
+_AFTER_TOO_MANY_REQUESTS = 30
+"""The seconds for which Overpass's operators ask a client to pause after HTTP 429."""
 
 
 class Box(NamedTuple):
@@ -83,25 +93,80 @@ def _saved_maps(folders: list[Path]) -> Iterator[tuple[Box, Path]]:
                 yield Box(*map(float, name.groups())), path
 
 
+class _DownloadError(Exception):
+    """Why no map came."""
+
+
 def _download(box: Box, path: Path, roads: RoadSettings, source: str) -> None:
-    url, allowed = roads.overpass_url or _default_server(), format_duration(roads.download_timeout)
+    url = roads.overpass_url or _default_server()
     _announce(
         f"Downloading {box.square_kilometres:,.0f} square km of roads from {url}; "
-        f"giving up after {allowed}."
+        f"giving up after {format_duration(roads.download_timeout)}."
     )
-    deadline, usual_wait = time.monotonic() + roads.download_timeout, _FIRST_WAIT
-    while answer := _attempt(url, box, path, deadline - time.monotonic()):
-        fault, asked = answer["fault"], answer.get("wait")
-        wait = asked or usual_wait
-        if asked is None or time.monotonic() + wait >= deadline:
-            late = "" if asked is None else f", and download_timeout is {allowed}"
-            raise InputError(
-                f"{source}: the map could not be downloaded from {url}: {fault}{late}; "
-                "try again later, or give an extract as roads.file"
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            reply = Path(folder, "reply.json")
+            _ask_until_answered(url, box, reply, roads.download_timeout)
+            _save(reply, path)
+    except _DownloadError as error:
+        raise InputError(
+            f"{source}: the map could not be downloaded from {url}: {error}; "
+            "try again later, or give an extract as roads.file"
+        ) from None
+
+
+def _ask_until_answered(url: str, box: Box, reply: Path, timeout: float) -> None:
+    deadline, usual_wait = time.monotonic() + timeout, float(_FIRST_WAIT)
+    while (answer := _attempt(url, box, reply, deadline - time.monotonic()))["status"] >= 400:
+        status = f"HTTP {answer['status']} {answer['reason']}"
+        if answer["status"] not in _BUSY:
+            raise _DownloadError(f"the server answered {status}")
+        wait = _asked_wait(answer["retry_after"]) or usual_wait
+        if answer["status"] == 429:
+            wait = max(wait, _AFTER_TOO_MANY_REQUESTS)
+        if time.monotonic() + wait >= deadline:
+            raise _DownloadError(
+                f"the server is busy ({status}) and must be left alone for "
+                f"{format_duration(wait)}, and download_timeout is {format_duration(timeout)}"
             )
-        _announce(f"Waiting {format_duration(wait)}: {fault}.")
+        _announce(f"Waiting {format_duration(wait)}: the server is busy ({status}).")
         time.sleep(wait)
-        usual_wait = min(2 * usual_wait, _LONGEST_WAIT)
+        usual_wait = min(2 * max(wait, usual_wait), _LONGEST_WAIT)
+
+
+def _asked_wait(retry_after: str) -> float:
+    """The seconds in a Retry-After header, which holds a number or a date; else 0."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after[:20])
+    with suppress(ValueError, OverflowError):
+        if date := parsedate_tz(retry_after):
+            return max(mktime_tz(date) - time.time(), 0)
+    return 0
+
+
+def _save(reply: Path, path: Path) -> None:
+    from scenarios.roads.maps.osm import write_osm
+
+    try:
+        with reply.open("rb") as stream:
+            elements = json_elements(stream)
+        extract = Extract(list(PROFILES.values()))
+        read_elements(elements, extract, whole=True)
+        if not extract.ways:
+            raise _DownloadError("there are no roads in the area; are lat and lon swapped?")
+        if not extract.places:
+            raise PartialReplyError("it lacks its roads' nodes")
+        write_osm(elements, path)
+    except PartialReplyError as error:
+        raise _DownloadError(f"the reply is partial: {error}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RuntimeError) as error:
+        raise _DownloadError(f"the reply could not be used ({error!r})") from error
+
+
+def _user_agent() -> str:
+    with suppress(metadata.PackageNotFoundError):
+        return f"Truckwing/{metadata.version('truckwing')} (delivery planner; through OSMnx)"
+    return "Truckwing (delivery planner; through OSMnx)"
 
 
 def _default_server() -> str:
@@ -111,23 +176,28 @@ def _default_server() -> str:
 
 
 def _attempt(url: str, box: Box, path: Path, seconds: float) -> Any:
-    """Nothing if the map is saved, else the fault."""
+    """The status of a reply, whose body is then at the path."""
     request = {"url": url, "box": box, "path": str(path.resolve()), "seconds": seconds}
     try:
         done = subprocess.run(
             [sys.executable, "-P", str(Path(__file__).with_name("overpass.py"))],
-            input=json.dumps(request | {"most_bytes": limits.MAP_BYTES.most}),
+            input=json.dumps(
+                request | {"most_bytes": limits.MAP_BYTES.most, "agent": _user_agent()}
+            ),
             capture_output=True,
             text=True,
             errors="replace",
             timeout=seconds,
         )
     except subprocess.TimeoutExpired:
-        return {"fault": "no whole reply came within the download_timeout"}
+        raise _DownloadError("no whole reply came within the download_timeout") from None
     if done.returncode:
         last_line = done.stderr.strip().rpartition("\n")[2]
-        return {"fault": f"the reply could not be used ({last_line or done.returncode})"}
-    return json.loads(done.stdout.splitlines()[-1])
+        raise _DownloadError(f"the reply could not be used ({last_line or done.returncode})")
+    answer = json.loads(done.stdout.splitlines()[-1])
+    if "fault" in answer:
+        raise _DownloadError(answer["fault"])
+    return answer
 
 
 def _announce(text: str) -> None:

@@ -1,6 +1,5 @@
 """Streets from a NetworkX graph, such as one that OSMnx or NetworkX saved as GraphML."""
 
-import ast
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -14,7 +13,7 @@ import shapely
 from scenarios import limits
 from scenarios.arrays import Floats
 from scenarios.errors import InputError
-from scenarios.roads.profiles import KEYS
+from scenarios.roads.profiles import routing_tags
 from scenarios.roads.speeds import parse_maxspeed
 from scenarios.roads.street_map import DEGREES, Street, StreetMap, Tags
 
@@ -64,7 +63,7 @@ def _edges(graph: Any, places: Mapping[Any, tuple[float, float]]) -> Iterator[St
     unclassed = {} if "OSMnx" in str(graph.graph.get("created_with")) else {"highway": "road"}
     for start, end, given in graph.edges(data=True):
         data = graph.graph.get("edge_default", {}) | given
-        tags = unclassed | _tags(data)
+        tags = unclassed | routing_tags(data)
         if "highway" not in tags:
             continue
         one_way = graph.is_directed() or tags.get("oneway", "").lower() in ("true", "yes", "1")
@@ -78,18 +77,6 @@ def _edges(graph: Any, places: Mapping[Any, tuple[float, float]]) -> Iterator[St
         if not parse_maxspeed(tags.get("maxspeed", "")):
             tags |= _own_speed(data, length, edge)
         yield Street(start, end, line, length, tags | {"oneway": "yes" if one_way else "no"})
-
-
-def _tags(data: Mapping[str, Any]) -> Tags:
-    tags = {}
-    for key in KEYS & data.keys():
-        text = str(data[key])
-        if text.startswith("["):  # OSMnx lists the values of the ways that it merged.
-            with suppress(ValueError, SyntaxError, TypeError):
-                text = ";".join(sorted(map(str, ast.literal_eval(text))))
-        if text not in ("", "nan"):
-            tags[key] = text
-    return tags
 
 
 def _own_speed(data: Mapping[str, Any], length: float, edge: str) -> Tags:

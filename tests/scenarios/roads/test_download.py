@@ -3,12 +3,15 @@
 import json
 import re
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 from urllib.parse import parse_qs
 
 import pytest
 
 from scenarios.errors import InputError
+from scenarios.roads.maps.map_file import read_map
 from tests.scenarios.files import load, road_times, sites_table
 
 SITES = {"depot": (50.0, 8.0), "a": (50.009, 8.0)}
@@ -21,6 +24,13 @@ WAYS = [
     {"type": "way", "id": 1, "nodes": [1, 2], "tags": {"highway": "primary", "hgv": "no"}},
     {"type": "way", "id": 2, "nodes": [1, 3, 2], "tags": {"highway": "primary", "maxspeed": "18"}},
 ]
+MEMBERS = [("way", 1, "from"), ("node", 2, "via"), ("way", 2, "to")]
+TURN = {
+    "type": "relation",
+    "id": 1,
+    "members": [{"type": kind, "ref": ref, "role": role} for kind, ref, role in MEMBERS],
+    "tags": {"type": "restriction", "restriction": "no_right_turn"},
+}
 
 
 def reply(elements=NODES + WAYS, **more):
@@ -31,6 +41,7 @@ class Overpass(BaseHTTPRequestHandler):
     def do_POST(self):
         form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
         self.server.queries.append((self.path, form["data"][0]))
+        self.server.agent = self.headers["User-Agent"]
         status, headers, body = self.server.replies.pop(0)
         self.send_response(status)
         for name, value in ({"Content-Length": len(body or b"")} | headers).items():
@@ -65,16 +76,18 @@ def download(folder, server, sites=SITES, axes="lat,lon", keys=""):
 
 def test_the_area_is_downloaded_once_after_an_announced_wait(tmp_path, server, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    server.replies = [(429, {"Retry-After": 1}, b"busy"), (200, {}, reply())]
+    server.replies = [(503, {"Retry-After": 1}, b"busy"), (200, {}, reply([TURN, *NODES, *WAYS]))]
     first = download(tmp_path, server)
     # The straight road bars trucks; the other is 2 × 707.7 m at 5 m/s.
     assert road_times(first)[0, 1] == pytest.approx(283.1, abs=0.2)
     said = capsys.readouterr()
     assert not said.out
-    assert re.search("(?s)giving up after 5 min.*Waiting 1 s.*HTTP 429.*Saved the map", said.err)
+    assert re.search("(?s)giving up after 5 min.*Waiting 1 s.*HTTP 503.*Saved the map", said.err)
     path, query = server.queries[-1]
     corners = [float(number) for number in re.search("poly:'(.*?)'", query)[1].split()]
     assert path == "/api/interpreter"
+    assert re.search(r'\];rel\["type"~"\^restriction"\]\([-\d.,]+\);out;\(way', query)
+    assert len(read_map(next(tmp_path.glob("*.pbf")), ["van"]).restrictions) == 1
     assert min(corners[::2]) < 49.985 < 50.025 < max(corners[::2]) < 50.05
 
     again = download(tmp_path, server, SITES | {"b": (50.0095, 8.001)})
@@ -83,13 +96,24 @@ def test_the_area_is_downloaded_once_after_an_announced_wait(tmp_path, server, c
     assert sorted(file.suffix for file in tmp_path.iterdir()) == [".csv", ".pbf", ".toml"]
 
 
+def test_too_many_requests_are_waited_out_under_our_name(tmp_path, server, monkeypatch):
+    slept = []
+    clock = SimpleNamespace(monotonic=time.monotonic, sleep=slept.append)
+    monkeypatch.setattr("scenarios.roads.maps.download.time", clock)
+    server.replies = [(429, {}, b""), (429, {"Retry-After": 900}, b"")]
+    with pytest.raises(InputError, match="left alone for 15 min"):
+        download(tmp_path, server)
+    assert slept == [30]
+    assert server.agent.startswith("Truckwing")
+
+
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
         ((200, {}, reply(remark="runtime error: Query timed out")), "partial.*Query timed out"),
         ((200, {}, reply(NODES[1:] + WAYS)), "partial: it lacks 1 of"),
         ((200, {"Content-Length": 9999}, reply()[:90]), "partial"),
-        ((504, {"Retry-After": 900}, b""), "busy .HTTP 504.*download_timeout is 5 min"),
+        ((504, {"Retry-After": "Fri, 31 Dec 2100 23:59:59 GMT"}, b""), "504.*timeout is 5 min"),
     ],
 )
 def test_a_bad_reply_is_refused_and_nothing_is_saved(tmp_path, server, answer, cause):

@@ -59,6 +59,23 @@ def there_and_back(scenario, fleet="truck"):
         ({"hgv": "no"}, (300, 300)),
         ({"maxweight": "3.5"}, (300, 300)),
         ({"maxheight": "9'6&quot;"}, (300, 300)),
+        ({"maxheight": "10 ft"}, (300, 300)),
+        ({"maxheight": "default"}, (100, 100)),
+        ({"maxheight": "4", "maxheight:physical": "2,9"}, (300, 300)),
+        ({"maxweight:hgv": "3.5"}, (300, 300)),
+        ({"maxweight": "3.5", "maxweight:hgv": "none"}, (100, 100)),
+        ({"maxweight:backward": "3500 kg"}, (100, 300)),
+        ({"maxweightrating:hgv": "3.5"}, (300, 300)),
+        ({"maxaxleload": "2"}, (300, 300)),
+        ({"maxwidth": "1.8"}, (300, 300)),
+        ({"maxlength": "6"}, (300, 300)),
+        ({"oneway:motor_vehicle": "yes"}, (100, 300)),
+        ({"oneway": "yes", "oneway:bicycle": "no"}, (100, 300)),
+        ({"motor_vehicle:backward": "no"}, (100, 300)),
+        ({"hgv:forward": "no"}, (300, 100)),
+        ({"maxspeed:hgv": "18"}, (200, 200)),
+        ({"maxspeed:hgv:backward": "18"}, (100, 200)),
+        ({"maxspeed:hgv": "80"}, (100, 100)),
         ({"maxspeed": None}, (120, 120)),
         ({"maxspeed": "0"}, (120, 120)),
         ({"maxspeed:backward": "18"}, (100, 200)),
@@ -102,6 +119,30 @@ def test_each_fleet_drives_by_its_own_profile(tmp_path, content, truck, bike):
     assert there_and_back(scenario, "bike") == bike
 
 
+@pytest.mark.parametrize(
+    ("barrier", "truck", "bike"),
+    [
+        ({"barrier": "gate"}, 100, 200),
+        ({"barrier": "gate", "locked": "yes"}, 300, 600),
+        ({"barrier": "gate", "locked": "yes", "bicycle": "yes"}, 300, 200),
+        ({"barrier": "wall"}, 300, 600),
+        ({"barrier": "debris"}, 300, 200),
+        ({"barrier": "height_restrictor"}, 300, 200),
+        ({"barrier": "height_restrictor", "maxheight": "3.5"}, 100, 200),
+        ({"barrier": "lift_gate", "access": "yes", "maxwidth:physical": "2"}, 300, 200),
+    ],
+)
+def test_a_barrier_stops_those_that_cannot_pass_it(tmp_path, barrier, truck, bike):
+    scenario = on_map(tmp_path, town(barrier=barrier), fleet=BIKE)
+    assert there_and_back(scenario) == (truck, truck)
+    assert there_and_back(scenario, "bike") == (bike, bike)
+
+
+def test_a_sign_for_trucks_does_not_bind_a_van(tmp_path):
+    signs = {"maxweightrating:hgv": "2", "maxspeed:hgv": "18", "oneway:hgv": "yes"}
+    assert there_and_back(on_map(tmp_path, town(signs), fleet='profile = "van"')) == (100, 100)
+
+
 def test_a_light_truck_may_cross_a_weak_bridge(tmp_path):
     scenario = on_map(tmp_path, town({"maxweight": "3.5"}), fleet='gross_weight = "3 t"')
     assert there_and_back(scenario) == (100, 100)
@@ -113,6 +154,7 @@ def test_sites_meet_the_road_between_its_nodes(tmp_path):
     assert there_and_back(scenario) == (50, 350)
     assert roads.snaps(truck).gap == pytest.approx([30, 40], abs=0.1)
     assert roads.distance(truck, 1, 0) == pytest.approx(3500, abs=1)
+    np.testing.assert_allclose(roads.distances(truck), [[0, 500], [3500, 0]], atol=1)
     corners = [(700, 40), (700, 0), *(NODES[n] for n in (2, 3, 5, 4, 1)), (200, 0), (200, -30)]
     path = roads.path(truck, 1, 0) + np.array([200, -30])
     np.testing.assert_allclose(path, corners, atol=0.1)
@@ -124,7 +166,9 @@ def test_a_closed_street_is_driven_round(tmp_path):
     main = roads.streets_named("main street")
     assert main == roads.streets_on(truck, 0, 1) == roads.streets_near((500, 20), 50)
     assert roads.detour(truck, 0, 1, main)[0] == pytest.approx(300, abs=0.1)
+    assert roads.times_avoiding(truck, main)[1].tolist() == pytest.approx([300, 0], abs=0.1)
     assert roads.detour(truck, 0, 1, roads.streets_near((0, 0), 50)) is None
+    assert roads.times_avoiding(truck, roads.streets_near((0, 0), 50))[0, 1] == np.inf
 
 
 def test_every_format_gives_the_same_times(tmp_path):
@@ -141,8 +185,7 @@ def test_every_format_gives_the_same_times(tmp_path):
             on_map(tmp_path, content[:-40], name=name)
 
 
-def test_ways_that_are_simplified_apart_still_meet(tmp_path, monkeypatch):
-    monkeypatch.setattr("scenarios.roads.maps.osm._POINTS_AT_ONCE", 1)
+def test_ways_meet_at_a_node_that_they_share(tmp_path):
     crossing = town({}, ([6, 5], STREET))
     assert there_and_back(on_map(tmp_path, crossing, {"depot": (400, 0), "a": (400, 1000)})) == (
         120,
