@@ -12,6 +12,8 @@ from truckwing.results import presenter
 from truckwing.version import __version__ as __version__
 
 _HOMES = {
+    "planners.own.function_planner": "Limits",
+    "planners.own.tours_and_flights": "make_plan travel_times",
     "planners.protocol": "NoPlanError",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.model.scenario": "Scenario",
@@ -26,9 +28,11 @@ _HOMES = {
     "truckwing.one_plan": "replay run stress",
     "truckwing.planning": "plan",
     "truckwing.plots": (
-        "plot_comparison plot_distribution plot_map plot_search plot_sweep plot_timeline"
+        "plot_comparison plot_distribution plot_map plot_progress "
+        "plot_search plot_sweep plot_timeline"
     ),
     "truckwing.report": "write_report",
+    "truckwing.results.benchmark": "Benchmark",
     "truckwing.results.comparison": "Comparison",
     "truckwing.results.plan_result": "Result",
     "truckwing.results.stress_result": "StressResult",
@@ -44,6 +48,9 @@ _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.s
 __all__ = sorted(_HOME_OF)
 
 if TYPE_CHECKING:
+    from planners.own.function_planner import Limits as Limits
+    from planners.own.tours_and_flights import make_plan as make_plan
+    from planners.own.tours_and_flights import travel_times as travel_times
     from planners.protocol import NoPlanError as NoPlanError
     from scenarios.errors import InputError as InputError
     from scenarios.errors import InputWarning as InputWarning
@@ -75,10 +82,12 @@ if TYPE_CHECKING:
     from truckwing.plots import plot_comparison as plot_comparison
     from truckwing.plots import plot_distribution as plot_distribution
     from truckwing.plots import plot_map as plot_map
+    from truckwing.plots import plot_progress as plot_progress
     from truckwing.plots import plot_search as plot_search
     from truckwing.plots import plot_sweep as plot_sweep
     from truckwing.plots import plot_timeline as plot_timeline
     from truckwing.report import write_report as write_report
+    from truckwing.results.benchmark import Benchmark as Benchmark
     from truckwing.results.comparison import Comparison as Comparison
     from truckwing.results.plan_result import Result as Result
     from truckwing.results.stress_result import StressResult as StressResult

@@ -46,6 +46,21 @@ def percent(share: float | None) -> str:
     return "-" if share is None else f"{share:.1%}"
 
 
+def money(amount: float | None) -> str:
+    """In the user's currency, which has no name here. Small amounts keep three digits."""
+    if amount is None:
+        return "-"
+    return f"{amount:#.3g}" if 1e-4 <= abs(amount) < 0.1 else f"{round(amount, 2) or 0:,.2f}"
+
+
+def kilometres(metres: float | None) -> str:
+    return "-" if metres is None else f"{metres / 1000:,.{1 if metres >= 1000 else 2}f} km"
+
+
+def kilograms(mass: float | None) -> str:
+    return "-" if mass is None else f"{mass:,.{1 if mass >= 10 else 2}f} kg"
+
+
 def span(interval: tuple[float, float], write: Callable[[float], str]) -> str:
     return f"{write(interval[0])} to {write(interval[1])}"
 

@@ -1,28 +1,38 @@
 """Planning a scenario, and putting the plan through the engine."""
 
+import json
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from planners.protocol import NoPlanError, Planner
-from planners.registry import make_planner, refusals
+from planners.own.function_planner import PlannerError
+from planners.protocol import NoPlanError, Planner, Solution
+from planners.registry import PlannerLike, make_planner, planner_name, refusals, resolved
 from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from sim import engine
 from truckwing.arguments import MOST_WORKERS, ScenarioLike, as_scenario, check_range
 from truckwing.progress import COMPILING, Progress, silent
 from truckwing.results.plan_result import Result
+from truckwing.results.recipe import Recipe
 from truckwing.version import __version__
 
 BASELINE = "ground-only"
 BASELINE_ITERATIONS = 20_000
 
 
+class PartialPlanError(NoPlanError):
+    """A customer who must be served cannot be. ``result`` has the best plan for the others."""
+
+    result: Result
+
+
 @dataclass(frozen=True)
 class Planning:
     """A planner with its parameters and limits."""
 
-    planner: str = "auto"
+    planner: PlannerLike = "auto"
     params: Mapping[str, Any] = field(default_factory=dict)
     time_limit: float | None = None
     iterations: int | None = None
@@ -34,6 +44,15 @@ class Planning:
         check_range("iterations", self.iterations, 0)
         check_range("seed", self.seed, 0)
         check_range("workers", self.workers, 1, MOST_WORKERS)
+        object.__setattr__(self, "planner", resolved(self.planner))
+
+    @property
+    def name(self) -> str:
+        return planner_name(self.planner)
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.seed, self.time_limit, self.iterations)
 
     def planner_for(self, scenario: Scenario) -> Planner:
         """Raises InputError, with the planners that fit, if this one refuses the scenario."""
@@ -41,7 +60,7 @@ class Planning:
         if reason := planner.refusal(scenario):
             fitting = [name for name, refusal in refusals(scenario).items() if refusal is None]
             raise InputError(
-                f"{scenario.path or scenario.name}: {self.planner} cannot plan this scenario: "
+                f"{scenario.path or scenario.name}: {self.name} cannot plan this scenario: "
                 f"{reason.rstrip('.')}. Planners that can: {', '.join(fitting)}."
             )
         return planner
@@ -50,25 +69,39 @@ class Planning:
         from planners.driver import Driver, Status
 
         def show(status: Status) -> None:
-            progress(
-                COMPILING if status.compiling else f"Planning: {self.planner}", status.progress
-            )
+            progress(COMPILING if status.compiling else f"Planning: {self.name}", status.progress)
 
         planner = self.planner_for(scenario)
         limits: dict[str, Any] = {"time_limit": self.time_limit, "iterations": self.iterations}
-        with Driver(**limits, seed=self.seed, workers=self.workers, on_status=show) as driver:
-            solution = planner.solve(scenario, driver)
-            provenance = {"planner": self.planner, "seed": self.seed, "truckwing": __version__}
-            provenance |= {"params": dict(self.params)} if self.params else {}
-            plan = replace(solution.plan, provenance=provenance)
-            verdict = engine.replay(scenario, plan)
-        return Result(scenario, plan, verdict, self.planner, solution, driver.interrupted)
+        driver = Driver(**limits, seed=self.seed, workers=self.workers, on_status=show)
+
+        def judged(solution: Solution) -> Result:
+            seconds, plan = driver.elapsed, replace(solution.plan, provenance=self._provenance())
+            result = Result(scenario, plan, engine.replay(scenario, plan), self.name, solution)
+            recipe = self.recipe._replace(time_limit=driver.time_limit)
+            return replace(result, interrupted=driver.interrupted, seconds=seconds, recipe=recipe)
+
+        # A user's function does not look at the driver, so Ctrl-C must reach it.
+        with driver if isinstance(self.planner, str) else nullcontext():
+            try:
+                return judged(planner.solve(scenario, driver))
+            except NoPlanError as error:
+                if error.partial is None:
+                    raise
+                refusal = PartialPlanError(str(error), error.partial)
+                refusal.result = judged(error.partial)
+                raise refusal from None
+
+    def _provenance(self) -> dict[str, Any]:
+        provenance = {"planner": self.name, "seed": self.seed, "truckwing": __version__}
+        params = json.loads(json.dumps(dict(self.params), default=repr))
+        return provenance | ({"params": params} if params else {})
 
 
 def plan(
     scenario: ScenarioLike,
     *,
-    planner: str = "auto",
+    planner: PlannerLike = "auto",
     params: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -78,6 +111,7 @@ def plan(
 ) -> Result:
     """Plan a scenario and verify the plan in the engine.
 
+    ``planner`` is a name, or a function of the scenario and its ``Limits`` that gives a plan.
     With no limit, the planner picks one. With ``iterations`` and no ``time_limit`` (seconds), the
     seed decides the plan. Ctrl-C ends the search with its best plan. Raises NoPlanError when there
     is no plan, and InputError when the planner cannot take the scenario.
@@ -90,7 +124,7 @@ def try_plan(scenario: Scenario, planning: Planning, progress: Progress = silent
     """One plan of a study, or why there is none. Ctrl-C ends the whole study."""
     try:
         result = planning.solve(scenario, progress)
-    except NoPlanError as error:
+    except (NoPlanError, PlannerError) as error:
         return str(error)
     if result.interrupted:
         raise KeyboardInterrupt
@@ -114,12 +148,14 @@ def plan_baseline(scenario: Scenario, like: Planning, progress: Progress = silen
 
 
 def with_baseline(result: Result, like: Planning, progress: Progress = silent) -> Result:
-    """The result with the makespan of ground vehicles alone."""
+    """The result beside a plan for ground vehicles alone."""
     if result.interrupted or not result.feasible:
         return result
     if result.planner in ("auto", BASELINE) and not result.plan.flights:
-        return replace(result, ground_makespan=result.makespan)
+        return replace(result, ground=result, ground_makespan=result.makespan)
     baseline = plan_baseline(result.scenario, like, progress)
     if baseline and baseline.interrupted:
         return replace(result, interrupted=True)
-    return replace(result, ground_makespan=baseline.makespan if baseline else None)
+    if not (baseline and baseline.feasible):
+        return result
+    return replace(result, ground=baseline, ground_makespan=baseline.makespan)

@@ -8,6 +8,7 @@ from truckwing import plots
 from truckwing.plots.sheet import Plot
 from truckwing.report import render_report, write_report
 from truckwing.report.result_pages import AnyResult
+from truckwing.results.benchmark import Benchmark
 from truckwing.results.comparison import Comparison
 from truckwing.results.plan_result import Result
 from truckwing.results.stress_result import StressResult
@@ -19,6 +20,7 @@ PICTURES: dict[type, dict[str, Plot]] = {
     Result: DAY,
     StressResult: {"distribution": plots.plot_distribution, "bad-run": plots.plot_timeline},
     Comparison: {"compare": plots.plot_comparison},
+    Benchmark: {"progress": plots.plot_progress},
     Sweep: {"sweep": plots.plot_sweep},
     TwinResult: DAY | {"distribution": plots.plot_distribution},
 }

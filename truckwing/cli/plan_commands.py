@@ -1,12 +1,14 @@
 """The commands for one plan: run, plan, replay and stress."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import truckwing
-from truckwing.cli.display import progress_display
+from truckwing.cli.display import progress_display, say
 from truckwing.cli.shared_options import (
     PlanArgument,
     PolicyName,
@@ -53,7 +55,12 @@ def run(
     """Plan a day, replay it and draw it."""
     loaded = shared.load(scenario)
     folder = shared.folder(loaded)
-    with progress_display() as progress:
+
+    def keep(partial: "Result") -> list[Path]:
+        also = _export(partial, folder, shared, geojson=geojson, gif=gif)
+        return [*partial.save(folder, plots=not shared.no_plots, formats=shared.formats), *also]
+
+    with _keeping_partial_plan(shared, keep), progress_display() as progress:
         result = truckwing.run(
             loaded,
             planner=shared.planner,
@@ -66,7 +73,7 @@ def run(
             progress=progress,
         )
     result.save_plan(folder / "plan.json")  # before anything slow that Ctrl-C could cut short
-    exports = _export(result, folder, geojson=geojson, gif=gif)
+    exports = _export(result, folder, shared, geojson=geojson, gif=gif)
     shared.finish(result, folder, feasible=result.feasible, also=exports)
 
 
@@ -78,7 +85,8 @@ def plan(shared: Shared, scenario: ScenarioArgument) -> None:
         path = apart_from_inputs(writable(shared.out.parent) / shared.out.name, loaded)
     else:
         path = shared.folder(loaded) / "plan.json"
-    with progress_display() as progress:
+    keeping = _keeping_partial_plan(shared, lambda partial: [partial.save_plan(path)])
+    with keeping, progress_display() as progress:
         result = truckwing.plan(loaded, planner=shared.planner, **shared.limits, progress=progress)
     conclude(result, [result.save_plan(path)], shared.as_json, feasible=result.feasible)
 
@@ -115,7 +123,7 @@ def replay(
             progress=progress,
         )
     exports = [result.save_log(log)] if log else []
-    exports += _export(result, folder, geojson=geojson, gif=gif)
+    exports += _export(result, folder, shared, geojson=geojson, gif=gif)
     shared.finish(result, folder, feasible=result.feasible, also=exports)
 
 
@@ -162,11 +170,27 @@ def stress(
     shared.finish(result, folder, feasible=result.feasible)
 
 
+@contextmanager
+def _keeping_partial_plan(shared: Shared, save: Callable[["Result"], list[Path]]) -> Iterator[None]:
+    """If a customer who must be served cannot be, give the plan for the others and exit with 1."""
+    from truckwing.planning import PartialPlanError
+
+    try:
+        yield
+    except PartialPlanError as error:
+        say(message := f"No plan serves everyone: {error}")
+        conclude(error.result, save(error.result), shared.as_json, feasible=False, error=message)
+
+
 def _seconds(horizon: str) -> float:
     return quantity("--horizon", horizon, "time") or 0.0
 
 
-def _export(result: "Result", folder: Path, *, geojson: bool, gif: bool) -> list[Path]:
+def _export(
+    result: "Result", folder: Path, shared: Shared, *, geojson: bool, gif: bool
+) -> list[Path]:
+    if shared.no_plots and (folder / "summary.json").is_file():
+        (folder / "day.gif").unlink(missing_ok=True)  # an earlier run's
     writers = {folder / "day.geojson": truckwing.write_geojson} if geojson else {}
     writers |= {folder / "day.gif": truckwing.write_gif} if gif else {}
     for path, write in writers.items():

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from scenarios.model.scenario import Scenario
     from truckwing.results.output import Output
 
-RESULT_TABLES = ("events.csv", "runs.csv", "windows.csv", "compare.csv", "sweep.csv")
+RESULT_TABLES = ("events.csv", "runs.csv", "windows.csv", "compare.csv", "sweep.csv", "trials.csv")
 
 Command = Callable[..., None]
 ScenarioArgument = Annotated[
@@ -48,7 +48,9 @@ def _shared(*names: str, metavar: str | None = None, help: str) -> Any:
 class Shared:
     """The options of every command that plans or replays."""
 
-    planner: Annotated[str, _shared(metavar="NAME", help="See `truckwing planners`.")] = "auto"
+    planner: Annotated[
+        str, _shared(metavar="NAME", help="See `truckwing planners`, or module:function.")
+    ] = "auto"
     param: Annotated[
         list[str] | None, _shared(metavar="NAME=VALUE", help="Set a parameter of the planner.")
     ] = None
@@ -112,13 +114,15 @@ class Shared:
         conclude(output, paths, self.as_json, feasible=feasible)
 
 
-def conclude(output: "Output", paths: list[Path], as_json: bool, *, feasible: bool) -> None:
+def conclude(
+    output: "Output", paths: list[Path], as_json: bool, *, feasible: bool, **more: str
+) -> None:
     folders = dict.fromkeys(path.parent for path in paths)
     written = "".join(
         f"\nWritten to {folder}: {', '.join(path.name for path in paths if path.parent == folder)}"
         for folder in folders
     )
-    answer(output.summary(), f"{output}\n{written}", as_json)
+    answer(output.summary() | more, f"{output}\n{written}", as_json)
     if not feasible:
         raise typer.Exit(INFEASIBLE)
 

@@ -1,7 +1,11 @@
 """The commands for many plans: compare and sweep."""
 
 import re
-from typing import Annotated, Any
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -17,6 +21,8 @@ from truckwing.cli.shared_options import (
     with_shared,
 )
 
+MANY_SCENARIOS = Path("outputs/compare")
+
 
 @with_shared
 def compare(
@@ -24,27 +30,54 @@ def compare(
     scenario: ScenarioArgument,
     plans: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PLANNER|PLAN]...", help="By default, every planner that fits."),
+        typer.Argument(
+            metavar="[SCENARIO|PLANNER|PLAN]...",
+            help="By default, every planner that fits. Further scenarios are .toml or examples.",
+        ),
     ] = None,
     runs: Runs = 1000,
     policy: PolicyName = "blind",
     scheduler: Scheduler = None,
+    seeds: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Run each planner N times, and write tables for a paper."),
+    ] = None,
 ) -> None:
     """Stress several planners' plans, or plan files, on the same days."""
-    loaded = shared.load(scenario)
-    folder = shared.folder(loaded)
+    more = [word for word in plans or () if _is_scenario(word)]
+    loaded = list(map(shared.load, [scenario, *more]))
+    if more and not shared.out:
+        shared = replace(shared, out=MANY_SCENARIOS)
+    (folder,) = {shared.folder(each) for each in loaded}
     named = [] if shared.planner == "auto" else shared.planner.split(",")
-    with progress_display() as progress:
-        comparison = truckwing.compare(
+    resuming = _resumable(folder, "trials") if seeds or more else nullcontext()
+    with resuming, progress_display() as progress:
+        result = truckwing.compare(
             loaded,
-            [*(plans or ()), *named],
+            [*(word for word in plans or () if word not in more), *named],
             runs=runs,
             policy=policy,
             **shared.limits,
             scheduler=scheduler,
+            seeds=cast(int, seeds),
+            folder=folder,
             progress=progress,
         )
-    shared.finish(comparison, folder)
+    failed = isinstance(result, truckwing.Benchmark) and not any(r["feasible"] for r in result.rows)
+    shared.finish(result, folder, feasible=not failed)
+
+
+def _is_scenario(word: str) -> bool:
+    return word.lower().endswith(".toml") or word in (each.name for each in truckwing.examples())
+
+
+@contextmanager
+def _resumable(folder: Path, parts: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"The finished {parts} are kept in {folder}; the same command carries on from there.")
+        raise
 
 
 @with_shared
@@ -68,22 +101,18 @@ def sweep(
         }
         grid = own or {key: grid_values(text) for key, text in settings.items()}
     folder = shared.folder(loaded)
-    try:
-        with progress_display() as progress:
-            result = truckwing.sweep(
-                loaded,
-                grid,
-                runs=runs,
-                policy=policy,
-                planner=shared.planner,
-                **shared.limits,
-                scheduler=scheduler,
-                folder=folder,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        say(f"The finished points are kept in {folder}; the same command carries on from there.")
-        raise
+    with _resumable(folder, "points"), progress_display() as progress:
+        result = truckwing.sweep(
+            loaded,
+            grid,
+            runs=runs,
+            policy=policy,
+            planner=shared.planner,
+            **shared.limits,
+            scheduler=scheduler,
+            folder=folder,
+            progress=progress,
+        )
     shared.finish(result, folder, feasible=any(row["feasible"] for row in result.rows))
 
 

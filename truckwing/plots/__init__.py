@@ -3,6 +3,7 @@
 from truckwing.plots.comparison_plot import plot_comparison
 from truckwing.plots.distribution_plot import plot_distribution
 from truckwing.plots.map_plot import plot_map
+from truckwing.plots.progress_plot import plot_progress
 from truckwing.plots.search_plot import plot_search
 from truckwing.plots.sheet import save_plot
 from truckwing.plots.sweep_plot import plot_sweep
@@ -12,6 +13,7 @@ __all__ = [
     "plot_comparison",
     "plot_distribution",
     "plot_map",
+    "plot_progress",
     "plot_search",
     "plot_sweep",
     "plot_timeline",

@@ -42,6 +42,7 @@ SHADES: dict[Activity, Shade] = {
     "swap": _SWAP,
     "reload": _SWAP,
     "wait": Shade("Wait", "#d5d7db"),
+    "break": Shade("Break", "#f0e442"),
     "hover": Shade("Hover", "#9c4a7c"),
     "repair": _BROKEN,
     "fail": _BROKEN,

@@ -94,6 +94,8 @@ class Page:
     after: Sequence[Section] = ()
     searched: Result | None = None
     windows: Mapping[str, Window] = field(default_factory=dict)
+    title: str | None = None
+    """For a page that is about more than its one scenario."""
 
 
 def picture(plot: Plot, result: object, description: str) -> Picture:

@@ -91,6 +91,8 @@ def _asset(name: str) -> Markup:
 
 
 def _about(page: Page) -> list[str]:
+    if page.title:
+        return []
     scenario = page.scenario
     facts = [counted(len(scenario.sites.customers), "customer")]
     if len(scenario.sites.depots) > 1:

@@ -7,16 +7,18 @@ from truckwing.formatting import counted, duration, percent
 from truckwing.playback import day_of
 from truckwing.plots import plot_distribution
 from truckwing.report import risk_sections
+from truckwing.report.benchmark_page import benchmark_page
 from truckwing.report.cards import plan_cards, twin_cards
 from truckwing.report.page_blocks import Block, Page, Section, Sentences, Setbacks, Table, picture
 from truckwing.report.study_pages import comparison_page, sweep_page
+from truckwing.results.benchmark import Benchmark
 from truckwing.results.comparison import Comparison
 from truckwing.results.plan_result import Result
 from truckwing.results.stress_result import StressResult
 from truckwing.results.sweep_result import Sweep
 from truckwing.results.twin_result import TwinResult
 
-AnyResult: TypeAlias = Result | StressResult | Comparison | Sweep | TwinResult
+AnyResult: TypeAlias = Result | StressResult | Comparison | Sweep | TwinResult | Benchmark
 
 
 def page_of(result: AnyResult) -> Page:
@@ -27,6 +29,8 @@ def page_of(result: AnyResult) -> Page:
             return replace(_plan_page(replace(result.nominal, stress=result)), kind="Stress test")
         case Comparison():
             return comparison_page(result)
+        case Benchmark():
+            return benchmark_page(result)
         case Sweep():
             return sweep_page(result)
         case TwinResult():

@@ -1,5 +1,6 @@
 """A plan together with the engine's verdict on it."""
 
+import math
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from os import PathLike
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from planners.protocol import Solution
 from scenarios.model.scenario import Scenario
 from sim import engine
+from sim.accounts import Accounts, accounts_of
 from sim.events import Event, Replay, Violation
 from sim.plan import Plan
 from sim.plan_file import write_plan
@@ -17,11 +19,14 @@ from truckwing.formatting import (
     counted,
     duration,
     facts,
+    kilometres,
     listing,
+    money,
     percent,
     rest_of,
     table,
 )
+from truckwing.results.account_tables import Rows, by_vehicle, cost_per_parcel, side_by_side
 from truckwing.results.measures import DEFAULT_HORIZON, Measures, measure
 from truckwing.results.output import (
     Output,
@@ -53,6 +58,10 @@ class Result(Output):
     """False for a run under perturbations."""
     stress: "StressResult | None" = None
     robust: Robustness | None = None
+    ground: "Result | None" = None
+    """The plan for ground vehicles alone whose makespan that is."""
+    seconds: float | None = None
+    """The time that the planner took, compiling left out."""
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan) -> "Result":
@@ -70,8 +79,9 @@ class Result(Output):
 
     @property
     def predicted_makespan(self) -> float | None:
-        """Seconds, by the planner."""
-        return self.solution.predicted_makespan if self.solution else None
+        """Seconds, by the planner, if it says."""
+        predicted = self.solution.predicted_makespan if self.solution else math.nan
+        return None if math.isnan(predicted) else predicted
 
     @property
     def lower_bound(self) -> float | None:
@@ -85,12 +95,40 @@ class Result(Output):
     def events(self) -> list[Event]:
         return self.replay.events
 
+    @cached_property
+    def accounts(self) -> Accounts:
+        """Costs, distances, CO2 and lateness, in all and by vehicle."""
+        return accounts_of(self.scenario, self.replay)
+
+    @property
+    def cost(self) -> float:
+        return self.accounts.cost
+
+    @property
+    def cost_per_parcel(self) -> float | None:
+        """The whole cost, penalties included, over the parcels that are delivered."""
+        return cost_per_parcel(self.accounts)
+
+    @property
+    def aims_at_cost(self) -> bool:
+        return self.scenario.objective.minimize == "cost"
+
+    @property
+    def aim(self) -> float:
+        """The cost or the makespan, whichever the scenario minimizes."""
+        return self.cost if self.aims_at_cost else self.makespan
+
+    @cached_property
+    def left_out(self) -> dict[str, str]:
+        """Each customer that is not served, with the planner's reason or else the engine's."""
+        reasons = self.solution.left_out if self.solution else {}
+        return {site: reasons.get(site, why) for site, why in self.accounts.left_out.items()}
+
     @property
     def saving(self) -> float | None:
-        """The share of the makespan of ground vehicles alone that this plan saves."""
-        if not (self.ground_makespan and self.feasible):
-            return None
-        return 1 - self.makespan / self.ground_makespan
+        """The share of the aim of ground vehicles alone that this plan saves."""
+        alone = self.ground and self.ground.cost if self.aims_at_cost else self.ground_makespan
+        return 1 - self.aim / alone if alone and self.feasible else None
 
     @cached_property
     def measures(self) -> Measures:
@@ -120,7 +158,7 @@ class Result(Output):
         return paths + ([self.stress.save_runs(folder / "runs.csv")] if self.stress else [])
 
     def summary(self) -> dict[str, Any]:
-        summary = {
+        summary: dict[str, Any] = {
             "scenario": self.scenario.name,
             "feasible": self.feasible,
             "makespan": self.makespan,
@@ -129,45 +167,104 @@ class Result(Output):
             "undelivered": dict(self.replay.undelivered),
             "ground_makespan": self.ground_makespan,
             "saving": self.saving,
+            **self._account_summary(),
+            "ground": self.ground and self.ground._account_summary(),
         }
         if solution := self.solution:
             summary |= {
                 "planner": self.planner,
-                "predicted_makespan": solution.predicted_makespan,
+                "predicted_makespan": self.predicted_makespan,
+                "predicted_cost": solution.predicted_cost,
                 "lower_bound": solution.lower_bound,
                 "optimal": solution.optimal,
                 "interrupted": self.interrupted,
                 "details": dict(solution.details),
             }
         summary |= asdict(self.measures)
+        for name, account in self.accounts.vehicles.items():
+            costs = {"cost": account.costs.total, "costs": account.costs._asdict()}
+            summary["vehicles"][name] = account._asdict() | costs | summary["vehicles"][name]
         if self.stress:
             summary["stress"] = self.stress.summary()
         if self.robust:
             summary["robust"] = self.robust.summary()
-        return summary
+        return summary | self.recipe.summary()
+
+    def _account_summary(self) -> dict[str, Any]:
+        return self.accounts.summary() | {
+            "makespan": self.makespan,
+            "cost_per_parcel": self.cost_per_parcel,
+            "left_out": [{"site": site, "reason": why} for site, why in self.left_out.items()],
+        }
+
+    def aim_text(self, value: float | None) -> str:
+        """A figure in the unit of the scenario's aim."""
+        return money(value) if self.aims_at_cost else duration(value)
+
+    @property
+    def saving_note(self) -> str:
+        """What the saving is measured against."""
+        ground = self.ground
+        alone = self.aim_text(ground.aim if ground else self.ground_makespan)
+        note = f"against ground vehicles alone ({alone})"
+        if ground and len(ground.left_out) != len(self.left_out):
+            note += f", which leave out {len(ground.left_out):,}, not {len(self.left_out):,}"
+        return note
+
+    @property
+    def left_out_sentences(self) -> list[str]:
+        """Those who had to be served come first."""
+        sites = self.scenario.sites
+        penalties = {site: sites.penalty.item(sites.index[site]) for site in self.left_out}
+        return [
+            f"{site}: {self.left_out[site]}" + (f" (penalty {money(price)})" * (price < math.inf))
+            for site, price in sorted(penalties.items(), key=lambda pair: math.isfinite(pair[1]))
+        ]
+
+    def is_left_out(self, violation: Violation) -> bool:
+        """Whether it only says that a customer is not served, which ``left_out`` explains."""
+        return violation.rule == "missed" and violation.site in self.left_out
+
+    @property
+    def late_sentences(self) -> list[str]:
+        """The latest first, less those that are violations."""
+        told = {each.site for each in self.violations if each.rule == "window"}
+        late = sorted(self.accounts.late.items(), key=lambda pair: -pair[1])
+        return [f"{site}: {duration(by)} after its window" for site, by in late if site not in told]
 
     def __str__(self) -> str:
         verdict = "feasible" if self.feasible else "INFEASIBLE"
-        left_over = self.replay.undelivered if self.feasible else {}
-        if left_over:
-            verdict += f" on paper, but {counted(len(left_over), 'customer')} NOT SERVED"
+        if lost := self.replay.undelivered:
+            verdict += " on paper, but " if self.feasible else ", "
+            verdict += f"{counted(len(lost), 'customer')} NOT SERVED"
+        broken = [each.message for each in self.violations if not self.is_left_out(each)]
+        vehicles = by_vehicle(self.accounts, self.measures)
         parts = [
             facts(f"{self.scenario.name}: {verdict}", self._facts()),
-            listing("Violations", [violation.message for violation in self.violations]),
+            listing("Violations", broken),
             listing("Contingencies", [taken.message for taken in self.replay.contingencies]),
-            listing("Not served", [f"{site}: {why}" for site, why in left_over.items()]),
-            self._vehicle_table(),
+            listing("Not served", self.left_out_sentences),
+            listing("Late", self.late_sentences),
+            table(self.account_rows) if self.cost or self.accounts.co2 else "",
+            table(vehicles[: MOST_LISTED + 1]) + rest_of(len(vehicles) - 1) if vehicles[1:] else "",
             str(self.robust or ""),
             str(self.stress or ""),
         ]
         return "\n\n".join(filter(None, parts))
 
+    @property
+    def account_rows(self) -> Rows:
+        """Costs, distances and CO2, beside those of ground vehicles alone."""
+        return side_by_side(self.accounts, self.ground.accounts if self.ground else None)
+
     def _facts(self) -> list[tuple[str, str | None]]:
         day = self.measures
         rows: list[tuple[str, str | None]] = [("Makespan", duration(self.makespan))]
+        if self.cost or self.aims_at_cost:
+            cost = f"{money(self.cost)}, or {money(self.cost_per_parcel)} a parcel"
+            rows.insert(0 if self.aims_at_cost else 1, ("Cost", cost))
         if self.saving is not None:
-            alone = duration(self.ground_makespan)
-            rows.append(("Saving", f"{self.saving:.1%} against ground vehicles alone ({alone})"))
+            rows.append(("Saving", f"{self.saving:.1%} {self.saving_note}"))
         if day.last_landing and day.last_landing > self.makespan:
             rows.append(("Last landing", duration(day.last_landing)))
         served = f"{day.served:,} of {day.customers:,}, {day.served_by_drone:.0%} by drone"
@@ -176,6 +273,7 @@ class Result(Output):
         return [
             *rows,
             ("Customers", f"{served} in {counted(day.flights, 'flight')}; {in_time}"),
+            ("Distance", self._distances()),
             ("Waits", f"{waits}; hovering {duration(day.drone_hover)}"),
             ("Lowest battery", None if day.lowest_battery is None else percent(day.lowest_battery)),
             *self._planner_facts(),
@@ -191,20 +289,13 @@ class Result(Output):
         )
         return [
             ("Planner", ", ".join([str(self.planner), *filter(notes.get, notes), *details])),
-            ("Lower bound", duration(solution.lower_bound) if solution.lower_bound else None),
+            ("Lower bound", self.aim_text(solution.lower_bound) if solution.lower_bound else None),
         ]
 
-    def _vehicle_table(self) -> str:
-        vehicles = self.measures.vehicles
-        rows = [
-            (
-                name,
-                str(day.customers),
-                duration(day.finish),
-                duration(day.waits),
-                percent(day.lowest_battery),
-            )
-            for name, day in list(vehicles.items())[:MOST_LISTED]
-        ]
-        header = ("vehicle", "customers", "finish", "waits", "lowest battery")
-        return table([header, *rows]) + rest_of(len(vehicles)) if rows else ""
+    def _distances(self) -> str:
+        driven, flown = self.accounts.distance
+        parts = [f"{kilometres(driven)} driven"] if driven else []
+        parts += [f"{kilometres(flown)} flown"] if flown else []
+        if flown and self.ground and (alone := self.ground.accounts.distance.ground):
+            return f"{', '.join(parts)}; ground vehicles alone drive {kilometres(alone)}"
+        return ", ".join(parts)

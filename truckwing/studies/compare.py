@@ -5,27 +5,48 @@ from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard, cast, overload
 
 from planners.protocol import NoPlanError
-from planners.registry import PLANNERS, parameters_of, refusals
+from planners.registry import (
+    PLANNERS,
+    PlannerLike,
+    is_planner,
+    make_planner,
+    parameters_of,
+    planner_name,
+    refusals,
+)
 from scenarios.errors import InputError, suggestion
 from scenarios.model.scenario import Scenario
 from sim import estimates
 from sim.policy import Policy
 from sim.statistics import Statistics
-from truckwing.arguments import PlanLike, ScenarioLike, as_plan, as_scenario
+from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_plan
 from truckwing.planning import Planning, try_plan
 from truckwing.progress import Progress, silent
+from truckwing.results.benchmark import Benchmark
 from truckwing.results.comparison import Comparison, Entry, best_entry, fault_of
 from truckwing.results.plan_result import Result
+from truckwing.studies.seeded_trials import Scenarios, named_scenarios, run_trials
 from truckwing.studies.stress import DEFAULT_RUNS, Days, describe_days, run_tests
 from truckwing.studies.worker_pool import Pool
 
+Rival = PlanLike | PlannerLike
+Rivals = Iterable[Rival] | Mapping[str, Rival]
 
+
+@overload
 def compare(
-    scenario: ScenarioLike,
-    plans: Iterable[PlanLike] | Mapping[str, PlanLike] = (),
+    scenario: Scenarios, plans: Rivals = (), *, seeds: int, **options: Any
+) -> Benchmark: ...
+@overload
+def compare(
+    scenario: ScenarioLike, plans: Rivals = (), *, seeds: None = None, **options: Any
+) -> Comparison: ...
+def compare(  # type: ignore[misc]
+    scenario: Scenarios,
+    plans: Rivals = (),
     *,
     runs: int = DEFAULT_RUNS,
     policy: str | Policy = "blind",
@@ -35,23 +56,43 @@ def compare(
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
+    seeds: int | None = None,
+    folder: FilePath | None = None,
     progress: Progress = silent,
-) -> Comparison:
+) -> Comparison | Benchmark:
     """Stress plans on common random numbers, and pair each with the best.
 
-    Each of ``plans`` is a planner's name, a plan file, a plan or a result; a mapping names them.
+    Each of ``plans`` is a planner, a plan file, a plan or a result; a mapping names them.
     With none, every planner that fits takes part. Limits are for each planner, and a parameter
     goes to each planner that has it.
+
+    With ``seeds``, or several scenarios, each planner plans each scenario so many times, for a
+    ``Benchmark``. Only scenarios with perturbations of their own are then stressed, unless
+    ``runs`` is 0. With a ``folder``, trials are stored as they finish, and are not made again.
     """
-    scenario = as_scenario(scenario)
-    days, pool = Days(runs, policy, seed), Pool(workers, scheduler, progress)
-    named = _named(plans) or {name: name for name, no in refusals(scenario).items() if not no}
-    planners = {name: str(each) for name, each in named.items() if _is_planner(each)}
+    scenarios, pool = named_scenarios(scenario), Pool(workers, scheduler, progress)
+    limits = Planning(time_limit=time_limit, iterations=iterations, seed=seed, workers=workers)
+    named = _named(plans) or _fitting(scenarios.values())
+    planners = {name: cast(PlannerLike, each) for name, each in named.items() if _is_planner(each)}
+    plannings = _plannings(list(planners.values()), params or {}, limits)
+    if seeds is not None or len(scenarios) > 1:
+        for name in named.keys() - planners.keys():
+            hint = suggestion(name, PLANNERS)
+            raise InputError(f"{name}: is no planner{hint}; a given plan has no seeds to compare")
+        return run_trials(
+            scenarios,
+            dict(zip(planners, plannings, strict=True)),
+            1 if seeds is None else seeds,
+            Days(runs, policy, seed) if runs else None,
+            pool,
+            Path(folder) if folder else None,
+        )
+    (scenario,), days = scenarios.values(), Days(runs, policy, seed)
+    for planning in plannings:
+        planning.planner_for(scenario)
     results: dict[str, Result | str] = {
         name: _replayed(scenario, each) for name, each in named.items() if name not in planners
     }
-    limits = Planning(time_limit=time_limit, iterations=iterations, seed=seed, workers=workers)
-    plannings = _plannings(scenario, list(planners.values()), params or {}, limits)
     # Here, planners take turns, so that each has the whole machine for its time.
     planning_pool = pool if scheduler else replace(pool, workers=1)
     task = partial(try_plan, scenario, progress=silent if scheduler else progress)
@@ -59,31 +100,43 @@ def compare(
     results |= dict(zip(planners, planned, strict=True))
     if all(map(fault_of, results.values())):
         raise NoPlanError("; ".join(f"{name}: {fault_of(each)}" for name, each in results.items()))
-    return compare_results(scenario, {name: results[name] for name in named}, days, pool)
+    compared = compare_results(scenario, {name: results[name] for name in named}, days, pool)
+    return replace(compared, recipe=limits.recipe)
 
 
-def _named(plans: Iterable[PlanLike] | Mapping[str, PlanLike]) -> dict[str, PlanLike]:
+def _named(plans: Rivals) -> dict[str, Rival]:
     if isinstance(plans, Mapping):
         return dict(plans)
-    named: dict[str, PlanLike] = {}
-    for number, each in enumerate([plans] if isinstance(plans, str) else plans, start=1):
+    named: dict[str, Rival] = {}
+    for number, each in enumerate([plans] if _is_one(plans) else plans, start=1):
         name = str(each) if isinstance(each, str | PathLike) else "plan"
+        name = planner_name(each) if callable(each) else name
         named[f"{name} {number}" if name in named or name == "plan" else name] = each
     return named
 
 
-def _is_planner(plan: PlanLike) -> bool:
-    return isinstance(plan, str) and plan in PLANNERS
+def _is_one(plans: object) -> TypeGuard[Rival]:
+    return isinstance(plans, str) or callable(plans)
 
 
-def _replayed(scenario: Scenario, given: PlanLike) -> Result:
+def _fitting(scenarios: Iterable[Scenario]) -> dict[str, Rival]:
+    refused = list(map(refusals, scenarios))
+    return {name: name for name in PLANNERS if not any(each[name] for each in refused)}
+
+
+def _is_planner(given: Rival) -> bool:
+    is_file = isinstance(given, str) and given not in PLANNERS and Path(given).is_file()
+    return is_planner(given) and not is_file
+
+
+def _replayed(scenario: Scenario, given: Any) -> Result:
     if isinstance(given, str) and not Path(given).exists():
         raise InputError(f"{given}: is no plan file and no planner{suggestion(given, PLANNERS)}")
     return Result.of(scenario, as_plan(given, scenario))
 
 
 def _plannings(
-    scenario: Scenario, planners: list[str], params: Mapping[str, Any], limits: Planning
+    planners: list[PlannerLike], params: Mapping[str, Any], limits: Planning
 ) -> list[Planning]:
     plannings = [
         replace(limits, planner=name, params={k: v for k, v in params.items() if k in known})
@@ -94,7 +147,7 @@ def _plannings(
         if not any(key in planning.params for planning in plannings):
             raise InputError(f"none of the planners to compare has a parameter {key!r}")
     for planning in plannings:
-        planning.planner_for(scenario)
+        make_planner(planning.planner, planning.params)
     return plannings
 
 

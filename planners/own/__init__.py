@@ -1,0 +1,1 @@
+"""Planners that users write as plain functions, and what those need."""

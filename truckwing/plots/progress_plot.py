@@ -1,0 +1,73 @@
+"""How quickly each planner of a benchmark comes near the best plan."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from scenarios.arrays import Floats
+from truckwing.plots import palette
+from truckwing.plots.lettering import choose_fonts, literal
+from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes
+from truckwing.plots.time_axis import label_axis
+from truckwing.results.benchmark import Benchmark, Trial, gap_of
+
+MOMENTS = 300
+SOONEST = 1e-3
+DASHES = ("-", "--", ":")
+
+
+def plot_progress(result: Benchmark, *, ax: Axes | None = None) -> Axes:
+    """Draw each planner's gap to the best plan on paper, as a share, against its seconds.
+
+    A line is the median of the planner's trials, in a band from the first quartile to the third.
+    It begins when half of them have a plan. A dot marks the median end of the search.
+    """
+    ax = prepare_axes(ax, 8, 4.4)
+    solved = [trial for trial in result.trials if trial.progress]
+    least: dict[str, float] = {}
+    for trial in solved:
+        least[trial.scenario] = min(least.get(trial.scenario, np.inf), trial.progress[-1][1])
+    times = [max(seconds, SOONEST) for trial in solved for seconds, _ in trial.progress]
+    moments = np.geomspace(min(times, default=SOONEST), 1.5 * max(times, default=1), MOMENTS)
+    styles = cycle([(dash, colour) for dash in DASHES for colour in palette.SERIES])
+    legend: list[tuple[Artist, str]] = []
+    for name, (dash, colour) in zip(result.planners, styles, strict=False):
+        own = [trial for trial in solved if trial.planner == name]
+        if not own:
+            continue
+        gaps = np.array([_gaps(trial, least[trial.scenario], moments) for trial in own])
+        quartiles = np.quantile(gaps, (0.25, 0.5, 0.75), axis=0, method="inverted_cdf")
+        low, middle, high = np.where(np.isinf(quartiles), np.nan, quartiles)
+        (line,) = ax.step(moments, middle, dash, where="post", color=colour, linewidth=1.8)
+        ax.fill_between(moments, low, high, step="post", color=colour, alpha=0.18, linewidth=0)
+        end = np.searchsorted(moments, np.median([trial.progress[-1][0] for trial in own]))
+        ax.plot(moments[end], middle[end], "o", color=colour, mec="white", ms=7, clip_on=False)
+        legend.append((line, literal(ax, name, 40)))
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+    if moments[-1] > 20 * moments[0]:
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        ax.xaxis.set_minor_formatter(FuncFormatter(_minor_tick))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
+    label_axis(ax.xaxis, "Planning time (s, logarithmic)")
+    label_axis(ax.yaxis, "Gap to the best plan, on paper")
+    add_grid(ax, "y")
+    add_legend(ax, legend)
+    add_title(ax, f"{literal(ax, result.name, 40)}: progress, median and quartiles")
+    choose_fonts(ax)
+    return ax
+
+
+def _minor_tick(seconds: float, _: int) -> str:
+    return f"{seconds:g}" if f"{seconds:e}"[0] in "25" else ""
+
+
+def _gaps(trial: Trial, least: float, moments: Floats) -> Floats:
+    """At each moment; infinite before the first plan."""
+    gaps = [gap_of(value, least) for _, value in trial.progress]
+    steps = np.array([np.inf, *(np.inf if gap is None else gap for gap in gaps)])
+    return steps[np.searchsorted([seconds for seconds, _ in trial.progress], moments, "right")]
