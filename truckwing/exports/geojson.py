@@ -1,6 +1,7 @@
 """Routes, flights and sites as GeoJSON, with times."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -21,7 +22,7 @@ Feature = dict[str, Any]
 
 
 def write_geojson(result: DayResult, path: str | Path) -> None:
-    """Write a point for each site, and a line for each leg of a route and for each flight.
+    """Write a point for each site and break, and a line for each leg of a route and flight.
 
     Coordinates are longitude and latitude. Sites given as x and y stay so, with a warning.
     """
@@ -85,17 +86,36 @@ def _line(day: Day, kind: str, legs: list[Step], **more: object) -> Feature:
 
 def _sites(day: Day) -> Iterator[Feature]:
     sites = day.scenario.sites
-    for site, depot, point in zip(
-        sites.ids, sites.is_depot, _coordinates(day, sites.xy), strict=True
-    ):
-        properties: dict[str, object] = {"kind": "depot" if depot else "customer", "site": site}
-        if not depot:
-            delivery = day.deliveries.get(site)
-            properties["vehicle"] = delivery.vehicle if delivery else None
-            properties["flight"] = delivery.flight if delivery else None
-            properties |= _moment(day, "start", delivery.start if delivery else None)
-            properties |= _moment(day, "end", delivery.end if delivery else None)
-        yield _feature("Point", point, properties)
+    points = dict(zip(sites.ids, _coordinates(day, sites.xy), strict=True))
+    for (site, point), role in zip(points.items(), day.roles, strict=True):
+        is_customer = role not in ("depot", "pad")
+        properties: dict[str, object] = {"kind": "customer" if is_customer else role, "site": site}
+        yield _feature("Point", point, properties | (_delivery(day, site) if is_customer else {}))
+    for event in day.events:
+        if event.activity == "break":
+            properties = {"kind": "break", "site": event.site, "vehicle": event.vehicle}
+            properties |= _moment(day, "start", event.start) | _moment(day, "end", event.end)
+            yield _feature("Point", points[event.site], properties)
+
+
+def _delivery(day: Day, site: str) -> dict[str, object]:
+    sites, delivery = day.scenario.sites, day.deliveries.get(site)
+    number = sites.index[site]
+    latest, penalty = (
+        None if math.isinf(limit) else limit
+        for limit in (sites.latest.item(number), sites.penalty.item(number))
+    )
+    return {
+        "vehicle": delivery and delivery.vehicle,
+        "flight": delivery and delivery.flight,
+        **_moment(day, "start", delivery.start if delivery else None),
+        **_moment(day, "end", delivery.end if delivery else None),
+        **_moment(day, "earliest", sites.earliest.item(number) or None),
+        **_moment(day, "latest", latest),
+        "late": delivery and day.late.get(site, 0.0),
+        "penalty": penalty,
+        "left_out": day.reasons.get(site),
+    }
 
 
 def _feature(shape: str, coordinates: object, properties: dict[str, object]) -> Feature:

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -12,13 +12,17 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.model.scenario import Scenario, Vehicle
 from sim.events import Event, Replay
+from sim.shifts import excess, shifts_of
 from truckwing.playback.vehicle_track import Step, Track, rides_of, steps_of
+from truckwing.playback.window_lines import WindowLine, window_lines
 from truckwing.time_of_day import start_of
 
-Role = Literal["depot", "ground", "drone", "unserved"]
+Role = Literal["depot", "pad", "ground", "drone", "skipped", "unserved"]
 MOST_IDLE_SHOWN = 8
 MARGIN = 0.06
 FLATTEST = 0.4
+SHIFT_END_IN_SIGHT = 1.25
+"""A picture goes on to the end of a shift, unless that makes it so much longer."""
 
 
 class Setback(NamedTuple):
@@ -41,6 +45,8 @@ class Day:
     headline: str = ""
     now: float | None = None
     planned: Sequence[Event] = ()
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    """Why customers are not served."""
 
     @property
     def start(self) -> float | None:
@@ -69,7 +75,35 @@ class Day:
     def end(self) -> float:
         """The last moment that a picture must show; never zero."""
         ends = [event.end for event in (*self.events, *self.planned) if math.isfinite(event.end)]
-        return max([self.now or 0, *ends, *(each.time or 0 for each in self.setbacks)]) or 1.0
+        last = max([self.now or 0, *ends, *(each.time or 0 for each in self.setbacks)]) or 1.0
+        near = (end for end in self.shift_ends.values() if end <= SHIFT_END_IN_SIGHT * last)
+        return max([last, *near])
+
+    @cached_property
+    def shift_ends(self) -> dict[str, float]:
+        """When each vehicle that works must be done, by its shift or by its longest day."""
+        ends = {}
+        for name, shift in shifts_of(self.scenario, self.events_by_vehicle).items():
+            vehicle = self.scenario.vehicles[name]
+            longest = vehicle.fleet.max_duration
+            ends[name] = min(vehicle.latest, math.inf if longest is None else shift.start + longest)
+        return {name: end for name, end in ends.items() if end < math.inf}
+
+    @cached_property
+    def windows(self) -> dict[str, list[WindowLine]]:
+        """Those of each vehicle's deliveries."""
+        lanes = self.events_by_vehicle.items()
+        return {name: window_lines(self.scenario.sites, events) for name, events in lanes}
+
+    @cached_property
+    def late(self) -> dict[str, float]:
+        """The seconds by which each late delivery begins after its window."""
+        sites = self.scenario.sites
+        return {
+            site: seconds
+            for site, event in self.deliveries.items()
+            if (seconds := excess(event.start, sites.latest.item(sites.index[site])))
+        }
 
     @cached_property
     def crews(self) -> list[list[Vehicle]]:
@@ -146,11 +180,15 @@ class Day:
 
     @cached_property
     def roles(self) -> list[Role]:
-        """For each site: a depot, or what kind of vehicle serves it."""
+        """For each site: what it is if no customer, what kind of vehicle serves it, or why none."""
         sites = self.scenario.sites
         roles: list[Role] = ["depot" if depot else "unserved" for depot in sites.is_depot]
+        for pad in sites.pads:
+            roles[pad] = "pad"
+        for site in self.replay.skipped:
+            roles[sites.index[site]] = "skipped"
         for site, event in self.deliveries.items():
-            if roles[sites.index[site]] == "unserved":
+            if roles[sites.index[site]] in ("skipped", "unserved"):
                 by_drone = self.scenario.vehicles[event.vehicle].fleet.is_drone
                 roles[sites.index[site]] = "drone" if by_drone else "ground"
         return roles

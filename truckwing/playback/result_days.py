@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from scenarios.model.units import format_duration
-from truckwing.formatting import counted
+from truckwing.formatting import counted, money
 from truckwing.playback.played_day import Day
 from truckwing.results.plan_result import Result
 from truckwing.results.stress_result import StressResult
@@ -18,15 +18,16 @@ def day_of(result: DayResult | Day) -> Day:
     if isinstance(result, Day):
         return result
     if isinstance(result, Result):
-        return Day(result.scenario, result.replay, _headline(result))
+        return Day(result.scenario, result.replay, _headline(result), reasons=result.left_out)
     if isinstance(result, StressResult):
-        headline = f"a bad day (run {result.bad_run}), {format_duration(result.bad.makespan)}"
-        return Day(result.scenario, result.bad.replay, headline)
+        headline = f"a bad day (run {result.bad_run}), {_figures(result.bad)}"
+        return Day(result.scenario, result.bad.replay, headline, reasons=result.bad.left_out)
     if isinstance(result, TwinResult):
         whole = replace(result.forecast, events=result.events, violations=result.violations)
         headline = f"forecast {format_duration(result.makespan['p50'])}"
         headline += f", planned {format_duration(result.planned.makespan)}"
-        return Day(result.scenario, whole, headline, result.now, result.planned.events)
+        reasons = result.forecast.undelivered
+        return Day(result.scenario, whole, headline, result.now, result.planned.events, reasons)
     raise TypeError(
         f"a {type(result).__name__} has no single day to show: "
         "pass the result of plan, replay, stress or twin"
@@ -36,5 +37,9 @@ def day_of(result: DayResult | Day) -> Day:
 def _headline(result: Result) -> str:
     if not result.feasible:
         return f"infeasible, {counted(len(result.violations), 'violation')}"
+    return _figures(result) if result.nominal else f"a disturbed run, {_figures(result)}"
+
+
+def _figures(result: Result) -> str:
     makespan = f"makespan {format_duration(result.makespan)}"
-    return makespan if result.nominal else f"a disturbed run, {makespan}"
+    return f"cost {money(result.cost)}, {makespan}" if result.aims_at_cost else makespan

@@ -132,10 +132,15 @@ def draw_sites(ax: Axes, day: Day) -> Legend:
     sites, size = day.scenario.sites, mark_size(day)
     roles = np.array(day.roles)
     troubled = [sites.index[v.site] for v in day.replay.violations if v.site]
+    troubled = [site for site in troubled if roles[site] != "unserved"]
+    late = sorted({sites.index[site] for site in day.late}.difference(troubled))
     for label, chosen, marker, points, face, edge in (
         ("Served on the ground", roles == "ground", "o", 6.5 * size, "white", palette.INK),
         ("Served by drone", roles == "drone", "^", 8 * size, palette.AIR, palette.INK),
+        ("Left out, at its penalty", roles == "skipped", "X", 9 * size, palette.MUTED, "white"),
         ("Not served", roles == "unserved", "X", 10 * size, palette.TROUBLE, "white"),
+        ("Pad", roles == "pad", "h", 9 * size, palette.SPREAD, palette.INK),
+        ("Late", late, "D", 12, "none", palette.TROUBLE),
         ("Depot", roles == "depot", "s", 10, palette.INK, "white"),
         ("Violation", troubled, "o", 17, "none", palette.TROUBLE),
     ):
@@ -149,8 +154,11 @@ def _label_sites(ax: Axes, day: Day) -> None:
     """Put each id at the first corner of its site where it covers no other id or site."""
     sites = day.scenario.sites
     chosen = list(sites.depots[:MOST_LABELLED_SITES])
+    unserved = [site for site, role in enumerate(day.roles) if role in ("skipped", "unserved")]
     if len(sites) <= MOST_LABELLED_SITES:
-        chosen += list(sites.customers)
+        chosen += [*sites.customers, *sites.pads]
+    elif len(unserved) <= MOST_LABELLED_SITES:
+        chosen += unserved
     ax.apply_aspect()
     scale = width_in_points(ax) / (day.bounds[2] - day.bounds[0])
     points, west, east = sites.xy * scale, day.bounds[0] * scale, day.bounds[2] * scale

@@ -17,6 +17,7 @@ BAND = "#f3f5f7"
 STREET = "#cdd3da"
 BATTERY = "#7d8ea3"
 SPREAD = "#6aa9d2"
+WINDOW = "#1d7f5f"
 
 GROUND = "#0072b2"
 AIR = "#e69f00"

@@ -1,4 +1,4 @@
-"""The makespan over a sweep's grid."""
+"""The makespan, or the cost a parcel, over a sweep's grid."""
 
 import math
 from collections import defaultdict
@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
 from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes, width_in_points
-from truckwing.plots.time_axis import label_axis, show_durations
+from truckwing.plots.time_axis import label_axis, show_durations, show_money
 from truckwing.results.sweep_result import Sweep
 
 MARKERS = "os^DvP<"
@@ -22,8 +22,9 @@ Row = Mapping[str, Any]
 
 
 def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
-    """Draw the makespan, in seconds, against the first key: a line for each setting of the others.
+    """Draw the aim against the first key, with a line for each setting of the others.
 
+    It is the makespan in seconds or, where the scenario minimizes cost, the cost a parcel.
     A stressed sweep shows the mean, with its 95% interval. A point with no plan is a gap.
     """
     first, *others = result.keys
@@ -33,6 +34,8 @@ def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
     for row in sorted(result.rows, key=lambda row: places[str(row[first])]):
         lines[tuple(str(row[key]) for key in others)].append(row)
     stressed = any(row.get("mean") is not None for row in result.rows)
+    by_cost = result.scenario.objective.minimize == "cost"
+    on_paper, mean = ("cost", "mean_cost") if by_cost else ("makespan", "mean")
 
     ax = prepare_axes(ax, 8, 4.2 + 0.1 * min(len(lines), MOST_NAMED_LINES))
     legend: list[tuple[Artist, str]] = []
@@ -41,13 +44,13 @@ def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
         lines.items(), cycle(palette.SERIES), cycle(MARKERS), strict=False
     ):
         across = [places[str(row[first])] for row in rows]
-        makespans = _column(rows, "mean" if stressed else "makespan")
-        (line,) = ax.plot(across, makespans, marker=marker, color=colour, ms=6, mec="white")
+        aims = _column(rows, mean if stressed else on_paper)
+        (line,) = ax.plot(across, aims, marker=marker, color=colour, ms=6, mec="white")
         if stressed:
-            low, high = _column(rows, "mean_low"), _column(rows, "mean_high")
+            low, high = _column(rows, f"{mean}_low"), _column(rows, f"{mean}_high")
             ax.fill_between(across, low, high, color=colour, alpha=0.18, linewidth=0)
         if stressed and len(lines) <= MOST_PLANNED_LINES:
-            (planned,) = ax.plot(across, _column(rows, "makespan"), ":", color=colour, lw=1.2)
+            (planned,) = ax.plot(across, _column(rows, on_paper), ":", color=colour, lw=1.2)
         if setting and len(lines) <= MOST_NAMED_LINES:
             pairs = zip(others, setting, strict=True)
             name = ", ".join(f"{key.removeprefix('fleet.')} = {value}" for key, value in pairs)
@@ -62,7 +65,10 @@ def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
     named = values[:: math.ceil(len(values) / room)]
     ax.set_xticks([places[value] for value in named], [literal(ax, value, 16) for value in named])
     label_axis(ax.xaxis, literal(ax, first, 48))
-    show_durations(ax.yaxis, "Mean makespan" if stressed else "Makespan", ax.get_ylim()[1])
+    if by_cost:
+        show_money(ax.yaxis, "Mean cost a parcel" if stressed else "Cost a parcel")
+    else:
+        show_durations(ax.yaxis, "Mean makespan" if stressed else "Makespan", ax.get_ylim()[1])
     add_grid(ax, "y")
     add_legend(ax, legend)
     add_title(ax, f"{literal(ax, result.scenario.name, 40)}: sweep")
@@ -82,6 +88,13 @@ def _places(values: list[str]) -> list[float]:
 
 
 def _column(rows: list[Row], name: str) -> list[float]:
-    return [
-        row[name] if row["feasible"] and row.get(name) is not None else math.nan for row in rows
-    ]
+    return [_figure(row, name) for row in rows]
+
+
+def _figure(row: Row, name: str) -> float:
+    """A cost is shared among the parcels that the point's plan delivers."""
+    if not row["feasible"] or row.get(name) is None:
+        return math.nan
+    if "cost" not in name or not row["cost"]:
+        return float(row[name])
+    return float(row[name] / row["cost"] * (row["cost_per_parcel"] or math.nan))

@@ -1,11 +1,12 @@
-"""Axes whose data are seconds and whose ticks are for people."""
+"""Axes whose data are seconds or money, and whose ticks are for people."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from scenarios.model.clock import DAY
+from truckwing.formatting import duration, money
 from truckwing.plots import palette
 from truckwing.time_of_day import format_clock
 
@@ -49,6 +50,20 @@ def show_durations(axis: Axis, label: str, longest: float) -> None:
     axis.set_major_locator(_UnitLocator(unit))
     axis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds / unit:.8g}"))
     label_axis(axis, f"{label} ({name})")
+
+
+def show_money(axis: Axis, label: str) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda amount, _: f"{round(amount, 9):,.10g}"))
+    label_axis(axis, label)
+
+
+def show_aim(axis: Axis, by_cost: bool, largest: float) -> Callable[[float], str]:
+    """Tick in the unit of a scenario's aim, and give the function that writes a value of it."""
+    if by_cost:
+        show_money(axis, "Cost")
+        return money
+    show_durations(axis, "Makespan", largest)
+    return duration
 
 
 def show_clock(axis: Axis, start: float | None) -> None:

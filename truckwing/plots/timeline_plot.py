@@ -13,6 +13,7 @@ from matplotlib.markers import CARETDOWN, CARETUP
 from matplotlib.patches import Patch
 
 from sim.events import Event
+from sim.shifts import excess
 from truckwing.playback import Day, DayResult, day_of
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
@@ -32,6 +33,7 @@ from truckwing.time_of_day import format_clock
 BAR = (0.24, 0.58)
 PLANNED_BAR = (0.08, 0.19)
 BATTERY = (0.64, 0.94)
+WINDOWS = (0.62, 0.98)
 EVENTS_PER_INCH = 13
 WIDTHS = (10, 20)
 MOST_ROWS = 6
@@ -56,6 +58,7 @@ def plot_timeline(result: DayResult | Day, *, ax: Axes | None = None) -> Axes:
     if ax is None or isinstance(ax.figure, Sheet):
         rows = max(1, min(math.ceil(inches / WIDTHS[0]), MOST_LABELLED_LANES // lanes, MOST_ROWS))
     height = 0.3 + min(0.8 * lanes, 3 / rows + 0.34 * lanes, 22)
+    height *= 1.3 if any(day.windows.values()) and lanes <= MOST_LABELLED_LANES else 1
     ax = prepare_axes(ax, min(max(inches / rows, WIDTHS[0]), WIDTHS[1]), 1.4 + rows * height)
 
     legend: dict[str, Artist] = {
@@ -97,6 +100,8 @@ class _Row:
         self._draw_bars(self.events, BAR)
         self._part_trips()
         self._draw_batteries()
+        self._draw_windows()
+        self._draw_shift_ends()
         self._draw_connectors()
         self._draw_setbacks()
         if self.day.now is not None:
@@ -166,6 +171,45 @@ class _Row:
             self._add(PolyCollection(gauges, facecolors=fill, linewidths=0))
             self._add(LineCollection(levels, colors=palette.BATTERY, linewidths=0.9))
             self.legend["Battery level"] = Patch(facecolor=fill, edgecolor=palette.BATTERY)
+
+    def _draw_windows(self) -> None:
+        """A line for each window, with a dot where a delivery begins; red runs on to a late one."""
+        spans, overruns, dots = [], [], defaultdict(list)
+        for name, lines in self.day.windows.items():
+            for earliest, latest, starts, height in lines:
+                y = self.lanes[name] + WINDOWS[0] + height * (WINDOWS[1] - WINDOWS[0])
+                spans.append([(earliest, y), (min(latest, 2 * self.end), y)])
+                for start in starts:
+                    is_late = bool(excess(start, latest))
+                    dots[is_late].append((start, y))
+                    overruns += [[(latest, y), (start, y)]] if is_late else []
+        if not spans:
+            return
+        self._add(LineCollection(spans, colors=palette.WINDOW, linewidths=0.9, alpha=0.7))
+        self._add(LineCollection(overruns, colors=palette.TROUBLE, linewidths=1.8))
+        ends = [end for span in spans for end in span]
+        self.ax.plot(*zip(*ends, strict=True), "|", ms=3.5, mew=0.9, color=palette.WINDOW)
+        for is_late, points in sorted(dots.items()):
+            colour, size = (palette.TROUBLE, 4.5) if is_late else (palette.WINDOW, 3.2)
+            self.ax.plot(*zip(*points, strict=True), "o", ms=size, mew=0, color=colour)
+            label = "Late" if is_late else "Window, with its deliveries"
+            self.legend[label] = Line2D([], [], color=colour, marker="o", ms=size, linewidth=1)
+
+    def _draw_shift_ends(self) -> None:
+        """A bar with the time after it hatched, or words if that lies beyond the picture."""
+        for name, end in self.day.shift_ends.items():
+            top, bottom = (self.lanes[name] + edge for edge in (BAR[0] - 0.1, BAR[1] + 0.04))
+            if end <= self.end:
+                (bar,) = self.ax.plot([end, end], [top, bottom], color=palette.INK, linewidth=2)
+                after = self.ax.fill_between([end, self.end], top, bottom, hatch="////", zorder=0.5)
+                after.set(facecolor="none", edgecolor=palette.STREET, linewidth=0)
+                self.legend["Shift ends"] = Line2D(
+                    [], [], ls="", marker="|", ms=10, mew=2, color=bar.get_color()
+                )
+            elif self.day.end < min(end, self.end) and len(self.lanes) <= MOST_LABELLED_LANES:
+                words = f"shift ends {format_clock(self.day.start, end, with_seconds=False)} →"
+                text = self.ax.text(self.end, self.lanes[name], words, ha="right", va="top")
+                text.set(fontsize=7, color=palette.MUTED, in_layout=False)
 
     def _draw_connectors(self) -> None:
         """An arrow from the carrier when a drone leaves, and one to it when it is recovered."""

@@ -2,17 +2,19 @@
 
 from collections import Counter
 
-from truckwing.formatting import counted, duration, percent, signed
+from truckwing.formatting import counted, duration, money, percent, signed
 from truckwing.playback import day_of
-from truckwing.report.page_blocks import Card
+from truckwing.report.page_blocks import Card, Tone
 from truckwing.report.risk_sections import risk_card
 from truckwing.results.plan_result import Result
 from truckwing.results.twin_result import TwinResult
-from truckwing.time_of_day import format_clock
+from truckwing.time_of_day import format_clock, start_of
 
 
 def plan_cards(result: Result) -> list[Card]:
     cards = [_verdict_card(result), _makespan_card(result)]
+    if result.cost or result.aims_at_cost:
+        cards.insert(1 if result.aims_at_cost else 2, _cost_card(result))
     if not result.nominal:
         return [*cards, _contingency_card(result)]
     statistics = result.stress.statistics if result.stress else None
@@ -20,10 +22,14 @@ def plan_cards(result: Result) -> list[Card]:
 
 
 def _verdict_card(result: Result) -> Card:
-    if not result.feasible:
-        return Card("Verdict", "Infeasible", counted(len(result.violations), "violation"), "bad")
     day = result.measures
     note = f"{day.served:,} of {counted(day.customers, 'customer')} served"
+    if not result.feasible:
+        if all(map(result.is_left_out, result.violations)):
+            return Card("Verdict", "Incomplete", note, "bad")
+        return Card("Verdict", "Infeasible", counted(len(result.violations), "violation"), "bad")
+    if late := result.accounts.late:
+        note += f", {len(late):,} late"
     if not result.replay.as_planned:
         return Card("Verdict", "Off plan", note, "bad" if result.replay.undelivered else "plain")
     if day.flights:
@@ -32,16 +38,25 @@ def _verdict_card(result: Result) -> Card:
 
 
 def _makespan_card(result: Result) -> Card:
-    start, solution, notes = day_of(result).start, result.solution, []
+    start, notes = start_of(result.scenario), []
     if start is not None:
         notes.append(" to ".join(format_clock(start, time) for time in (0, result.makespan)))
     if (landing := result.measures.last_landing) and landing > result.makespan:
         notes.append(f"last landing after {duration(landing)}")
-    if solution and solution.optimal:
-        notes.append("proven optimal")
-    elif solution and solution.lower_bound:
-        notes.append(f"lower bound {duration(solution.lower_bound)}")
+    notes += [] if result.aims_at_cost else _proof(result)
     return Card("Makespan", duration(result.makespan), "\n".join(notes))
+
+
+def _cost_card(result: Result) -> Card:
+    notes = [f"{money(result.cost_per_parcel)} a parcel"]
+    notes += _proof(result) if result.aims_at_cost else []
+    return Card("Cost", money(result.cost), "\n".join(notes))
+
+
+def _proof(result: Result) -> list[str]:
+    if result.solution and result.solution.optimal:
+        return ["proven optimal"]
+    return [f"lower bound {result.aim_text(result.lower_bound)}"] if result.lower_bound else []
 
 
 def saving_card(result: Result) -> Card:
@@ -49,8 +64,8 @@ def saving_card(result: Result) -> Card:
         return Card("Saving", "None", "the plan does not work")
     if result.saving is None:
         return Card("Saving", "Not known", "there is no plan for ground vehicles alone to compare")
-    alone = f"against ground vehicles alone, which take {duration(result.ground_makespan)}"
-    return Card("Saving", percent(result.saving), alone, "bad" if result.saving < 0 else "plain")
+    tone: Tone = "bad" if result.saving < 0 else "plain"
+    return Card("Saving", percent(result.saving), result.saving_note, tone)
 
 
 def _contingency_card(result: Result) -> Card:

@@ -35,6 +35,7 @@ COLOURS = {
     "street": palette.STREET,
     "battery": palette.BATTERY,
     "spread": palette.SPREAD,
+    "window": palette.WINDOW,
     "ground": palette.GROUND,
     "air": palette.AIR,
     "trouble": palette.TROUBLE,

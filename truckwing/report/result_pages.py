@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TypeAlias
 
-from truckwing.formatting import counted, duration, percent
+from truckwing.formatting import counted
 from truckwing.playback import day_of
 from truckwing.plots import plot_distribution
 from truckwing.report import risk_sections
@@ -11,12 +11,14 @@ from truckwing.report.benchmark_page import benchmark_page
 from truckwing.report.cards import plan_cards, twin_cards
 from truckwing.report.page_blocks import Block, Page, Section, Sentences, Setbacks, Table, picture
 from truckwing.report.study_pages import comparison_page, sweep_page
+from truckwing.results.account_tables import Rows, by_vehicle, costs_by_vehicle
 from truckwing.results.benchmark import Benchmark
 from truckwing.results.comparison import Comparison
 from truckwing.results.plan_result import Result
 from truckwing.results.stress_result import StressResult
 from truckwing.results.sweep_result import Sweep
 from truckwing.results.twin_result import TwinResult
+from truckwing.time_of_day import start_of
 
 AnyResult: TypeAlias = Result | StressResult | Comparison | Sweep | TwinResult | Benchmark
 
@@ -46,18 +48,22 @@ def _plan_page(result: Result) -> Page:
         after.append(risk_sections.stress_section(stress, day, bad_day=1))
     if result.robust:
         after.append(risk_sections.robust_section(result.robust))
-    after.append(Section("Vehicles", "", [_vehicle_table(result)]))
-    left_over = [f"{site}: {why}" for site, why in result.replay.undelivered.items()]
-    trouble = Section(
-        "Violations" if result.violations else "Off plan",
-        "Click one to go to its moment.",
-        [Setbacks("", 0), Sentences("Not delivered", [] if result.nominal else left_over)],
-    )
+    after.append(_accounts_section(result))
+    shortfalls = [
+        Sentences("Not served", result.left_out_sentences),
+        Sentences("Late", result.late_sentences),
+    ]
+    before = []
+    if day.setbacks:
+        title = "Violations" if result.violations else "Off plan"
+        before = [Section(title, "Click one to go to its moment.", [Setbacks("", 0), *shortfalls])]
+    elif any(each.items for each in shortfalls):
+        after.insert(0, Section("Left out or late", "", shortfalls))
     return Page(
         "Plan" if result.planner else "Replay" if result.nominal else "Disturbed run",
         result.scenario,
         plan_cards(result),
-        [trouble] if day.setbacks else [],
+        before,
         days,
         after,
         result,
@@ -65,20 +71,20 @@ def _plan_page(result: Result) -> Page:
     )
 
 
-def _vehicle_table(result: Result) -> Table:
-    rows = [
-        (
-            name,
-            f"{day.customers:,}",
-            f"{day.flights:,}" if day.flights else "-",
-            duration(day.finish),
-            duration(day.waits),
-            percent(day.lowest_battery),
-        )
-        for name, day in result.measures.vehicles.items()
+def _accounts_section(result: Result) -> Section:
+    accounts = result.accounts
+    note = "Penalties count in the cost a parcel." if accounts.costs.penalties else ""
+    vehicles = by_vehicle(accounts, result.measures, start_of(result.scenario))
+    tables = [
+        _table("The whole day", result.account_rows)._replace(note=note),
+        _table("Cost by vehicle", costs_by_vehicle(accounts)),
+        _table("Each vehicle's day", vehicles)._replace(wide=True),
     ]
-    header = ("Vehicle", "Customers", "Flights", "Finish", "Waits", "Lowest battery")
-    return Table("", header, rows, wide=True)
+    return Section("Costs and vehicles" if result.cost else "Vehicles", "", tables)
+
+
+def _table(title: str, rows: Rows) -> Table:
+    return Table(title, [each[:1].upper() + each[1:] for each in rows[0]], rows[1:])
 
 
 def _twin_page(twin: TwinResult) -> Page:

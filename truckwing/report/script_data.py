@@ -16,9 +16,11 @@ import shapely
 from scenarios.arrays import Floats
 from sim import engine
 from sim.events import Event
+from truckwing.formatting import money
 from truckwing.playback import Day
 from truckwing.playback.polylines import length_of
 from truckwing.playback.vehicle_track import Step, Track
+from truckwing.playback.window_lines import window_of
 from truckwing.plots import palette
 from truckwing.report.page_blocks import Page
 from truckwing.results.measures import measure
@@ -32,7 +34,14 @@ MOST_PATH_POINTS = 120_000
 MOST_SEARCH_PLANS = 60
 MOST_SEARCH_SITES = 12_000
 MOST_SITES_ON_STREETS = 150
-ROLE_LETTERS = {"depot": "h", "ground": "g", "drone": "d", "unserved": "u"}
+ROLE_LETTERS = {
+    "depot": "h",
+    "pad": "p",
+    "ground": "g",
+    "drone": "d",
+    "skipped": "s",
+    "unserved": "u",
+}
 Packed = dict[str, Any]
 
 
@@ -82,7 +91,7 @@ def pack(page: Page) -> Packed | None:
         "shades": {activity: shade.colour for activity, shade in palette.SHADES.items()},
         "ground": _ground(days[0], grid),
         "days": [
-            _day(day, grid, MOST_PATH_POINTS / len(days)) | {"windows": {} if number else windows}
+            _day(day, grid, MOST_PATH_POINTS / len(days)) | {"expected": {} if number else windows}
             for number, day in enumerate(days)
         ],
         "search": _search(page.searched, days[0], grid) if page.searched else None,
@@ -107,6 +116,16 @@ def _ground(day: Day, grid: Grid) -> Packed:
             [site, *point, parcels, round(weight, 3)]
             for site, point, parcels, weight in zip(*columns, strict=True)
         ],
+        "windows": {
+            number: list(map(_time, window))
+            for number, site in enumerate(sites.ids)
+            if (window := window_of(sites, site))
+        },
+        "penalties": {
+            number: money(price)
+            for number, price in enumerate(sites.penalty.tolist())
+            if price < math.inf
+        },
         "streets": grid.lines(streets, MOST_STREET_POINTS - 2 * len(streets)),
         "zones": grid.lines(zones, MOST_STREET_POINTS / 10),
     }
@@ -147,6 +166,11 @@ def _day(day: Day, grid: Grid, most_points: float) -> Packed:
             "events": [row(step.event, path_of(step)) for step in track.steps],
             "planned": [row(event) for event in planned[name]],
             "rides": [[_time(r.start), _time(r.end), lanes[r.carrier]] for r in track.rides],
+            "shiftEnd": _time(day.shift_ends.get(name)),
+            "windows": [
+                [_time(earliest), _time(latest), list(map(_time, starts)), round(height, 2)]
+                for earliest, latest, starts, height in day.windows[name]
+            ],
             "battery": [[_time(time), round(level, 3)] for time, level in track.battery_curve()],
         }
 
@@ -154,6 +178,8 @@ def _day(day: Day, grid: Grid, most_points: float) -> Packed:
         "end": math.ceil(day.end * 1000) / 1000,
         "now": day.now,
         "roles": _roles(day),
+        "late": {index[site]: _time(seconds) for site, seconds in day.late.items()},
+        "reasons": {index[site]: why for site, why in day.reasons.items()},
         "vehicles": [
             vehicle(day.tracks[member.name], number)
             for number, crew in enumerate(day.crews)
@@ -189,6 +215,7 @@ def _search(result: Result, final: Day, grid: Grid) -> Packed | None:
     vehicles = [scenario.vehicles[name] for name in used]
     colours = palette.vehicle_colours(vehicles)
     return {
+        "byCost": result.aims_at_cost,
         "history": [
             [step.iteration, _time(step.seconds), _time(step.makespan)] for step in history
         ],

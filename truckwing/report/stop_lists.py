@@ -8,7 +8,10 @@ from typing import NamedTuple
 from sim.events import Event
 from truckwing.formatting import counted, duration
 from truckwing.playback import Day
+from truckwing.playback.window_lines import window_of
 from truckwing.time_of_day import format_clock
+
+WAITS = {"window": "for the window to open", "break": "before the break"}
 
 
 class StopRow(NamedTuple):
@@ -16,7 +19,8 @@ class StopRow(NamedTuple):
     position: str
     arrive: str
     leave: str
-    tasks: list[str]
+    actions: list[str]
+    window: str
 
 
 class StopList(NamedTuple):
@@ -24,9 +28,13 @@ class StopList(NamedTuple):
     summary: str
     stops: list[StopRow]
 
+    @property
+    def has_windows(self) -> bool:
+        return any(stop.window for stop in self.stops)
+
 
 @dataclass
-class _Visit:
+class _Stop:
     site: str
     arrive: float | None
     leave: float | None = None
@@ -39,51 +47,74 @@ def stop_lists(day: Day) -> Iterator[StopList]:
         events = day.events_by_vehicle[vehicle.name]
         if vehicle.carrier or not events:
             continue
-        visits = [v for v in _visits(events) if v.leave is None or v.leave >= (day.now or 0)]
-        stops = [_row(day, visit) for visit in visits]
-        deliveries = sum(event.activity == "deliver" for v in visits for event in v.events)
+        stops = [s for s in _stops_of(events) if s.leave is None or s.leave >= (day.now or 0)]
+        rows = [_row(day, stop) for stop in stops]
+        deliveries = sum(event.activity == "deliver" for s in stops for event in s.events)
         since = min(day.now or events[0].start, events[-1].end)
         hours = " to ".join(format_clock(day.start, t) for t in (since, events[-1].end))
-        summary = f"{counted(len(stops), 'stop')}, {counted(deliveries, 'customer')}, {hours}"
-        yield StopList(vehicle.name, summary, stops)
+        summary = f"{counted(len(rows), 'stop')}, {counted(deliveries, 'customer')}, {hours}"
+        for event in (each for stop in stops for each in stop.events if each.activity == "break"):
+            summary += f"; break at {_clock(day, event.start)}"
+        if vehicle.name in day.shift_ends:
+            summary += f"; back by {_clock(day, day.shift_ends[vehicle.name])} at the latest"
+        yield StopList(vehicle.name, summary, rows)
 
 
-def _visits(events: list[Event]) -> list[_Visit]:
-    visits = [_Visit(events[0].site, None)]
+def _stops_of(events: list[Event]) -> list[_Stop]:
+    stops = [_Stop(events[0].site, None)]
     between_stops = False
     for event in events:
         if event.activity in ("drive", "fly") and event.to is not None:
-            if visits[-1].leave is None:
-                visits[-1].leave = event.start
+            if stops[-1].leave is None:
+                stops[-1].leave = event.start
             between_stops = event.progress_end is not None and event.progress_end < 1
             if not between_stops:
-                visits.append(_Visit(event.to, event.end))
+                stops.append(_Stop(event.to, event.end))
             continue
-        if event.site != visits[-1].site and not between_stops:
-            visits[-1].leave = event.start
-            visits.append(_Visit(event.site, event.start))
-        visits[-1].events.append(event)
-    return visits
+        if event.site != stops[-1].site and not between_stops:
+            stops[-1].leave = event.start
+            stops.append(_Stop(event.site, event.start))
+        stops[-1].events.append(event)
+    return stops
 
 
-def _row(day: Day, visit: _Visit) -> StopRow:
+def _row(day: Day, stop: _Stop) -> StopRow:
     sites = day.scenario.sites
     position = ""
     if sites.latlon is not None:
-        position = ", ".join(f"{degrees:.5f}" for degrees in sites.latlon[sites.index[visit.site]])
+        position = ", ".join(f"{degrees:.5f}" for degrees in sites.latlon[sites.index[stop.site]])
     arrive, leave = (
-        "" if time is None else format_clock(day.start, time)
-        for time in (visit.arrive, visit.leave)
+        "" if time is None else format_clock(day.start, time) for time in (stop.arrive, stop.leave)
     )
-    return StopRow(visit.site, position, arrive, leave, [_task(day, e) for e in visit.events])
+    actions = [_action(day, event) for event in stop.events]
+    delivers = any(event.activity == "deliver" for event in stop.events)
+    window = _window(day, stop.site) if delivers else ""
+    return StopRow(stop.site, position, arrive, leave, actions, window)
 
 
-def _task(day: Day, event: Event) -> str:
+def _clock(day: Day, time: float) -> str:
+    return format_clock(day.start, time, with_seconds=round((day.start or 0) + time) % 60 != 0)
+
+
+def _window(day: Day, site: str) -> str:
+    earliest, latest = window_of(day.scenario.sites, site) or (0, math.inf)
+    if latest == math.inf:
+        return f"from {_clock(day, earliest)}" if earliest else ""
+    return f"{f'{_clock(day, earliest)} –' if earliest else 'until'} {_clock(day, latest)}"
+
+
+def _action(day: Day, event: Event) -> str:
     sites, takes = day.scenario.sites, duration(math.ceil(event.end - event.start - 1e-6))
     partner = f" {event.partner}" if event.partner else ""
     match event.activity:
         case "deliver":
-            return f"Deliver {counted(int(sites.parcels[sites.index[event.site]]), 'parcel')}"
+            parcels = counted(int(sites.parcels[sites.index[event.site]]), "parcel")
+            late = day.late.get(event.site)
+            return f"Deliver {parcels}" + (f", {duration(late)} LATE" if late else "")
+        case "break":
+            return f"Take your break, {_clock(day, event.start)} – {_clock(day, event.end)}"
+        case "wait" | "hover" if event.note in WAITS:
+            return f"{event.activity.capitalize()} {takes} {WAITS[event.note]}"
         case "launch":
             served = day.served_on(event.flight or "")
             return f"Launch{partner}" + (f" to {', '.join(served)}" if served else "")

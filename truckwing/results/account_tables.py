@@ -1,11 +1,13 @@
 """A day's accounts as rows of text, for the printed summary and the report alike."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from sim.accounts import Accounts, Costs
 from truckwing.formatting import duration, kilograms, kilometres, money, percent
 from truckwing.results.measures import Measures
+from truckwing.time_of_day import format_clock
 
 Rows = list[Sequence[str]]
 Figure = tuple[str, Callable[[Any], str], Sequence[float | None]]
@@ -37,24 +39,23 @@ def side_by_side(own: Accounts, ground: Accounts | None) -> Rows:
     return [("", "this plan", "ground vehicles alone")[: 1 + len(days)], *rows]
 
 
-def by_vehicle(accounts: Accounts, measures: Measures, *, in_full: bool = False) -> Rows:
-    """A row for each vehicle that works. ``in_full`` adds the flights and the parts of the cost."""
+def by_vehicle(accounts: Accounts, measures: Measures, start: float | None = None) -> Rows:
+    """A row for each vehicle that works, with times of day if the day has a ``start``."""
     names = [name for name in measures.vehicles if name in accounts.vehicles]
     days = [measures.vehicles[name] for name in names]
     own = [accounts.vehicles[name] for name in names]
-    parts = Costs._fields if in_full else ()
+    moment = duration if start is None else partial(format_clock, start)
     columns: list[Figure] = [
         ("customers", "{:,}".format, [day.customers for day in days]),
-        ("flights", "{:,}".format, [day.flights * in_full for day in days]),
-        ("start", duration, [each.start for each in own]),
-        ("finish", duration, [day.finish for day in days]),
+        ("flights", "{:,}".format, [day.flights for day in days]),
+        ("start", moment, [each.start for each in own]),
+        ("finish", moment, [day.finish for day in days]),
         ("overtime", duration, [each.overtime for each in own]),
         ("waits", duration, [day.waits for day in days]),
         ("lowest battery", percent, [day.lowest_battery for day in days]),
         ("distance", kilometres, [each.distance for each in own]),
         ("CO2", kilograms, [each.co2 for each in own]),
         ("cost", money, [each.costs.total for each in own]),
-        *((f"- {part}", money, [getattr(each.costs, part) for each in own]) for part in parts),
     ]
     shown = [
         (title, *map(write, values))
@@ -62,3 +63,17 @@ def by_vehicle(accounts: Accounts, measures: Measures, *, in_full: bool = False)
         if any(values) or (title == "lowest battery" and 0 in values)
     ]
     return list(zip(("vehicle", *names), *shown, strict=True))
+
+
+def costs_by_vehicle(accounts: Accounts) -> Rows:
+    """Each vehicle's cost in its parts, then the whole day's, which adds the penalties."""
+    parts = [part for part, amount in accounts.costs._asdict().items() if amount]
+    rows = [
+        *((name, each.costs) for name, each in accounts.vehicles.items()),
+        ("all", accounts.costs),
+    ]
+    cells = [
+        (name, *(money(getattr(costs, part) or None) for part in parts), money(costs.total))
+        for name, costs in rows
+    ]
+    return [("vehicle", *parts, "total"), *(cells if parts else ())]

@@ -80,7 +80,7 @@ def test_the_forecast_of_a_twin(tmp_path):
 
 def test_a_stop_list_has_clock_times():
     (driver,) = stop_lists(day_of(worked_day.replayed(start="08:00")))
-    assert [(stop.site, stop.arrive, stop.leave, stop.tasks) for stop in driver.stops] == [
+    assert [(stop.site, stop.arrive, stop.leave, stop.actions) for stop in driver.stops] == [
         ("depot", "", "08:00:10", ["Launch drone-1 to c"]),
         (
             "a",

@@ -7,6 +7,7 @@ function describe(event) {
   const partner = day.vehicles[event.partner]?.name;
   const drone = event.vehicle.drone;
   const withPartner = (link, alone) => (partner ? `${link} ${partner} at ${site}` : `${alone} ${site}`);
+  const reason = { window: " for the window to open", break: " for the break" }[event.note] ?? "";
   return {
     drive: `Drives to ${to}`,
     fly: `Flies to ${to}`,
@@ -15,9 +16,10 @@ function describe(event) {
     recover: withPartner(drone ? "Recovered by" : "Recovers", "Recovered at"),
     fetch: drone ? "Fetched" : `Fetches ${partner ?? "a drone"}`,
     reload: `Reloads at ${site}`,
+    break: `Break at ${site}`,
     swap: "Battery swap",
-    wait: withPartner("Waits for", "Waits at"),
-    hover: `Hovers at ${site}`,
+    wait: withPartner("Waits for", "Waits at") + reason,
+    hover: `Hovers at ${site}${reason}`,
     repair: "Under repair",
     fail: "Out for the day",
   }[event.activity];
@@ -31,6 +33,7 @@ function eventFacts(event, start) {
     ["From", line && vehicle.day.sites[event.site].id],
     ["Time", `${formatClock(start, event.start)} – ${formatClock(start, event.end)}`],
     ["Takes", formatDuration(event.end - event.start)],
+    ...(event.activity === "deliver" ? windowFacts(vehicle.day, event.site, start) : []),
     ["Flight", flight],
     ["Serves", served.map(({ site }) => vehicle.day.sites[site].id).join(", ")],
     ["Battery", before !== undefined && `${percent(before)} → ${percent(after)}`],
@@ -38,15 +41,26 @@ function eventFacts(event, start) {
   ]];
 }
 
+function windowFacts(day, number, start) {
+  const [earliest, latest = null] = day.sites[number].window ?? [];
+  const [from, until] = [earliest, latest].map((time) => time ? formatClock(start, time) : "");
+  const window = from && until ? `${from} – ${until}` : (from && `from ${from}`) || (until && `until ${until}`);
+  return [["Window", window], ["Late by", day.late[number] && formatDuration(day.late[number])]];
+}
+
 function siteFacts(day, number, start) {
   const site = day.sites[number];
-  if (day.roles[number] === "h") return [site.id, [["Type", "Depot"]]];
+  const type = { h: "Depot", p: "Pad" }[day.roles[number]];
+  if (type) return [site.id, [["Type", type]]];
   const [delivery] = day.deliveries.get(number) ?? [];
-  const window = day.windows[number]?.map((time) => formatClock(start, time));
+  const expected = day.expected[number]?.map((time) => formatClock(start, time));
   return [site.id, [
     ["Served by", delivery?.vehicle.name ?? "nobody"],
     ["Delivered", delivery && formatClock(start, delivery.end)],
-    ["Window", window?.join(" – ")],
+    ["Why", day.reasons[number]],
+    ...windowFacts(day, number, start),
+    ["9 days in 10", expected?.join(" – ")],
+    ["Penalty", site.penalty],
     ["Flight", delivery?.flight],
     ["Parcels", String(site.parcels)],
     ["Weight", site.weight && `${site.weight} kg`],
@@ -107,6 +121,6 @@ class FleetView {
       gauge.classList.toggle("low", charge <= 0.15);
     }
     const done = [...day.deliveries.values()].filter(([event]) => event.end <= time).length;
-    say(byId("delivered"), `${done} of ${day.roles.replaceAll("h", "").length} delivered`);
+    say(byId("delivered"), `${done} of ${day.roles.replace(/[hp]/g, "").length} delivered`);
   }
 }

@@ -116,6 +116,8 @@ class MapView {
     plane.drawSites(pen, day.roles);
     const troubled = day.setbacks.filter(({ violation, site }) => violation && site !== null).map(({ site }) => site);
     drawMarks(pen, "circle", plane.places(troubled), 11, "#0000", TROUBLE, 2);
+    const late = Object.keys(day.late).map(Number).filter((site) => !troubled.includes(site));
+    drawMarks(pen, "diamond", plane.places(late), 10, "#0000", TROUBLE, 2);
     plane.drawNames(pen);
     const corners = [[0, 0], [plane.width, plane.height]].map(plane.toGround);
     this.painted = { corners, took: performance.now() - began };

@@ -5,6 +5,7 @@ const MOST_ZOOM = 200;
 const MARKS = {
   square: [[-1, -1], [1, -1], [1, 1], [-1, 1]],
   diamond: [[0, -1.1], [1.1, 0], [0, 1.1], [-1.1, 0]],
+  hexagon: [[0, -1.2], [1.04, -0.6], [1.04, 0.6], [0, 1.2], [-1.04, 0.6], [-1.04, -0.6]],
   triangle: [[0, -1.3], [1.2, 0.85], [-1.2, 0.85]],
   cross: [
     [0, -0.5], [0.8, -1.3], [1.3, -0.8], [0.5, 0], [1.3, 0.8], [0.8, 1.3],
@@ -29,7 +30,9 @@ function drawMarks(pen, shape, places, radius, fill, edge, edgeWidth = 1) {
 function unpackGround(packed) {
   return {
     ...packed,
-    sites: packed.sites.map(([id, x, y, parcels, weight]) => ({ id, point: [x, y], parcels, weight })),
+    sites: packed.sites.map(([id, x, y, parcels, weight], number) => ({
+      id, point: [x, y], parcels, weight, window: packed.windows[number], penalty: packed.penalties[number],
+    })),
     streets: packed.streets.map((steps) => new Line(steps).points),
     zones: packed.zones.map((steps) => new Line(steps).points),
   };
@@ -118,12 +121,14 @@ class Plane {
     return sites.map((site) => this.toScreen(this.ground.sites[site].point)).filter(this.shows);
   }
 
-  /** `roles` has a letter for each site: home (a depot), ground, drone or unserved. */
+  /** `roles` has a letter for each site: home (a depot), pad, ground, drone, skipped or unserved. */
   drawSites(pen, roles) {
     const having = (role) => this.places([...roles].flatMap((own, site) => (own === role ? [site] : [])));
     const [radius, edge] = [4.2 * this.weight, this.weight];
     drawMarks(pen, "circle", having("g"), radius, "#fff", INK, edge);
     drawMarks(pen, "triangle", having("d"), radius, cssValue("--air"), INK, edge);
+    drawMarks(pen, "hexagon", having("p"), 1.1 * radius, cssValue("--spread"), INK, edge);
+    drawMarks(pen, "cross", having("s"), 1.1 * radius, MUTED, "#fff", edge);
     drawMarks(pen, "cross", having("u"), 1.2 * radius, TROUBLE, "#fff", edge);
     drawMarks(pen, "square", having("h"), 6, INK, "#fff", 1.5);
   }

@@ -1,4 +1,4 @@
-// The search: makespan against iteration, and the plan at the improvement that a slider picks.
+// The search: the aim against iteration, and the plan at the improvement that a slider picks.
 "use strict";
 
 const CHART_MARGIN = { left: 52, right: 16, top: 22, bottom: 38 };
@@ -19,7 +19,7 @@ class SearchView {
     const step = this.search.steps[this.slider.value];
     const [iteration, seconds, makespan] = this.search.history[step.number];
     const words = `Improvement ${step.number + 1} of ${this.search.history.length}: `
-      + `${formatDuration(makespan)}, at iteration ${iteration.toLocaleString("en")} `
+      + `${this.search.byCost ? `cost ${makespan.toFixed(2)}` : formatDuration(makespan)}, at iteration ${iteration.toLocaleString("en")} `
       + `after ${formatDuration(seconds)}`;
     byId("improvement-facts").textContent = words;
     this.slider.setAttribute("aria-valuetext", words);
@@ -50,7 +50,8 @@ class SearchView {
     const toX = (iteration) => left + 6 + ((right - left - 6) * along(iteration)) / along(last);
     const toY = (makespan) => bottom - ((bottom - top) * (makespan - best + pad)) / (worst - best + 2 * pad);
 
-    const [unitName, unit] = worst < 600 ? ["s", 1] : worst < 36000 ? ["min", 60] : ["h", 3600];
+    const [unitName, seconds] = worst < 600 ? ["s", 1] : worst < 36000 ? ["min", 60] : ["h", 3600];
+    const [title, unit] = this.search.byCost ? ["Cost", 1] : [`Makespan (${unitName})`, seconds];
     pen.font = font(11);
     for (const tick of multiples(roundStep((worst - best + 2 * pad) / unit / 6), (best - pad) / unit, (worst + pad) / unit)) {
       strokeLines(pen, [[[left, toY(tick * unit)], [right, toY(tick * unit)]]], RULE, 1);
@@ -62,7 +63,7 @@ class SearchView {
     for (const tick of ticks) {
       write(pen, formatCount(tick), toX(tick), bottom + 12, MUTED, "center");
     }
-    write(pen, `Makespan (${unitName})`, 0, 8, MUTED);
+    write(pen, title, 0, 8, MUTED);
     write(pen, logarithmic ? "Iteration (logarithmic)" : "Iteration", (left + right) / 2, bottom + 30, MUTED, "center");
 
     this.points = history.map(([iteration, , makespan]) => [toX(iteration), toY(makespan)]);

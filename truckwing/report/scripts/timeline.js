@@ -5,6 +5,7 @@
 const BAR = [0.24, 0.62];
 const PLANNED_BAR = [0.08, 0.18];
 const GAUGE = [0.67, 0.95];
+const WINDOWS = [0.65, 0.99];
 const RIGHT_MARGIN = 12;
 const laneColour = (vehicle) => (vehicle.crew % 2 ? cssValue("--band") : "#fff");
 
@@ -22,7 +23,9 @@ class TimelineView {
 
   showDay() {
     const lanes = Math.max(1, this.player.day.vehicles.length);
-    this.laneHeight = Math.min(clamp(Math.floor(300 / lanes), 20, 54), 7000 / lanes);
+    const hasWindows = this.player.day.vehicles.some(({ windows }) => windows.length);
+    const height = hasWindows ? clamp(Math.floor(370 / lanes), 44, 76) : clamp(Math.floor(300 / lanes), 20, 54);
+    this.laneHeight = Math.min(height, 7000 / lanes);
     this.surface.canvas.style.height = `${lanes * this.laneHeight}px`;
     this.stepped = undefined;
     this.reset();
@@ -180,6 +183,8 @@ class TimelineView {
       day.vehicles.forEach((vehicle) => this.drawGauge(pen, vehicle));
       this.drawConnectors(pen);
       for (const vehicle of day.vehicles) {
+        this.drawWindows(pen, vehicle);
+        this.drawShiftEnd(pen, vehicle);
         this.drawBars(pen, vehicle.planned, PLANNED_BAR);
         this.drawBars(pen, vehicle.events, BAR);
         this.partTrips(pen, vehicle);
@@ -204,6 +209,10 @@ class TimelineView {
     pen.font = font(this.left < 100 ? 11 : 12, vehicle.drone ? 400 : 600);
     const y = this.toY(vehicle, (BAR[0] + BAR[1]) / 2);
     write(pen, fitted(pen, vehicle.name, this.left - 14), this.left - 10, y, INK, "right");
+    if (vehicle.shiftEnd === null || this.laneHeight < 40) return;
+    pen.font = font(10);
+    const until = `until ${formatClock(this.player.start, vehicle.shiftEnd, false)}`;
+    write(pen, until, this.left - 10, y + 14, MUTED, "right");
   }
 
   box(event, [top, bottom]) {
@@ -242,6 +251,31 @@ class TimelineView {
     pen.lineTo(line[0][0], toY(0));
     pen.fillStyle = `${cssValue("--battery")}40`;
     pen.fill();
+  }
+
+  /** A line for each window, with a dot where a delivery begins; red runs on to a late one. */
+  drawWindows(pen, vehicle) {
+    const colour = cssValue("--window");
+    for (const [earliest, latest, starts, height] of vehicle.windows) {
+      const y = this.toY(vehicle, WINDOWS[0] + height * (WINDOWS[1] - WINDOWS[0]));
+      const [left, right] = [earliest, latest ?? Infinity].map((time) => clamp(this.toX(time), -9, this.width + 9));
+      const ends = [left, right].map((x) => [[x, y - 2], [x, y + 2]]);
+      strokeLines(pen, [[[left, y], [right, y]], ...ends], `${colour}b3`, 1);
+      for (const start of starts) {
+        const [x, late] = [this.toX(start), start > (latest ?? Infinity) + 0.01];
+        if (late) strokeLines(pen, [[[right, y], [x, y]]], TROUBLE, 2);
+        drawMarks(pen, "circle", [[x, y]], late ? 3 : 2, late ? TROUBLE : colour, "#fff", 0);
+      }
+    }
+  }
+
+  /** A bar, with the time after it shaded. */
+  drawShiftEnd(pen, vehicle) {
+    if (vehicle.shiftEnd === null || vehicle.shiftEnd > vehicle.day.end) return;
+    const [x, top, bottom] = [this.toX(vehicle.shiftEnd), this.toY(vehicle, BAR[0] - 0.1), this.toY(vehicle, BAR[1] + 0.04)];
+    pen.fillStyle = RULE;
+    pen.fillRect(x, top, Math.max(0, this.width - x), bottom - top);
+    strokeLines(pen, [[[x, top], [x, bottom]]], INK, 2.5);
   }
 
   drawConnectors(pen) {
