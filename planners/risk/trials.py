@@ -21,9 +21,9 @@ from sim.ranking import aim_of
 Solver = Callable[[Scenario, Driver, Plan | None], Solution]
 """A planner's search, from a plan if it is given one and can use it."""
 
-REHEARSED_DAYS = 10_000
-"""They give a risk of 0.5% to within a seventh."""
-REHEARSED_DELIVERIES = 2_000_000
+REHEARSED_DAYS = 16_000
+"""They give a risk of 0.7% with a standard error of a tenth of it."""
+REHEARSED_DELIVERIES = 1_200_000
 FEWEST_REHEARSED_DAYS = 1000
 
 

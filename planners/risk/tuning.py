@@ -8,10 +8,10 @@ import numpy as np
 from planners.risk.expected_day import Margins, deviations
 from planners.risk.trials import Solver, Trial, Trials
 
-PROBE_SHARE, FOLLOW_UP_SHARE, MENDING_SHARE = 0.12, 0.25, 0.06
+PROBE_SHARE, FOLLOW_UP_SHARE, MENDING_SHARE = 0.12, 0.15, 0.06
 """Of a plain plan's limits. The main search has the whole of them."""
-FOLLOW_UPS, MOST_MENDINGS = 2, 8
-AIMED_AT, ACCEPTED = 0.45, 0.65
+FOLLOW_UPS, MOST_MENDINGS = 4, 8
+AIMED_AT, ACCEPTED = 0.6, 0.8
 """Shares of the risk target. The rest allows for the error of a sample of days."""
 LATE_AIMED_AT, LATE_ACCEPTED = 0.75, 0.9
 """Shares of the deliveries that may be late."""
@@ -106,7 +106,7 @@ class Tuning:
                 return
             self._adjust(trial)
             if self._reads_outlook:
-                self._ground_riskiest(trial)
+                self._ground_riskiest(trial, self._aimed_risk)
             trial = self._make(MENDING_SHARE if self._reads_outlook else 1.0, trial)
 
     def _make(self, share: float, start: Trial | None) -> Trial:
@@ -123,10 +123,14 @@ class Tuning:
         self._spare_underrated_flights(trial)
         if self._relief.share < 1:
             return
-        risk = max(seen.risk, 0.5 / self._trials.days.count)
-        step = np.clip(0.85 * (deviations(self._aimed_risk) - deviations(risk)), -0.7, 1.2)
-        if trial.plan.flights and not (step < 0 < seen.risk - ACCEPTED * self._risk):
-            margins = margins._replace(caution=max(0.0, margins.caution + float(step)))
+        risk = max(seen.risk, 0.2 / self._trials.days.count)
+        step = 0.85 * (deviations(self._aimed_risk) - deviations(risk))
+        if 0 < step < 0.3 and not self._trials.scenario.carried_drones:
+            # A depot drone's risk goes with the customer, so the few that are too far are known.
+            self._ground_riskiest(trial, ACCEPTED * self._risk)
+        elif trial.plan.flights or step < 0:
+            caution = margins.caution + min(max(step, -0.9), 1.2)
+            margins = margins._replace(caution=max(0.0, caution))
         if self._has_windows:
             step = 1.5 * (deviations(LATE_AIMED_AT * self._late) - deviations(1 - seen.on_time))
             margins = margins._replace(slack=max(0.0, margins.slack + min(max(step, -0.7), 1.5)))
@@ -136,13 +140,13 @@ class Tuning:
         """A flight that fails far more often than its margin promised needs a wider one."""
         index = self._trials.scenario.sites.index
         for flight, risk in trial.rehearsal.flight_risk.items():
-            if risk > self._aimed_risk / 2:
+            if risk > self._aimed_risk / 2 and self._trials.scenario.vehicles[flight.drone].carrier:
                 short = max(0.0, self._margins.caution - deviations(risk) - 0.5)
                 sites = [index[site] for site in flight.serves if self._by_ground[index[site]]]
                 self._by_site[sites] += short
 
-    def _ground_riskiest(self, trial: Trial) -> None:
-        index, excess = self._trials.scenario.sites.index, trial.rehearsal.risk - self._aimed_risk
+    def _ground_riskiest(self, trial: Trial, allowed: float) -> None:
+        index, excess = self._trials.scenario.sites.index, trial.rehearsal.risk - allowed
         for flight, risk in sorted(trial.rehearsal.flight_risk.items(), key=lambda each: -each[1]):
             sites = [index[site] for site in flight.serves if self._by_ground[index[site]]]
             if excess > 0 and risk and sites and not trial.missed:
