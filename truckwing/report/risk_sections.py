@@ -1,9 +1,9 @@
 """What a stress test found, as parts of a page."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from sim.statistics import Statistics
-from truckwing.formatting import counted, duration, percent, signed
+from truckwing.formatting import counted, duration, money, percent, signed, span
 from truckwing.playback import Day
 from truckwing.plots import plot_distribution
 from truckwing.report.page_blocks import (
@@ -18,9 +18,10 @@ from truckwing.report.page_blocks import (
     Tone,
     picture,
 )
-from truckwing.results.robustness import DEFAULT_RISK, Robustness
+from truckwing.results.expectation import Expectation
+from truckwing.results.robustness import Robustness
 from truckwing.results.stress_result import LEAST_WAIT_SHOWN, StressResult
-from truckwing.time_of_day import format_clock
+from truckwing.time_of_day import format_clock, start_of
 
 MOST_FLIGHTS = 10
 MAKESPAN_FIGURES = {
@@ -33,20 +34,52 @@ MAKESPAN_FIGURES = {
     "worst5": "Mean of the worst 5%",
 }
 SHARES = {
-    "as_planned": "As planned",
+    "held": "The plan holds",
     "empty_battery": "With an empty battery",
-    "undelivered": "With parcels left over",
+    "lost": "With parcels left over",
+    "overtime": "With overtime",
 }
 
 
+def expected_cards(expected: Expectation) -> list[Card]:
+    """What to expect of the real day."""
+    statistics, start = expected.statistics, start_of(expected.scenario)
+    write = money if statistics.by_cost else duration
+    note = f"9 days in 10: {span(expected.range, write)}"
+    finish = format_clock(start, statistics.makespan["mean"], with_seconds=False)
+    if statistics.by_cost or start is not None:
+        note += f"\ndone at about {finish}"
+    title = "Expected cost" if statistics.by_cost else "Expected finish"
+    cards = [Card(title, write(expected.mean), note), risk_card(statistics)]
+    return cards + ([expected_saving_card(expected)] if expected.saving_text else [])
+
+
+def expected_saving_card(expected: Expectation) -> Card:
+    saving, interval = expected.saving or (0.0, (0.0, 0.0))
+    note = f"against ground vehicles alone on the same days\n95% interval: {span(interval, percent)}"
+    return Card("Expected saving", percent(saving), note, "bad" if interval[1] < 0 else "plain")
+
+
 def risk_card(statistics: Statistics | None) -> Card:
+    """Only what the plan causes: an absent customer would befall any."""
     if statistics is None:
         return Card("Risk", "Not tested", "truckwing stress shows how it holds up on a bad day")
-    note = f"of {counted(statistics.runs, 'run')} leave the plan"
-    note += f"\n{percent(statistics.empty_battery)} empty a battery"
-    note += f"\n95% are done in {duration(statistics.makespan['p95'])}"
-    tone: Tone = "bad" if statistics.empty_battery > DEFAULT_RISK else "plain"
-    return Card("Risk", percent(1 - statistics.as_planned), note, tone)
+    standing = statistics.standing()
+    notes = [f"of {counted(statistics.runs, 'run')} empty a battery"]
+    if statistics.lost:
+        notes.append(f"{percent(statistics.lost)} leave parcels over")
+    if statistics.parcels["absent"]:
+        notes.append(f"{percent(statistics.delivered_share)} of parcels are delivered")
+    if statistics.on_time < 1:
+        notes.append(f"{percent(statistics.on_time)} of deliveries are on time")
+    notes.append(f"the plan holds on {percent(statistics.held)}")
+    tone: Tone = "bad" if standing.is_unsafe or standing.is_unpunctual else "plain"
+    return Card("Risk", percent(statistics.empty_battery), "\n".join(notes), tone)
+
+
+def table_of(cells: Sequence[Sequence[str]], note: str) -> Table:
+    """A table as it is printed, with its header first."""
+    return Table("", [title.capitalize() for title in cells[0]], cells[1:], note, wide=True)
 
 
 def stress_section(stress: StressResult, planned: Day, bad_day: int) -> Section:
@@ -55,12 +88,13 @@ def stress_section(stress: StressResult, planned: Day, bad_day: int) -> Section:
         f"{counted(statistics.runs, 'run')} under the {stress.policy} policy, seed {stress.seed}."
     )
     blocks: list[Block] = [
-        picture(plot_distribution, stress, "Histogram of the makespan over the runs"),
+        picture(plot_distribution, stress, "Histogram of the runs"),
         *statistics_tables(statistics),
         _influences(stress),
         perturbations(stress.description),
         _rendezvous(stress),
         risky_flights(statistics, planned),
+        _late_customers(statistics),
         Setbacks(f"On the bad day (run {stress.bad_run})", bad_day),
         arrival_windows(statistics, planned),
     ]
@@ -83,9 +117,17 @@ def statistics_tables(statistics: Statistics) -> Iterator[Table]:
             for key, name in MAKESPAN_FIGURES.items()
         ],
     )
+    if statistics.cost["max"]:
+        names = {**MAKESPAN_FIGURES, **{f"p{level}": f"{level}% under" for level in (90, 95, 99)}}
+        costs = [
+            (name, money(statistics.cost[key]), " – ".join(map(money, statistics.cost_intervals[key])))
+            for key, name in names.items()
+        ]
+        yield Table("Cost", ("", "Estimate", "95% interval"), costs)
     shares = [
         (name, percent(getattr(statistics, key)), interval(key, percent))
         for key, name in SHARES.items()
+        if key != "overtime" or statistics.overtime
     ]
     shares += [
         (f"Contingency: {kind.replace('_', ' ')}", percent(share), "")
@@ -111,6 +153,13 @@ def risky_flights(statistics: Statistics, day: Day) -> Block:
     ]
     note = f"The worst {MOST_FLIGHTS} of {len(risks):,}." if len(risks) > MOST_FLIGHTS else ""
     return Table(title, ("Flight", "Drone", "Serves", "Empty battery"), rows, note)
+
+
+def _late_customers(statistics: Statistics) -> Table:
+    risks = list(statistics.late_risk.items())
+    rows = [(site, Bar(percent(risk), 0, risk, tone="bad")) for site, risk in risks[:MOST_FLIGHTS]]
+    note = f"{percent(statistics.on_time)} of all deliveries begin in their window."
+    return Table("Most often late", ("Customer", "Late on"), rows, note)
 
 
 def _rendezvous(stress: StressResult) -> Table:
@@ -148,7 +197,7 @@ def _influences(stress: StressResult) -> Table:
 def arrival_windows(statistics: Statistics, day: Day) -> Table:
     windows = sorted(statistics.windows.items(), key=lambda item: item[1].p50)
     first = min((window.p05 for _, window in windows), default=0)
-    span = max((window.p95 - first for _, window in windows), default=0) or 1
+    width = max((window.p95 - first for _, window in windows), default=0) or 1
     rows = [
         (
             site,
@@ -156,9 +205,9 @@ def arrival_windows(statistics: Statistics, day: Day) -> Table:
             format_clock(day.start, middle),
             Bar(
                 f"{format_clock(day.start, low)} – {format_clock(day.start, high)}",
-                (low - first) / span,
-                (high - first) / span,
-                mark=(middle - first) / span,
+                (low - first) / width,
+                (high - first) / width,
+                mark=(middle - first) / width,
             ),
         )
         for site, (low, middle, high) in windows
@@ -168,13 +217,6 @@ def arrival_windows(statistics: Statistics, day: Day) -> Table:
 
 
 def robust_section(robust: Robustness) -> Section:
-    lead = (
-        f"The target, an empty battery on under {100 * robust.target:g}% of days, is "
-        f"{'met' if robust.met else 'not met'}. On fresh days the chosen plan has one on "
-        f"{percent(robust.risk)}, against {percent(robust.plain_risk)} with no margins; "
-        f"its mean makespan differs by {signed(robust.mean - robust.plain_mean)}."
-    )
-    rows = [candidate.cells() for candidate in robust.candidates]
-    header = ("Battery reserve", "Time buffer", "Makespan", "Mean", "Empty battery", "")
-    table = Table("", header, rows, "These figures are from the days of the choice.", wide=True)
+    lead = " ".join([f"{robust.headline.capitalize()}.", *robust.notes])
+    table = table_of(robust.cells(), "These figures are from the days of the choice.")
     return Section("Robust plans", lead, [table])

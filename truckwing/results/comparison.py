@@ -1,21 +1,25 @@
 """Several plans for one scenario, stressed on the same days."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from scenarios.model.scenario import Scenario
-from sim import estimates
 from sim.estimates import Interval
+from sim.ranking import WHY, Ground, rank
 from sim.statistics import Statistics
-from truckwing.formatting import counted, duration, percent, signed, span, table
+from truckwing.formatting import counted, money, signed, span, table
 from truckwing.results.output import Output, save_rows
 from truckwing.results.plan_result import Result
-from truckwing.results.stress_result import ENDS_EARLY
+from truckwing.results.study_columns import notes_on, paper_columns, service_columns, shown_columns, stress_columns
 
-SHARES = ("as_planned", "empty_battery", "undelivered")
+FAULTS: dict[Ground | None, str] = {
+    "safety": ", too risky",
+    "parcels": ", leaves more parcels",
+    "on_time": ", late too often",
+}
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,14 @@ class Entry:
     """Of that difference, at 95%, from the days in pairs."""
     wins: float | None = None
     """The share of days on which it is quicker than the best entry."""
+    cost_difference: float | None = None
+    cost_interval: Interval | None = None
+    beaten_by: Ground | None = None
+    """What it lost on: safety, parcels, on_time or aim."""
 
     def row(self) -> dict[str, Any]:
         low, high = self.interval or (None, None)
+        cost_low, cost_high = self.cost_interval or (None, None)
         return {
             "name": self.name,
             "feasible": bool(self.result and self.result.feasible),
@@ -45,18 +54,13 @@ class Entry:
             "difference_high": high,
             "wins": self.wins,
             "error": self.error,
+            **paper_columns(self.result),
+            **service_columns(self.statistics),
+            "cost_difference": self.cost_difference,
+            "cost_difference_low": cost_low,
+            "cost_difference_high": cost_high,
+            "beaten_by": self.beaten_by,
         }
-
-
-def stress_columns(statistics: Statistics | None) -> dict[str, float | None]:
-    """The main figures of a stress test, for a row of a table."""
-    names = ("mean", "mean_low", "mean_high", "p95")
-    if statistics is None:
-        return dict.fromkeys((*names, *SHARES))
-    times = statistics.makespan["mean"], *statistics.intervals["mean"], statistics.makespan["p95"]
-    return dict(zip(names, times, strict=True)) | {
-        name: getattr(statistics, name) for name in SHARES
-    }
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,11 +71,24 @@ class Comparison(Output):
     runs: int
     description: str
     entries: tuple[Entry, ...]
+    decided_by: Ground = "aim"
 
     @property
     def best(self) -> Entry:
-        """The entry with the lowest mean makespan, of those that deliver as much as any."""
-        return best_entry(self.entries)
+        """The entry with the best mean aim, of those that are safe and deliver as much as any."""
+        return next(entry for entry in self.entries if entry.statistics and not entry.beaten_by)
+
+    @property
+    def reason(self) -> str:
+        return reason_for(self.decided_by, self.scenario)
+
+    def against_best(self, entry: Entry) -> tuple[float, Interval, Callable[[float], str]] | None:
+        """The difference in the aim, its interval, and how to write them."""
+        if entry is self.best or not (entry.interval and entry.cost_interval):
+            return None
+        if self.scenario.objective.minimize == "cost":
+            return entry.cost_difference or 0.0, entry.cost_interval, _signed_money
+        return entry.difference or 0.0, entry.interval, signed
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -79,6 +96,7 @@ class Comparison(Output):
             "runs": self.runs,
             "perturbations": self.description,
             "best": self.best.name,
+            "decided_by": self.decided_by,
             "entries": [entry.row() for entry in self.entries],
         }
 
@@ -91,35 +109,40 @@ class Comparison(Output):
         return [*paths, save_rows(folder / "compare.csv", [entry.row() for entry in self.entries])]
 
     def __str__(self) -> str:
-        left_over = any(entry.row()["undelivered"] for entry in self.entries)
-        header = (
-            "plan",
-            "on paper",
-            "mean",
-            "p95",
-            "as planned",
-            *(["parcels left over"] if left_over else []),
-            "against the best (95% interval)",
-        )
-        rows = [self._cells(entry, left_over) for entry in self.entries if entry.statistics]
+        header, *rows = self.cells()
         return "\n".join(
             [
                 f"{self.scenario.name}: each plan on the same {counted(self.runs, 'day')}",
                 f"  Perturbations: {self.description}\n",
                 table([header, *rows]),
                 *(f"  {entry.name}: {entry.error}" for entry in self.entries if entry.error),
-                *([f"  Note: {ENDS_EARLY}."] if left_over else []),
+                f"\n  Best: {self.best.name}. {self.reason}",
+                *(f"  {note}" for note in notes_on([entry.row() for entry in self.entries])),
             ]
         )
 
-    def _cells(self, entry: Entry, left_over: bool) -> tuple[str, ...]:
-        row = entry.row()
-        against = "best"
-        if entry.interval and entry is not self.best:
-            against = f"{signed(row['difference'])} ({span(entry.interval, signed)})"
-        times = (duration(row[column]) for column in ("makespan", "mean", "p95"))
-        shares = ("as_planned", "undelivered") if left_over else ("as_planned",)
-        return entry.name, *times, *(percent(row[column]) for column in shares), against
+    def cells(self) -> list[tuple[str, ...]]:
+        """The header, and a row for each plan that was stressed."""
+        entries = [entry for entry in self.entries if entry.statistics]
+        columns = shown_columns([entry.row() for entry in entries])
+        lines = [("plan", *(title for title, _ in columns.values()), "against the best (95% interval)")]
+        for entry in entries:
+            row, against = entry.row(), "best"
+            if difference := self.against_best(entry):
+                amount, interval, write = difference
+                against = f"{write(amount)} ({span(interval, write)}){FAULTS.get(entry.beaten_by, '')}"
+            lines.append((entry.name, *(write(row[key]) for key, (_, write) in columns.items()), against))
+        return lines
+
+
+def reason_for(ground: Ground, scenario: Scenario) -> str:
+    """A sentence that says which part of the ranking decided."""
+    name = {"aim": f"the {scenario.objective.minimize}", "on_time": "punctuality"}.get(ground, ground)
+    return f"Decided by {name}: {WHY[ground]}."
+
+
+def _signed_money(amount: float) -> str:
+    return ("+" if amount > 0 else "") + money(amount)
 
 
 def fault_of(result: Result | str) -> str | None:
@@ -128,13 +151,3 @@ def fault_of(result: Result | str) -> str | None:
     return None if result.feasible else f"infeasible: {result.violations[0].message}"
 
 
-def best_entry(entries: Sequence[Entry]) -> Entry:
-    """Giving up on parcels shortens a day, so a plan that clearly does more of it cannot win."""
-    stressed = [(entry, entry.statistics) for entry in entries if entry.statistics]
-    fewest = min((each.rows["undelivered"] for _, each in stressed), key=lambda left: left.sum())
-
-    def rank(statistics: Statistics) -> tuple[bool, float]:
-        more = statistics.rows["undelivered"].astype(float) - fewest
-        return estimates.mean_interval(more)[0] > 0, statistics.makespan["mean"]
-
-    return min(stressed, key=lambda pair: rank(pair[1]))[0]

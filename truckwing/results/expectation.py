@@ -24,7 +24,10 @@ class Expectation:
     statistics: Statistics
     ground: Statistics | None
     """Ground vehicles alone, on the first of the same days."""
-    risk_target: float
+
+    @property
+    def risk_target(self) -> float:
+        return self.scenario.objective.risk
 
     @property
     def mean(self) -> float:
@@ -43,7 +46,7 @@ class Expectation:
     @property
     def misses_target(self) -> bool:
         """Whether the days show clearly that the plan is too risky, or late too often."""
-        standing = self.statistics.standing(self.risk_target)
+        standing = self.statistics.standing()
         return standing.is_unsafe or standing.is_unpunctual
 
     @cached_property
@@ -117,7 +120,7 @@ class Expectation:
         if not np.isfinite(sites.latest[sites.customers]).any():
             return None
         text = f"{percent(self.statistics.on_time)} of deliveries"
-        if self.statistics.standing(self.risk_target).is_unpunctual:
+        if self.statistics.standing().is_unpunctual:
             text += f": the target of {100 * on_time_target(self.scenario):g}% is NOT met"
         return text
 

@@ -1,5 +1,6 @@
 """The result of a stress test."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -10,13 +11,13 @@ from scenarios.model.scenario import Scenario
 from sim.estimates import Interval
 from sim.plan import Plan
 from sim.statistics import QUANTILES, Statistics, rendezvous_waits
-from truckwing.formatting import counted, duration, facts, percent, signed, span
+from truckwing.formatting import counted, duration, facts, money, percent, signed, span
 from truckwing.results.output import Output, save_table
 from truckwing.results.plan_result import Result
+from truckwing.results.study_columns import ENDS_EARLY
 
 MOST_SHOWN = 4
 LEAST_WAIT_SHOWN = 0.05
-ENDS_EARLY = "a day with parcels left over can end early, which flatters the times"
 
 
 class Rendezvous(NamedTuple):
@@ -124,7 +125,8 @@ class StressResult(Output):
         return save_table(path, ("run", *(rows.dtype.names or ())), lines)
 
     def __str__(self) -> str:
-        figures, intervals = self.makespan, self.statistics.intervals
+        statistics = self.statistics
+        figures, intervals = self.makespan, statistics.intervals
 
         def share(name: str) -> str:
             value = percent(getattr(self.statistics, name))
@@ -142,20 +144,47 @@ class StressResult(Output):
             ("Spread (sd)", time("sd")),
             *((name, time(name)) for name in QUANTILES),
             ("Worst 5%, mean", time("worst5")),
-            ("As planned", share("as_planned")),
+            ("Mean cost", self._cost_text()),
+            ("Plan holds", share("held")),
             ("Empty battery", share("empty_battery")),
-            ("Parcels left over", share("undelivered") if self.statistics.undelivered else None),
-            ("", ENDS_EARLY if self.statistics.undelivered else None),
+            ("Parcels left over", share("lost") if statistics.lost else None),
+            ("", ENDS_EARLY if statistics.lost else None),
+            ("Delivered", self._delivered_text()),
+            ("On time", self._on_time_text()),
+            ("Overtime", share("overtime") if statistics.overtime else None),
             *self._causes(),
             ("A bad run", f"replay --run {self.bad_run} --seed {self.seed} --policy {self.policy}"),
         ]
         return facts(f"{title} (95% intervals in brackets)", rows)
+
+    def _cost_text(self) -> str | None:
+        cost, interval = self.statistics.cost, self.statistics.cost_intervals["mean"]
+        if not cost["max"]:
+            return None
+        return f"{money(cost['mean'])} ({span(interval, money)}); {money(self.nominal.cost)} on paper"
+
+    def _delivered_text(self) -> str | None:
+        parcels = self.statistics.parcels
+        fates = {"absent": "for absent customers", "lost": "left over", "skipped": "not planned"}
+        rest = [f"{parcels[fate]:.3g} {words}" for fate, words in fates.items() if parcels[fate]]
+        share = f"{percent(self.statistics.delivered_share)} of {sum(parcels.values()):,.0f} parcels"
+        return f"{share}; on an average day {', '.join(rest)}" if rest else None
+
+    def _on_time_text(self) -> str | None:
+        statistics, sites = self.statistics, self.scenario.sites
+        if sites.latest[sites.customers].min(initial=math.inf) == math.inf:
+            return None
+        interval = span(statistics.intervals["on_time"], percent)
+        return f"{percent(statistics.on_time)} of deliveries ({interval})"
 
     def _causes(self) -> list[tuple[str, str]]:
         risks = sorted(self.statistics.flight_risk.items(), key=lambda pair: -pair[1])
         late = [each for each in self.rendezvous if each.added_wait > LEAST_WAIT_SHOWN]
         causes = {
             "Riskiest flights": [f"{flight} {percent(risk)}" for flight, risk in risks if risk],
+            "Most often late": [
+                f"{site} {percent(risk)}" for site, risk in self.statistics.late_risk.items()
+            ],
             "Added waiting": [
                 f"{each.flight} at {each.site} {signed(each.added_wait)}" for each in late
             ],

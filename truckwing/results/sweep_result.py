@@ -2,24 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scenarios.model.scenario import Scenario
-from truckwing.formatting import counted, duration, percent, table
+from sim.ranking import Ground, rank
+from truckwing.formatting import counted, table
+from truckwing.results.comparison import FAULTS, reason_for
 from truckwing.results.output import Output, save_rows
-from truckwing.results.stress_result import ENDS_EARLY
+from truckwing.results.study_columns import notes_on, shown_columns, standing_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-PRINTED = {
-    "makespan": ("makespan", duration),
-    "served_by_drone": ("by drone", percent),
-    "mean": ("mean", duration),
-    "p95": ("p95", duration),
-    "as_planned": ("as planned", percent),
-}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,6 +33,31 @@ class Sweep(Output):
     def keys(self) -> tuple[str, ...]:
         return tuple(self.grid)
 
+    @cached_property
+    def _ranking(self) -> tuple[dict[int, Ground | None], Ground | None]:
+        feasible = [number for number, row in enumerate(self.rows) if row["feasible"]]
+        if not feasible:
+            return {}, None
+        verdict = rank([standing_of(self.rows[number], self.scenario) for number in feasible])
+        return dict(zip(feasible, verdict.beaten_by, strict=True)), verdict.decided_by
+
+    @property
+    def best(self) -> dict[str, Any] | None:
+        """The row with the best aim, of those that are safe and deliver as much as any."""
+        return next((self.rows[n] for n, lost_on in self._ranking[0].items() if not lost_on), None)
+
+    @property
+    def decided_by(self) -> Ground | None:
+        return self._ranking[1]
+
+    @property
+    def reason(self) -> str:
+        if self.decided_by is None:
+            return ""
+        stressed = "mean" in self.rows[0]
+        caveat = "" if stressed else " This is on paper: --runs would test the plans on bad days."
+        return reason_for(self.decided_by, self.scenario) + caveat
+
     def frame(self) -> "pd.DataFrame":
         """The rows as a pandas frame."""
         import pandas as pd
@@ -45,25 +66,29 @@ class Sweep(Output):
 
     def summary(self) -> dict[str, Any]:
         about = {"scenario": self.scenario.name, "keys": list(self.keys), "resumed": self.resumed}
-        return about | {"points": self.rows}
+        best = self.best and {key: self.best[key] for key in self.keys}
+        return about | {"best": best, "decided_by": self.decided_by, "points": self.rows}
 
     def _save_data(self, folder: Path) -> list[Path]:
         return [save_rows(folder / "sweep.csv", self.rows)]
 
     def __str__(self) -> str:
-        shown = {column: style for column, style in PRINTED.items() if column in self.rows[0]}
-        note = ""
-        if any(row.get("undelivered") for row in self.rows):
-            shown["undelivered"], note = ("parcels left over", percent), f"\n  Note: {ENDS_EARLY}."
-        header = (*self.keys, *(heading for heading, _ in shown.values()), "")
-        rows = [
-            (
-                *(str(row[key]) for key in self.keys),
-                *(write(row[column]) for column, (_, write) in shown.items()),
-                " ".join((row["error"] or "").split()),
-            )
-            for row in self.rows
-        ]
         resumed = f", {self.resumed} of them from an earlier sweep" if self.resumed else ""
-        title = f"{self.scenario.name}: {counted(len(rows), 'point')}{resumed}"
-        return f"{title}\n{table([header, *rows])}{note}"
+        title = f"{self.scenario.name}: {counted(len(self.rows), 'point')}{resumed}"
+        notes = [f"  {note}" for note in (self.reason, *notes_on(self.rows)) if note]
+        return "\n".join([title, table(self.cells()), *notes])
+
+    def cells(self) -> list[tuple[str, ...]]:
+        """The header, and a row for each point."""
+        columns, beaten_by = shown_columns(self.rows), self._ranking[0]
+        lines = [(*self.keys, *(title for title, _ in columns.values()), "")]
+        for number, row in enumerate(self.rows):
+            remark = "best" if row is self.best else FAULTS.get(beaten_by.get(number), "")
+            lines.append(
+                (
+                    *(str(row[key]) for key in self.keys),
+                    *(write(row[key]) for key, (_, write) in columns.items()),
+                    " ".join((row["error"] or remark.removeprefix(",")).split()),
+                )
+            )
+        return lines

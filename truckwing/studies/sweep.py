@@ -16,7 +16,8 @@ from sim.policy import Policy
 from truckwing.arguments import FilePath, ScenarioLike, as_scenario, check_range, setting_text
 from truckwing.planning import Planning, try_plan
 from truckwing.progress import Progress, silent
-from truckwing.results.comparison import fault_of, stress_columns
+from truckwing.results.comparison import fault_of
+from truckwing.results.study_columns import paper_columns, service_columns, stress_columns
 from truckwing.results.sweep_result import Sweep
 from truckwing.studies.stress import Days
 from truckwing.studies.study_journal import Journal
@@ -110,7 +111,8 @@ def _at(base: Scenario, point: Mapping[str, Any]) -> Scenario:
 def _failure(days: Days | None, error: str) -> Figures:
     stressed = stress_columns(None) if days else {}
     figures = {"feasible": False, "makespan": None, **dict.fromkeys(MEASURES), **stressed}
-    return figures | {"plan": None, "error": error}
+    figures |= {"plan": None, "error": error, **paper_columns(None)}
+    return figures | (service_columns(None) if days else {})
 
 
 def _study_point(
@@ -123,8 +125,10 @@ def _study_point(
             return _failure(days, result), None
         figures = _failure(days, "") | {"feasible": result.feasible, "makespan": result.makespan}
         figures |= {name: getattr(result.measures, name) for name in MEASURES}
+        figures |= paper_columns(result)
         if days:
-            figures |= stress_columns(days.test(scenario, result.plan).statistics(days.runs))
+            statistics = days.test(scenario, result.plan).statistics(days.runs)
+            figures |= stress_columns(statistics) | service_columns(statistics)
         return figures | {"error": fault_of(result)}, plan_text(result.plan)
     except InputError as error:
         return _failure(days, str(error)), None
