@@ -1,6 +1,6 @@
 """Replaying one plan on many disturbed days."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,8 +22,8 @@ WINDOW_RUNS = 2000
 """Arrival windows come from this many runs, which keeps memory from growing with customers."""
 
 
-def batches(runs: int) -> list[range]:
-    return [range(first, min(first + BATCH, runs)) for first in range(0, runs, BATCH)]
+def batches(runs: int, size: int = BATCH) -> list[range]:
+    return [range(first, min(first + size, runs)) for first in range(0, runs, size)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,25 @@ class StressTest:
         return self._simulator().run(self.seed, number)
 
     def tally(self, numbers: range) -> Tally:
-        simulator, tally, rows = self._simulator(), Tally(), []
+        return self._tally(self._simulator(), numbers)
+
+    def tallies(self, runs: int, size: int = BATCH) -> Iterator[Tally]:
+        """The runs in this process, so many at a time."""
+        simulator = self._simulator()
+        return (self._tally(simulator, numbers) for numbers in batches(runs, size))
+
+    def statistics(self, runs: int) -> Statistics:
+        """Do the runs in this process."""
+        return self.statistics_of(self.tallies(runs))
+
+    def statistics_of(self, tallies: Iterable[Tally]) -> Statistics:
+        total = Tally()
+        for tally in tallies:
+            total.extend(tally)
+        return Statistics(total, self.scenario, self.plan)
+
+    def _tally(self, simulator: Simulator, numbers: range) -> Tally:
+        tally, rows = Tally(), []
         for number in numbers:
             run = simulator.run(self.seed, number)
             rows.append(tally.count(run, accounts_of(self.scenario, run)))
@@ -50,16 +68,6 @@ class StressTest:
                 tally.arrivals.append(self._arrivals(run))
         tally.rows.append(np.array(rows, ROW))
         return tally
-
-    def statistics(self, runs: int) -> Statistics:
-        """Do the runs in this process."""
-        return self.statistics_of(map(self.tally, batches(runs)))
-
-    def statistics_of(self, tallies: Iterable[Tally]) -> Statistics:
-        total = Tally()
-        for tally in tallies:
-            total.extend(tally)
-        return Statistics(total, self.scenario, self.plan)
 
     def _simulator(self) -> Simulator:
         return Simulator(

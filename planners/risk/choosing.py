@@ -19,7 +19,9 @@ from sim.statistics import Statistics
 SEARCHES_IN_A_TIME_LIMIT = 2.4
 """A time limit is shared out as if it were for so many plain plans."""
 GROUND_SHARE = 0.12
-FINALISTS = 2
+FINALISTS = 3
+"""Where the engine knows what the rehearsal does not; else the rehearsal's best is enough."""
+UNREHEARSED = {"closure", "drone_failure", "breakdown"}
 
 Judge = Callable[[list[Plan]], list[Statistics]]
 """Plays plans in the engine, all on the same days."""
@@ -42,27 +44,28 @@ class Choice:
 def choose(
     scenario: Scenario,
     table: Perturbations,
-    risk: float,
     solver: Solver,
     judge: Judge,
     driver: Driver,
     *,
-    reads_outlook: bool = True,
+    reads_outlook: bool,
+    flown_blind: bool,
 ) -> Choice:
     """If no plan meets the targets, it is the safest. The plan may leave customers out."""
     driver.default_to(seconds=SEARCHES_IN_A_TIME_LIMIT * default_seconds(scenario))
     seconds = None if driver.time_limit is None else driver.time_limit / SEARCHES_IN_A_TIME_LIMIT
     trials = Trials(scenario, table, driver, seconds)
-    tuning = Tuning(trials, solver, risk, reads_outlook=reads_outlook)
+    tuning = Tuning(trials, solver, scenario.objective.risk, reads_outlook=reads_outlook)
     tuning.search()
     ground = _ground_alone(trials, tuning)
+    count = 1 if flown_blind and UNREHEARSED.isdisjoint(table.sources()) else FINALISTS
 
     for is_last in False, True:
-        finalists = _finalists(trials, tuning, ground)
+        finalists = _finalists(tuning.ranked(trials.made), count, ground)
         if driver.interrupted:
             return Choice(finalists[:1], [], Verdict(0, "aim", (None,)), ground)
         statistics = judge([trial.plan for trial in finalists])
-        standings = [each.standing(risk) for each in statistics]
+        standings = [each.standing() for each in statistics]
         if is_last or not (standings[0].is_unsafe and tuning.meets(finalists[0])):
             break
         tuning.distrust(finalists[0], statistics[0].empty_battery)
@@ -85,10 +88,9 @@ def _ground_alone(trials: Trials, tuning: Tuning) -> Trial | None:
     return None
 
 
-def _finalists(trials: Trials, tuning: Tuning, ground: Trial | None) -> list[Trial]:
+def _finalists(ranked: list[Trial], count: int, ground: Trial | None) -> list[Trial]:
     """The best by the rehearsal, and the plan that nothing in the air can upset."""
-    ranked = tuning.ranked(trials.made)
     distinct = {trial.plan: trial for trial in reversed(ranked)}
-    best = [trial for trial in ranked if distinct[trial.plan] is trial][:FINALISTS]
+    best = [trial for trial in ranked if distinct[trial.plan] is trial][:count]
     is_new = ground in ranked and all(ground and ground.plan != trial.plan for trial in best)
     return [*best, ground] if ground and is_new else best
