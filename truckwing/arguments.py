@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from scenarios.errors import InputError
 from scenarios.files.toml_text import toml_value
 from scenarios.model.scenario import Scenario
+from scenarios.model.settings import Objective
 from scenarios.reading.loader import load_scenario
 from sim.plan import Plan
 from sim.plan_file import plan_from_document, read_plan
@@ -19,6 +21,13 @@ MOST_WORKERS = 256
 FilePath = str | PathLike[str]
 ScenarioLike = Scenario | FilePath
 PlanLike = Plan | Result | FilePath | dict[str, Any]
+
+
+class _ScenarioRisk(float):
+    """A default that stands for the scenario's own target, and reads as that target's default."""
+
+
+SCENARIO_RISK = _ScenarioRisk(Objective().risk)
 
 
 def load(scenario: FilePath, *, set: Mapping[str, Any] | Iterable[str] = ()) -> Scenario:
@@ -39,6 +48,15 @@ def load_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
 
 def as_scenario(scenario: ScenarioLike) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def with_risk(scenario: Scenario, risk: float | None) -> Scenario:
+    """The scenario with another risk target, if one is given."""
+    if risk is None or risk is SCENARIO_RISK:
+        return scenario
+    check_range("risk", risk, 0, 1)
+    objective = scenario.objective.model_copy(update={"risk": float(risk)})
+    return replace(scenario, settings=scenario.settings.model_copy(update={"objective": objective}))
 
 
 def as_plan(plan: PlanLike, scenario: Scenario) -> Plan:

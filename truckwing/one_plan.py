@@ -4,23 +4,33 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from planners.registry import PlannerLike
 from sim.policy import Policy
-from truckwing.arguments import PlanLike, ScenarioLike, as_plan, as_scenario, check_range
-from truckwing.planning import Planning, with_baseline
+from truckwing.arguments import (
+    SCENARIO_RISK,
+    PlanLike,
+    ScenarioLike,
+    as_plan,
+    as_scenario,
+    check_range,
+    with_risk,
+)
+from truckwing.planning import Planning, try_plan, with_baseline
 from truckwing.progress import Progress, silent
 from truckwing.results.measures import DEFAULT_HORIZON
 from truckwing.results.plan_result import Result
-from truckwing.results.robustness import DEFAULT_RISK
+from truckwing.results.recipe import Recipe
+from truckwing.results.robustness import Robustness
 from truckwing.results.stress_result import StressResult
-from truckwing.studies.robust import robust_plan
-from truckwing.studies.stress import DEFAULT_RUNS, Days, stress_result
+from truckwing.robust_planning import with_expectation, with_fresh_days
+from truckwing.studies.stress import DEFAULT_RUNS, SENSITIVITY_RUNS, Days, run_tests, stress_result
 from truckwing.studies.worker_pool import Pool
 
 
 def run(
     scenario: ScenarioLike,
     *,
-    planner: str = "auto",
+    planner: PlannerLike = "auto",
     params: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -29,34 +39,59 @@ def run(
     runs: int | None = None,
     policy: str | Policy = "blind",
     robust: bool = False,
-    risk: float = DEFAULT_RISK,
+    risk: float | None = SCENARIO_RISK,
     horizon: float = DEFAULT_HORIZON,
     progress: Progress = silent,
 ) -> Result:
     """Plan and verify, then set the plan against ground vehicles alone.
 
     It is also stress-tested if ``runs`` is given or the scenario has perturbations; ``runs=0``
-    leaves that out. With ``robust``, it is the quickest of several plans to have an empty battery
-    on less than the share ``risk`` of days. Ctrl-C returns the best plan so far.
+    leaves that out. ``risk`` is as for ``plan``. ``robust`` plans for the real day also with a
+    paper's planner or with no perturbations, and says what that gains. Ctrl-C returns the best
+    plan so far.
     """
-    scenario = as_scenario(scenario)
-    check_range("risk", risk, 0, 1)
+    scenario = with_risk(as_scenario(scenario), risk)
     check_range("horizon", horizon, 0)
-    planning = Planning(planner, params or {}, time_limit, iterations, seed, workers)
     days, pool = Days(runs or DEFAULT_RUNS, policy, seed), Pool(workers, progress=progress)
-    if robust:
-        result = robust_plan(scenario, planning, days, pool, risk)
-    else:
-        result = planning.solve(scenario, progress)
-    result = replace(result, horizon=horizon)
-    wanted = scenario.settings.perturbations is not None if runs is None else runs > 0
+    limits = time_limit, iterations, seed, workers
+    planning = Planning(planner, params or {}, *limits, policy, robust)
+    result = replace(planning.solve(scenario, progress), horizon=horizon)
+    wanted = robust or (scenario.settings.perturbations is not None if runs is None else runs > 0)
     try:
         result = with_baseline(result, planning, progress)
-        if wanted and result.feasible and not (robust or result.interrupted):
-            result = replace(result, stress=stress_result(result, days, pool))
+        if result.interrupted or not result.feasible:
+            return result
+        if wanted:
+            result = _stressed(result, days, pool)
+        elif result.robust:
+            result = with_fresh_days(result, policy, seed, time_limit)
+        if robust:
+            result = _against_plain_plan(result, planning, days, pool)
     except KeyboardInterrupt:
         result = replace(result, interrupted=True)
     return result
+
+
+def _stressed(result: Result, days: Days, pool: Pool) -> Result:
+    result = replace(result, stress=(stress := stress_result(result, days, pool)))
+    ground = None
+    if result.ground and result.plan.flights:
+        test = days.test(result.scenario, result.ground.plan)
+        (ground,) = run_tests([test], min(days.runs, 2 * SENSITIVITY_RUNS), pool)
+    return with_expectation(result, stress.statistics, ground)
+
+
+def _against_plain_plan(result: Result, planning: Planning, days: Days, pool: Pool) -> Result:
+    assert result.stress
+    scenario, plain = result.scenario, result.stress.statistics
+    own = plain.empty_battery, plain.makespan["mean"]
+    robust = result.robust or Robustness(scenario.objective.risk, (), *own)
+    if result.robust:
+        calm = try_plan(with_risk(scenario, 1), planning, pool.progress)
+        if isinstance(calm, Result):
+            (plain,) = run_tests([days.test(scenario, calm.plan)], days.runs, pool)
+    robust = replace(robust, plain_risk=plain.empty_battery, plain_mean=plain.makespan["mean"])
+    return replace(result, robust=robust)
 
 
 def replay(
@@ -84,7 +119,9 @@ def replay(
         own = scenario.settings.perturbations
         test = replace(test, perturbations=own and own.scripted())
     nominal = not (test.perturbations and test.perturbations.sources())
-    result = Result(scenario, plan, test.run(run or 0), horizon=horizon, nominal=nominal)
+    result = Result(
+        scenario, plan, test.run(run or 0), horizon=horizon, nominal=nominal, recipe=Recipe(seed)
+    )
     return with_baseline(result, Planning(seed=seed), progress) if baseline and nominal else result
 
 
@@ -107,7 +144,7 @@ def stress(
     scenario = as_scenario(scenario)
     days, pool = Days(runs, policy, seed), Pool(workers, scheduler, progress)
     if plan is None:
-        plan = Planning(seed=seed, workers=workers).solve(scenario, progress)
+        plan = Planning(seed=seed, workers=workers, policy=policy).solve(scenario, progress)
     if not (isinstance(plan, Result) and plan.scenario is scenario and plan.nominal):
         plan = Result.of(scenario, as_plan(plan, scenario))
     return stress_result(plan, days, pool)

@@ -6,16 +6,25 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from planners.auto.limits import default_seconds
 from planners.own.function_planner import PlannerError
 from planners.protocol import NoPlanError, Planner, Solution
 from planners.registry import PlannerLike, make_planner, planner_name, refusals, resolved
 from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from sim import engine
-from truckwing.arguments import MOST_WORKERS, ScenarioLike, as_scenario, check_range
+from sim.policy import Policy
+from truckwing.arguments import MOST_WORKERS, ScenarioLike, as_scenario, check_range, with_risk
 from truckwing.progress import COMPILING, Progress, silent
 from truckwing.results.plan_result import Result
 from truckwing.results.recipe import Recipe
+from truckwing.robust_planning import (
+    choose_plan,
+    plans_for_risk,
+    robustness_of,
+    under_what_is_known,
+    with_fresh_days,
+)
 from truckwing.version import __version__
 
 BASELINE = "ground-only"
@@ -38,6 +47,10 @@ class Planning:
     iterations: int | None = None
     seed: int = 0
     workers: int | None = None
+    policy: str | Policy = "blind"
+    """How the fleet will react, for choosing among plans for the real day."""
+    robust: bool = False
+    """Whether to plan for the real day even with a paper's planner, or with no perturbations."""
 
     def __post_init__(self) -> None:
         check_range("time limit", self.time_limit, 0)
@@ -81,10 +94,21 @@ class Planning:
             recipe = self.recipe._replace(time_limit=driver.time_limit)
             return replace(result, interrupted=driver.interrupted, seconds=seconds, recipe=recipe)
 
+        def chosen() -> Result:
+            choice = choose_plan(scenario, planner, self.policy, driver)
+            if shortfall := choice.chosen.shortfall:
+                raise NoPlanError(str(shortfall), choice.solution)
+            result = replace(judged(choice.solution), robust=robustness_of(scenario, choice))
+            if not choice.ground:
+                return result
+            return _beside(result, Result(scenario, choice.ground.plan, choice.ground.paper))
+
         # A user's function does not look at the driver, so Ctrl-C must reach it.
         with driver if isinstance(self.planner, str) else nullcontext():
             try:
-                return judged(planner.solve(scenario, driver))
+                if plans_for_risk(scenario, self.planner, robust=self.robust):
+                    return under_what_is_known(chosen())
+                return under_what_is_known(judged(planner.solve(scenario, driver)))
             except NoPlanError as error:
                 if error.partial is None:
                     raise
@@ -107,6 +131,7 @@ def plan(
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    risk: float | None = None,
     progress: Progress = silent,
 ) -> Result:
     """Plan a scenario and verify the plan in the engine.
@@ -115,9 +140,14 @@ def plan(
     With no limit, the planner picks one. With ``iterations`` and no ``time_limit`` (seconds), the
     seed decides the plan. Ctrl-C ends the search with its best plan. Raises NoPlanError when there
     is no plan, and InputError when the planner cannot take the scenario.
+
+    With ``[perturbations]``, ``auto`` gives the best plan for the real day that has an empty
+    battery on at most the share ``risk`` of days. That is by default the scenario's; 1 plans for
+    the calm day.
     """
     planning = Planning(planner, params or {}, time_limit, iterations, seed, workers)
-    return planning.solve(as_scenario(scenario), progress)
+    result = planning.solve(with_risk(as_scenario(scenario), risk), progress)
+    return with_fresh_days(result, planning.policy, seed, time_limit) if result.robust else result
 
 
 def try_plan(scenario: Scenario, planning: Planning, progress: Progress = silent) -> Result | str:
@@ -135,6 +165,9 @@ def plan_baseline(scenario: Scenario, like: Planning, progress: Progress = silen
     """A quick plan for ground vehicles alone; None if they cannot serve everyone."""
     planning = Planning(BASELINE, seed=like.seed, workers=like.workers)
     seconds = min(0.2 + len(scenario.sites) / 200, 10.0)
+    if scenario.objective.minimize == "cost":
+        # Drones save a few percent of a cost, which a hasty baseline would double.
+        seconds = max(seconds, default_seconds(scenario) / 2)
     if like.time_limit is not None:
         planning = replace(planning, time_limit=min(seconds, max(0.1, like.time_limit / 4)))
     elif like.iterations is not None:
@@ -149,13 +182,17 @@ def plan_baseline(scenario: Scenario, like: Planning, progress: Progress = silen
 
 def with_baseline(result: Result, like: Planning, progress: Progress = silent) -> Result:
     """The result beside a plan for ground vehicles alone."""
-    if result.interrupted or not result.feasible:
+    if result.interrupted or result.ground or not result.feasible:
         return result
     if result.planner in ("auto", BASELINE) and not result.plan.flights:
-        return replace(result, ground=result, ground_makespan=result.makespan)
+        return _beside(result, result)
     baseline = plan_baseline(result.scenario, like, progress)
     if baseline and baseline.interrupted:
         return replace(result, interrupted=True)
     if not (baseline and baseline.feasible):
         return result
-    return replace(result, ground=baseline, ground_makespan=baseline.makespan)
+    return _beside(result, baseline)
+
+
+def _beside(result: Result, ground: Result) -> Result:
+    return replace(result, ground=ground, ground_makespan=ground.makespan)

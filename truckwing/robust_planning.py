@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from planners.auto.limits import default_seconds
 from planners.protocol import Planner
+from scenarios.errors import warn
 from scenarios.model.perturbations import MILD, Perturbations
 from scenarios.model.scenario import Scenario
 from sim.plan import Plan
@@ -53,6 +54,7 @@ def plans_for_risk(scenario: Scenario, planner: object, *, robust: bool) -> bool
 def choose_plan(
     scenario: Scenario, planner: Planner, policy: str | Policy, driver: "Driver"
 ) -> "Choice":
+    from planners.auto import carried
     from planners.auto.planner import Auto
     from planners.ground_only import GroundOnly
     from planners.risk.choosing import choose
@@ -71,8 +73,8 @@ def choose_plan(
         scenario,
         table,
         lambda day, part, start: (
-            planner.solve(day, part, start=start)
-            if isinstance(planner, Auto)
+            carried.solve(day, part, start=start)
+            if isinstance(planner, Auto) and start and day.carried_drones
             else planner.solve(day, part)
         ),
         judge,
@@ -80,6 +82,22 @@ def choose_plan(
         reads_outlook=isinstance(planner, Auto | GroundOnly),
         flown_blind=policy == "blind",
     )
+
+
+def under_what_is_known(result: Result) -> Result:
+    """A plan is not feasible if what is certain to happen breaks it, unless any risk will do."""
+    scenario, table = result.scenario, result.scenario.settings.perturbations
+    if table is None or not (table.scripted().sources() and result.feasible):
+        return result
+    day = StressTest(scenario, result.plan, table.scripted()).run(0)
+    if day.feasible:
+        return result
+    if scenario.objective.risk < 1:
+        return replace(result, replay=day, nominal=False)
+    warn(
+        f"the plan is for the calm day; with the scripted perturbations {day.violations[0].message}"
+    )
+    return result
 
 
 def robustness_of(scenario: Scenario, choice: "Choice") -> Robustness | None:
@@ -114,7 +132,10 @@ def with_fresh_days(
     tests = [(test, _days(scenario, 1.0))]
     if result.ground and result.plan.flights:
         tests.append((replace(test, plan=result.ground.plan), _days(scenario, GROUND_SHARE)))
-    own, *ground = _play(tests, lambda: time.perf_counter() > deadline)
+    try:
+        own, *ground = _play(tests, lambda: time.perf_counter() > deadline)
+    except KeyboardInterrupt:
+        return replace(result, interrupted=True)
     return with_expectation(result, own, ground[0] if ground else None)
 
 

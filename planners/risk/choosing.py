@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from planners.auto.bounds import lower_bound
 from planners.auto.limits import default_seconds
 from planners.driver import Driver
 from planners.ground_only import GroundOnly
-from planners.protocol import NoPlanError
+from planners.protocol import NoPlanError, Solution
+from planners.risk.rehearsal import rehearse
+from planners.risk.sampled_days import SampledDays
 from planners.risk.trials import Solver, Trial, Trials
 from planners.risk.tuning import Tuning
 from scenarios.model.perturbations import Perturbations
@@ -18,7 +23,8 @@ from sim.statistics import Statistics
 
 SEARCHES_IN_A_TIME_LIMIT = 2.4
 """A time limit is shared out as if it were for so many plain plans."""
-GROUND_SHARE = 0.12
+GROUND_SHARE = {"makespan": 0.12, "cost": 0.4}
+"""Drones save a few percent of a cost, which a hasty plan for the ground would double."""
 FINALISTS = 3
 """Where the engine knows what the rehearsal does not; else the rehearsal's best is enough."""
 UNREHEARSED = {"closure", "drone_failure", "breakdown"}
@@ -35,6 +41,8 @@ class Choice:
     verdict: Verdict
     ground: Trial | None
     """The plan for ground vehicles alone, if they can serve as many."""
+    solution: Solution
+    """The chosen plan, with a prediction and a bound for the day on paper."""
 
     @property
     def chosen(self) -> Trial:
@@ -63,13 +71,32 @@ def choose(
     for is_last in False, True:
         finalists = _finalists(tuning.ranked(trials.made), count, ground)
         if driver.interrupted:
-            return Choice(finalists[:1], [], Verdict(0, "aim", (None,)), ground)
+            verdict = Verdict(0, "aim", (None,))
+            return Choice(finalists[:1], [], verdict, ground, _on_paper(trials, finalists[0]))
         statistics = judge([trial.plan for trial in finalists])
         standings = [each.standing() for each in statistics]
         if is_last or not (standings[0].is_unsafe and tuning.meets(finalists[0])):
             break
         tuning.distrust(finalists[0], statistics[0].empty_battery)
-    return Choice(finalists, statistics, rank(standings), ground)
+    verdict = rank(standings)
+    return Choice(
+        finalists, statistics, verdict, ground, _on_paper(trials, finalists[verdict.best])
+    )
+
+
+def _on_paper(trials: Trials, trial: Trial) -> Solution:
+    """The search's own prediction, bound and proof were about the expected day."""
+    scenario = trials.scenario
+    calm = SampledDays(scenario, Perturbations(), 1, np.random.default_rng(0))
+    longest = max((each.solution.history for each in trials.made), key=len)
+    return replace(
+        trial.solution,
+        predicted_makespan=rehearse(scenario, trial.plan, calm, 0.0).makespan,
+        predicted_cost=None,
+        lower_bound=None if trial.solution.lower_bound is None else lower_bound(scenario),
+        optimal=False,
+        history=longest if trial.plan.flights else trial.solution.history,
+    )
 
 
 def _ground_alone(trials: Trials, tuning: Tuning) -> Trial | None:
@@ -81,7 +108,7 @@ def _ground_alone(trials: Trials, tuning: Tuning) -> Trial | None:
             ground = trials.make(
                 lambda day, driver, _: GroundOnly().solve(day, driver),
                 tuning.margins,
-                GROUND_SHARE,
+                GROUND_SHARE[trials.scenario.objective.minimize],
                 None,
             )
             return ground if ground.is_sound and ground.missed <= best.missed else None

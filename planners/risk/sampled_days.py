@@ -41,6 +41,8 @@ class SampledDays:
         self._per_day = {s: self._draw(getattr(table, f"{s}_per_day"), count) for s in sources}
         self._pools = {
             source: self._draw(getattr(table, source), POOL + count)
+            if getattr(table, source)
+            else np.ones(1)
             for source in (*sources, "battery_health")
         }
         self.wind = self._draw_wind()
@@ -55,7 +57,8 @@ class SampledDays:
 
     def factor(self, source: str, key: object) -> Floats:
         first = zlib.crc32(repr(key).encode()) % POOL
-        own = self._pools[source][first : first + self.count]
+        pool = self._pools[source]
+        own = pool[first : first + self.count] if len(pool) > 1 else pool
         return own * self._per_day[source] if source in self._per_day else own
 
     def stalls(self, vehicle: str, finish: float) -> list[Spell]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from planners.driver import Driver
 from planners.protocol import NoPlanError, Solution
@@ -106,8 +106,6 @@ class Trials:
         rehearsal = rehearse(scenario, plan, self.days, paper.makespan)
         costs = accounts_of(scenario, paper).costs
         cost = costs.total - costs.time - costs.lateness + rehearsal.running_cost
-        # The planner's bound and proof are about its own day, not about the day on paper.
-        solution = replace(solution, lower_bound=None, optimal=False)
         return Trial(
             margins,
             solution,

@@ -43,11 +43,8 @@ def run(
     ] = None,
     policy: PolicyName = "blind",
     robust: Annotated[
-        bool, typer.Option("--robust", help="Plan with margins, to meet the risk target.")
+        bool, typer.Option("--robust", help="Plan for bad days in any case, and say what it gains.")
     ] = False,
-    risk: Annotated[
-        float, typer.Option(metavar="SHARE", help="The share of days with an empty battery.")
-    ] = 0.01,
     horizon: Horizon = "4 h",
     geojson: Geojson = False,
     gif: Gif = False,
@@ -68,7 +65,6 @@ def run(
             runs=runs,
             policy=policy,
             robust=robust,
-            risk=risk,
             horizon=_seconds(horizon),
             progress=progress,
         )

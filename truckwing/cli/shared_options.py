@@ -64,6 +64,10 @@ class Shared:
     workers: Annotated[
         int | None, _shared(metavar="N", help="Threads or processes; by default one a core.")
     ] = None
+    risk: Annotated[
+        float | None,
+        _shared(metavar="SHARE", help="Of days with an empty battery; 1 plans for the calm day."),
+    ] = None
     settings: Annotated[
         list[str] | None,
         _shared("--set", metavar="KEY=VALUE", help="Change a key, as in fleet.drone.count=3."),
@@ -80,7 +84,9 @@ class Shared:
     as_json: Annotated[bool, _shared("--json", help="Print one JSON object, in SI units.")] = False
 
     def load(self, scenario: str) -> "Scenario":
-        return truckwing.load(scenario, set=self.settings or ())
+        from truckwing.arguments import with_risk  # Heavy: it brings the model.
+
+        return with_risk(truckwing.load(scenario, set=self.settings or ()), self.risk)
 
     @property
     def limits(self) -> dict[str, Any]:

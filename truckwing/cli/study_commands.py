@@ -10,6 +10,7 @@ from typing import Annotated, Any, cast
 import typer
 
 import truckwing
+from scenarios.errors import InputError
 from truckwing.cli.display import progress_display, say
 from truckwing.cli.shared_options import (
     PolicyName,
@@ -75,7 +76,9 @@ def _is_scenario(word: str) -> bool:
 def _resumable(folder: Path, parts: str) -> Iterator[None]:
     try:
         yield
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, InputError) as error:
+        if isinstance(error, InputError) and not any((folder / parts).glob("*.json")):
+            raise
         say(f"The finished {parts} are kept in {folder}; the same command carries on from there.")
         raise
 
@@ -108,6 +111,7 @@ def sweep(
             runs=runs,
             policy=policy,
             planner=shared.planner,
+            risk=shared.risk,
             **shared.limits,
             scheduler=scheduler,
             folder=folder,

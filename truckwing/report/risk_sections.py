@@ -56,7 +56,9 @@ def expected_cards(expected: Expectation) -> list[Card]:
 
 def expected_saving_card(expected: Expectation) -> Card:
     saving, interval = expected.saving or (0.0, (0.0, 0.0))
-    note = f"against ground vehicles alone on the same days\n95% interval: {span(interval, percent)}"
+    note = (
+        f"against ground vehicles alone on the same days\n95% interval: {span(interval, percent)}"
+    )
     return Card("Expected saving", percent(saving), note, "bad" if interval[1] < 0 else "plain")
 
 
@@ -120,7 +122,11 @@ def statistics_tables(statistics: Statistics) -> Iterator[Table]:
     if statistics.cost["max"]:
         names = {**MAKESPAN_FIGURES, **{f"p{level}": f"{level}% under" for level in (90, 95, 99)}}
         costs = [
-            (name, money(statistics.cost[key]), " – ".join(map(money, statistics.cost_intervals[key])))
+            (
+                name,
+                money(statistics.cost[key]),
+                " – ".join(map(money, statistics.cost_intervals[key])),
+            )
             for key, name in names.items()
         ]
         yield Table("Cost", ("", "Estimate", "95% interval"), costs)

@@ -117,7 +117,9 @@ def _sweep_cards(sweep: Sweep) -> list[Card]:
         against = f"against the worst, {write(aim(worst))}:\n{setting(worst)}"
         cards.append(Card("Saving", percent(1 - aim(best) / aim(worst)), against))
     if best.get("held") is not None:
-        note = f"of runs empty a battery at the best point\n{percent(best['lost'])} leave parcels over"
+        note = (
+            f"of runs empty a battery at the best point\n{percent(best['lost'])} leave parcels over"
+        )
         tone = "bad" if standing_of(best, sweep.scenario).is_unsafe else "plain"
         cards.append(Card("Risk", percent(best["empty_battery"]), note, tone))
     return cards

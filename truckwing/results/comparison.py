@@ -1,19 +1,25 @@
 """Several plans for one scenario, stressed on the same days."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from scenarios.model.scenario import Scenario
 from sim.estimates import Interval
-from sim.ranking import WHY, Ground, rank
+from sim.ranking import WHY, Ground
 from sim.statistics import Statistics
 from truckwing.formatting import counted, money, signed, span, table
 from truckwing.results.output import Output, save_rows
 from truckwing.results.plan_result import Result
-from truckwing.results.study_columns import notes_on, paper_columns, service_columns, shown_columns, stress_columns
+from truckwing.results.study_columns import (
+    notes_on,
+    paper_columns,
+    service_columns,
+    shown_columns,
+    stress_columns,
+)
 
 FAULTS: dict[Ground | None, str] = {
     "safety": ", too risky",
@@ -98,7 +104,7 @@ class Comparison(Output):
             "best": self.best.name,
             "decided_by": self.decided_by,
             "entries": [entry.row() for entry in self.entries],
-        }
+        } | self.recipe.summary()
 
     def _save_data(self, folder: Path) -> list[Path]:
         paths = [
@@ -125,19 +131,27 @@ class Comparison(Output):
         """The header, and a row for each plan that was stressed."""
         entries = [entry for entry in self.entries if entry.statistics]
         columns = shown_columns([entry.row() for entry in entries])
-        lines = [("plan", *(title for title, _ in columns.values()), "against the best (95% interval)")]
+        lines = [
+            ("plan", *(title for title, _ in columns.values()), "against the best (95% interval)")
+        ]
         for entry in entries:
             row, against = entry.row(), "best"
             if difference := self.against_best(entry):
                 amount, interval, write = difference
-                against = f"{write(amount)} ({span(interval, write)}){FAULTS.get(entry.beaten_by, '')}"
-            lines.append((entry.name, *(write(row[key]) for key, (_, write) in columns.items()), against))
+                against = (
+                    f"{write(amount)} ({span(interval, write)}){FAULTS.get(entry.beaten_by, '')}"
+                )
+            lines.append(
+                (entry.name, *(write(row[key]) for key, (_, write) in columns.items()), against)
+            )
         return lines
 
 
 def reason_for(ground: Ground, scenario: Scenario) -> str:
     """A sentence that says which part of the ranking decided."""
-    name = {"aim": f"the {scenario.objective.minimize}", "on_time": "punctuality"}.get(ground, ground)
+    name = {"aim": f"the {scenario.objective.minimize}", "on_time": "punctuality"}.get(
+        ground, ground
+    )
     return f"Decided by {name}: {WHY[ground]}."
 
 
@@ -149,5 +163,3 @@ def fault_of(result: Result | str) -> str | None:
     if isinstance(result, str):
         return result
     return None if result.feasible else f"infeasible: {result.violations[0].message}"
-
-

@@ -27,6 +27,7 @@ from truckwing.formatting import (
     table,
 )
 from truckwing.results.account_tables import Rows, by_vehicle, cost_per_parcel, side_by_side
+from truckwing.results.expectation import Expectation
 from truckwing.results.measures import DEFAULT_HORIZON, Measures, measure
 from truckwing.results.output import (
     Output,
@@ -58,6 +59,8 @@ class Result(Output):
     """False for a run under perturbations."""
     stress: "StressResult | None" = None
     robust: Robustness | None = None
+    expected: Expectation | None = None
+    """What to expect of the real day, where there are perturbations."""
     ground: "Result | None" = None
     """The plan for ground vehicles alone whose makespan that is."""
     seconds: float | None = None
@@ -186,6 +189,8 @@ class Result(Output):
             summary["vehicles"][name] = account._asdict() | costs | summary["vehicles"][name]
         if self.stress:
             summary["stress"] = self.stress.summary()
+        if self.expected:
+            summary["expected"] = self.expected.summary()
         if self.robust:
             summary["robust"] = self.robust.summary()
         return summary | self.recipe.summary()
@@ -239,15 +244,19 @@ class Result(Output):
             verdict += f"{counted(len(lost), 'customer')} NOT SERVED"
         broken = [each.message for each in self.violations if not self.is_left_out(each)]
         vehicles = by_vehicle(self.accounts, self.measures)
+        title, robust = f"{self.scenario.name}: {verdict}", self.robust
+        if robust and not robust.met:
+            title += f", but {robust.headline}"
         parts = [
-            facts(f"{self.scenario.name}: {verdict}", self._facts()),
+            facts(title, self.expected.facts()) if self.expected else "",
+            facts("On paper" if self.expected else title, self._facts()),
             listing("Violations", broken),
             listing("Contingencies", [taken.message for taken in self.replay.contingencies]),
             listing("Not served", self.left_out_sentences),
             listing("Late", self.late_sentences),
             table(self.account_rows) if self.cost or self.accounts.co2 else "",
             table(vehicles[: MOST_LISTED + 1]) + rest_of(len(vehicles) - 1) if vehicles[1:] else "",
-            str(self.robust or ""),
+            str(robust) if robust and robust.is_telling else "",
             str(self.stress or ""),
         ]
         return "\n\n".join(filter(None, parts))

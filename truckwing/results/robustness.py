@@ -48,6 +48,11 @@ class Robustness:
         return vars(self) | {"candidates": [candidate._asdict() for candidate in self.candidates]}
 
     @property
+    def is_telling(self) -> bool:
+        """Whether the choice was asked about, or was not plain."""
+        return self.plain_mean is not None or self.decided_by != "aim" or not self.met
+
+    @property
     def headline(self) -> str:
         target = f"the target, an empty battery on at most {self.target * 100:g}% of days"
         return f"{target}, is {'met' if self.met else 'NOT met: this is the safest plan found'}"

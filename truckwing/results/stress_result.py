@@ -56,7 +56,7 @@ class StressResult(Output):
     description: str
     """The perturbations, in words."""
     bad_run: int
-    """The number of the run at the 95th percentile of the makespan."""
+    """The number of the run at the 95th percentile of the aim."""
     bad: Result
     sensitivity: tuple[Influence, ...]
     """The costliest source first."""
@@ -113,7 +113,7 @@ class StressResult(Output):
             "bad_run": self.bad_run,
             "rendezvous": [meeting._asdict() for meeting in self.rendezvous],
             "sensitivity": [influence._asdict() for influence in self.sensitivity],
-        }
+        } | self.recipe.summary()
 
     def _save_data(self, folder: Path) -> list[Path]:
         paths = [self.nominal.save_plan(folder / "plan.json")] if self.nominal.planner else []
@@ -161,13 +161,17 @@ class StressResult(Output):
         cost, interval = self.statistics.cost, self.statistics.cost_intervals["mean"]
         if not cost["max"]:
             return None
-        return f"{money(cost['mean'])} ({span(interval, money)}); {money(self.nominal.cost)} on paper"
+        return (
+            f"{money(cost['mean'])} ({span(interval, money)}); {money(self.nominal.cost)} on paper"
+        )
 
     def _delivered_text(self) -> str | None:
         parcels = self.statistics.parcels
         fates = {"absent": "for absent customers", "lost": "left over", "skipped": "not planned"}
         rest = [f"{parcels[fate]:.3g} {words}" for fate, words in fates.items() if parcels[fate]]
-        share = f"{percent(self.statistics.delivered_share)} of {sum(parcels.values()):,.0f} parcels"
+        share = (
+            f"{percent(self.statistics.delivered_share)} of {sum(parcels.values()):,.0f} parcels"
+        )
         return f"{share}; on an average day {', '.join(rest)}" if rest else None
 
     def _on_time_text(self) -> str | None:

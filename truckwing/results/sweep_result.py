@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Sweep(Output):
     """A scenario planned at every point of a grid of settings."""
@@ -65,9 +64,14 @@ class Sweep(Output):
         return pd.DataFrame(self.rows)
 
     def summary(self) -> dict[str, Any]:
-        about = {"scenario": self.scenario.name, "keys": list(self.keys), "resumed": self.resumed}
+        about: dict[str, Any] = {
+            "scenario": self.scenario.name,
+            "keys": list(self.keys),
+            "resumed": self.resumed,
+        }
         best = self.best and {key: self.best[key] for key in self.keys}
-        return about | {"best": best, "decided_by": self.decided_by, "points": self.rows}
+        about |= {"best": best, "decided_by": self.decided_by, "points": self.rows}
+        return about | self.recipe.summary()
 
     def _save_data(self, folder: Path) -> list[Path]:
         return [save_rows(folder / "sweep.csv", self.rows)]

@@ -21,12 +21,13 @@ from scenarios.errors import InputError, suggestion
 from scenarios.model.scenario import Scenario
 from sim import estimates
 from sim.policy import Policy
+from sim.ranking import rank
 from sim.statistics import Statistics
-from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_plan
+from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_plan, with_risk
 from truckwing.planning import Planning, try_plan
 from truckwing.progress import Progress, silent
 from truckwing.results.benchmark import Benchmark
-from truckwing.results.comparison import Comparison, Entry, best_entry, fault_of
+from truckwing.results.comparison import Comparison, Entry, fault_of
 from truckwing.results.plan_result import Result
 from truckwing.studies.seeded_trials import Scenarios, named_scenarios, run_trials
 from truckwing.studies.stress import DEFAULT_RUNS, Days, describe_days, run_tests
@@ -58,6 +59,7 @@ def compare(  # type: ignore[misc]
     scheduler: str | None = None,
     seeds: int | None = None,
     folder: FilePath | None = None,
+    risk: float | None = None,
     progress: Progress = silent,
 ) -> Comparison | Benchmark:
     """Stress plans on common random numbers, and pair each with the best.
@@ -70,8 +72,11 @@ def compare(  # type: ignore[misc]
     ``Benchmark``. Only scenarios with perturbations of their own are then stressed, unless
     ``runs`` is 0. With a ``folder``, trials are stored as they finish, and are not made again.
     """
-    scenarios, pool = named_scenarios(scenario), Pool(workers, scheduler, progress)
-    limits = Planning(time_limit=time_limit, iterations=iterations, seed=seed, workers=workers)
+    scenarios = {name: with_risk(each, risk) for name, each in named_scenarios(scenario).items()}
+    pool = Pool(workers, scheduler, progress)
+    limits = Planning(
+        time_limit=time_limit, iterations=iterations, seed=seed, workers=workers, policy=policy
+    )
     named = _named(plans) or _fitting(scenarios.values())
     planners = {name: cast(PlannerLike, each) for name, each in named.items() if _is_planner(each)}
     plannings = _plannings(list(planners.values()), params or {}, limits)
@@ -164,18 +169,23 @@ def compare_results(
         else Entry(name, result, stressed.get(name), fault_of(result))
         for name, result in results.items()
     ]
-    best = stressed[best_entry(entries).name]
-    paired = tuple(_paired(entry, best) for entry in entries)
-    return Comparison(scenario, days.runs, describe_days(scenario), paired)
+    verdict = rank([each.standing() for each in stressed.values()])
+    beaten_by = dict(zip(stressed, verdict.beaten_by, strict=True))
+    best = list(stressed.values())[verdict.best]
+    paired = (_paired(replace(e, beaten_by=beaten_by.get(e.name)), best) for e in entries)
+    return Comparison(scenario, days.runs, describe_days(scenario), (*paired,), verdict.decided_by)
 
 
 def _paired(entry: Entry, best: Statistics) -> Entry:
     if entry.statistics is None:
         return entry
     differences = entry.statistics.makespans - best.makespans
+    dearer = entry.statistics.costs - best.costs
     return replace(
         entry,
         difference=estimates.mean(differences),
         interval=estimates.mean_interval(differences),
         wins=float((differences < 0).mean()),
+        cost_difference=estimates.mean(dearer),
+        cost_interval=estimates.mean_interval(dearer),
     )

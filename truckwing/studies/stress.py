@@ -9,7 +9,6 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.errors import warn
-from scenarios.model.perturbations import MILD, Perturbations
 from scenarios.model.scenario import Scenario
 from sim import estimates
 from sim.plan import Plan
@@ -20,6 +19,7 @@ from truckwing.arguments import check_range
 from truckwing.replanning import AutoReplanner
 from truckwing.results.plan_result import Result
 from truckwing.results.stress_result import Influence, StressResult
+from truckwing.robust_planning import perturbations_of
 from truckwing.studies.worker_pool import Pool
 
 DEFAULT_RUNS = 1000
@@ -49,11 +49,6 @@ class Days:
         replanner = AutoReplanner(scenario) if self.policy_name == "replan" else None
         perturbations = perturbations_of(scenario)
         return StressTest(scenario, plan, perturbations, self.policy, self.seed, None, replanner)
-
-
-def perturbations_of(scenario: Scenario) -> Perturbations:
-    own = scenario.settings.perturbations
-    return MILD if own is None else own
 
 
 def describe_days(scenario: Scenario) -> str:
@@ -95,9 +90,10 @@ def stress_result(nominal: Result, days: Days, pool: Pool) -> StressResult:
     counts = [days.runs, *[min(days.runs, SENSITIVITY_RUNS)] * len(spared)]
     statistics, *without = run_tests([test, *spared], counts, pool)
     influences = map(partial(_influence, statistics), sources, without)
-    bad_run = int(np.argsort(statistics.makespans, stable=True)[int(BAD_QUANTILE * days.runs)])
+    bad_run = int(np.argsort(statistics.aims, stable=True)[int(BAD_QUANTILE * days.runs)])
     return StressResult(
         nominal=nominal,
+        recipe=nominal.recipe._replace(seed=days.seed),
         statistics=statistics,
         policy=days.policy_name,
         seed=days.seed,

@@ -22,7 +22,13 @@ class Journal:
         served_by = [sorted(names) for names in sites.served_by]
         texts = (self._method, scenario.settings.model_dump_json(), sites.ids, served_by)
         digest = hashlib.sha256(repr(texts).encode())
-        columns: tuple[Any, ...] = (sites.is_depot, sites.xy, sites.weight, sites.parcels, sites.service_time)
+        columns: tuple[Any, ...] = (
+            sites.is_depot,
+            sites.xy,
+            sites.weight,
+            sites.parcels,
+            sites.service_time,
+        )
         columns += (sites.is_pad, sites.earliest, sites.latest, sites.penalty, sites.may_launch)
         roads = map(scenario.roads.times, scenario.settings.ground_fleets)
         for array in (*columns, scenario.air.distances, *roads):

@@ -1,19 +1,27 @@
 """How many drones? A scenario planned at every point of a grid of settings."""
 
 import math
+import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from planners.registry import make_planner
+from planners.registry import PlannerLike, make_planner
 from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from scenarios.reading.loader import vary
 from sim.plan_file import plan_text
 from sim.policy import Policy
-from truckwing.arguments import FilePath, ScenarioLike, as_scenario, check_range, setting_text
+from truckwing.arguments import (
+    FilePath,
+    ScenarioLike,
+    as_scenario,
+    check_range,
+    setting_text,
+    with_risk,
+)
 from truckwing.planning import Planning, try_plan
 from truckwing.progress import Progress, silent
 from truckwing.results.comparison import fault_of
@@ -26,6 +34,8 @@ from truckwing.studies.worker_pool import Pool
 MOST_POINTS = 100_000
 MEASURES = ("served_by_drone", "served_within_horizon", "truck_wait_share", "lowest_battery")
 
+_FAULT = "traceback"
+
 Figures = dict[str, Any]
 
 
@@ -35,7 +45,7 @@ def sweep(
     *,
     runs: int = 0,
     policy: str | Policy = "blind",
-    planner: str = "auto",
+    planner: PlannerLike = "auto",
     params: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -43,6 +53,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     folder: FilePath | None = None,
+    risk: float | None = None,
     progress: Progress = silent,
 ) -> Sweep:
     """Plan every combination of ``{key: values}``, and with ``runs`` stress-test each plan.
@@ -51,9 +62,11 @@ def sweep(
     points are stored under it as they finish, and a later sweep does only those that are missing
     or whose inputs have changed. A point that fails gets an ``error``, and the rest go on.
     """
-    base = as_scenario(scenario)
+    base = with_risk(as_scenario(scenario), risk)
     values = _checked_grid(base, grid)
-    planning = Planning(planner, params or {}, time_limit, iterations, seed, workers=1)
+    planning = Planning(
+        planner, params or {}, time_limit, iterations, seed, workers=1, policy=policy
+    )
     make_planner(planner, params)
     days = Days(runs, policy, seed) if runs else None
     journal = Journal(Path(folder) / "points" if folder else None, (planning, days))
@@ -82,11 +95,15 @@ def sweep(
     open_points = list(names)
     scenarios: Iterator[Scenario] = (_at(base, points[number]) for number in open_points)
     task = partial(_study_point, planning, days)
+    faults: list[str] = []
     for order, (found, plan) in pool.as_completed("Sweeping", task, scenarios, len(names)):
         number = open_points[order]
+        faults += [found.pop(_FAULT)] if _FAULT in found else []
         figures[number] = journal.keep(names[number], found, plan) if plan else found
+    if len(faults) == len(points):
+        raise RuntimeError(f"every point of the sweep failed:\n{faults[0]}")
     rows = [point | figures[number] for number, point in enumerate(points)]
-    return Sweep(base, values, rows, resumed)
+    return Sweep(base, values, rows, resumed, recipe=planning.recipe)
 
 
 def _checked_grid(base: Scenario, grid: Mapping[str, Iterable[Any]] | None) -> dict[str, list[Any]]:
@@ -133,4 +150,6 @@ def _study_point(
     except InputError as error:
         return _failure(days, str(error)), None
     except Exception as error:  # one point's fault must not cost the others
-        return _failure(days, f"{type(error).__name__}: {error}"), None
+        return _failure(days, f"{type(error).__name__}: {error}") | {
+            _FAULT: traceback.format_exc()
+        }, None
