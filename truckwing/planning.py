@@ -97,7 +97,7 @@ class Planning:
         def chosen() -> Result:
             choice = choose_plan(scenario, planner, self.policy, driver)
             if shortfall := choice.chosen.shortfall:
-                raise NoPlanError(str(shortfall), choice.solution)
+                raise NoPlanError(str(shortfall), shortfall.partial and choice.solution)
             result = replace(judged(choice.solution), robust=robustness_of(scenario, choice))
             if not choice.ground:
                 return result

@@ -1,7 +1,6 @@
 """The plan with the best expected aim among those that meet the targets, as the engine finds."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from planners.auto.bounds import lower_bound
 from planners.auto.limits import default_seconds
 from planners.driver import Driver
 from planners.ground_only import GroundOnly
-from planners.protocol import NoPlanError, Solution
+from planners.protocol import Solution
 from planners.risk.rehearsal import rehearse
 from planners.risk.sampled_days import SampledDays
 from planners.risk.trials import Solver, Trial, Trials
@@ -104,14 +103,13 @@ def _ground_alone(trials: Trials, tuning: Tuning) -> Trial | None:
     if not best.plan.flights:
         return best
     if trials.scenario.ground_vehicles and not trials.driver.interrupted:
-        with suppress(NoPlanError):
-            ground = trials.make(
-                lambda day, driver, _: GroundOnly().solve(day, driver),
-                tuning.margins,
-                GROUND_SHARE[trials.scenario.objective.minimize],
-                None,
-            )
-            return ground if ground.is_sound and ground.missed <= best.missed else None
+        ground = trials.make(
+            lambda day, driver, _: GroundOnly().solve(day, driver),
+            tuning.margins,
+            GROUND_SHARE[trials.scenario.objective.minimize],
+            None,
+        )
+        return ground if ground.is_sound and ground.missed <= best.missed else None
     return None
 
 

@@ -61,7 +61,6 @@ class Trials:
         self.days = SampledDays(scenario, table, count, driver.rng.spawn(1)[0])
 
     def make(self, solver: Solver, margins: Margins, share: float, start: Plan | None) -> Trial:
-        """Raises NoPlanError only if the planner has not even a part of a plan."""
         span = 0.0, self._horizon
         day = expected_day(
             self.scenario, self.table, margins, span, never_quicker=self._never_quicker
@@ -71,11 +70,9 @@ class Trials:
             try:
                 solution = solver(day, driver, start)
             except NoPlanError as error:
-                if error.partial is None:
-                    raise
-                solution, shortfall = error.partial, error
+                solution, shortfall = error.partial or Solution(Plan(), 0.0), error
         trial = self._judged(margins, solution, shortfall)
-        self._horizon = max(trial.paper.makespan, 1.0)
+        self._horizon = trial.paper.makespan or self._horizon
         # A plan that counts on a tailwind or on quiet roads may fail on paper.
         self._never_quicker |= not trial.is_sound
         self.made.append(trial)
