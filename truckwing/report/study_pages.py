@@ -32,7 +32,7 @@ def comparison_page(comparison: Comparison) -> Page:
     days = [(entry.name, day_of(entry.result)) for entry in ordered if entry.result]
     days = days[: max(1, MOST_SITES_PLAYED // len(scenario.sites))]
     paired = "Differences are paired: each plan meets the same days."
-    notes = [paired, comparison.reason, *notes_on([entry.row() for entry in comparison.entries])]
+    notes = [paired, comparison.reason, *notes_on(comparison.rows)]
     table = table_of(comparison.cells(), " ".join(notes))
     blocks: list[Block] = [
         picture(plot_comparison, comparison, "Each plan as planned and over the runs"),
@@ -76,7 +76,8 @@ def _comparison_cards(comparison: Comparison) -> list[Card]:
     rivals = [
         (against[0], against[1][0], entry.name)
         for entry in comparison.entries
-        if entry.beaten_by == "aim" and (against := comparison.against_best(entry))
+        if comparison.beaten_by.get(entry.name) == "aim"
+        and (against := comparison.against_best(entry))
     ]
     if rivals:
         lead, low, name = min(rivals)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from scenarios.model.scenario import Scenario
 from sim.estimates import Interval
-from sim.ranking import WHY, Ground
+from sim.ranking import WHY, Ground, Verdict, rank
 from sim.statistics import Statistics
 from truckwing.formatting import counted, money, signed, span, table
 from truckwing.results.output import Output, save_rows
@@ -44,8 +45,6 @@ class Entry:
     """The share of days on which it is quicker than the best entry."""
     cost_difference: float | None = None
     cost_interval: Interval | None = None
-    beaten_by: Ground | None = None
-    """What it lost on: safety, parcels, on_time or aim."""
 
     def row(self) -> dict[str, Any]:
         low, high = self.interval or (None, None)
@@ -65,7 +64,6 @@ class Entry:
             "cost_difference": self.cost_difference,
             "cost_difference_low": cost_low,
             "cost_difference_high": cost_high,
-            "beaten_by": self.beaten_by,
         }
 
 
@@ -77,12 +75,29 @@ class Comparison(Output):
     runs: int
     description: str
     entries: tuple[Entry, ...]
-    decided_by: Ground = "aim"
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return rank([entry.statistics.standing() for entry in self.entries if entry.statistics])
+
+    @property
+    def decided_by(self) -> Ground:
+        return self._verdict.decided_by
+
+    @cached_property
+    def beaten_by(self) -> dict[str, Ground | None]:
+        """What each plan that was stressed lost on: safety, parcels, on_time or aim."""
+        names = (entry.name for entry in self.entries if entry.statistics)
+        return dict(zip(names, self._verdict.beaten_by, strict=True))
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return [each.row() | {"beaten_by": self.beaten_by.get(each.name)} for each in self.entries]
 
     @property
     def best(self) -> Entry:
         """The entry with the best mean aim, of those that are safe and deliver as much as any."""
-        return next(entry for entry in self.entries if entry.statistics and not entry.beaten_by)
+        return [entry for entry in self.entries if entry.statistics][self._verdict.best]
 
     @property
     def reason(self) -> str:
@@ -90,11 +105,15 @@ class Comparison(Output):
 
     def against_best(self, entry: Entry) -> tuple[float, Interval, Callable[[float], str]] | None:
         """The difference in the aim, its interval, and how to write them."""
-        if entry is self.best or not (entry.interval and entry.cost_interval):
+        if entry is self.best:
             return None
         if self.scenario.objective.minimize == "cost":
-            return entry.cost_difference or 0.0, entry.cost_interval, _signed_money
-        return entry.difference or 0.0, entry.interval, signed
+            return entry.cost_interval and (
+                entry.cost_difference or 0,
+                entry.cost_interval,
+                _signed_money,
+            )
+        return entry.interval and (entry.difference or 0, entry.interval, signed)
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -103,7 +122,7 @@ class Comparison(Output):
             "perturbations": self.description,
             "best": self.best.name,
             "decided_by": self.decided_by,
-            "entries": [entry.row() for entry in self.entries],
+            "entries": self.rows,
         } | self.recipe.summary()
 
     def _save_data(self, folder: Path) -> list[Path]:
@@ -112,7 +131,7 @@ class Comparison(Output):
             for entry in self.entries
             if entry.result and entry.result.planner
         ]
-        return [*paths, save_rows(folder / "compare.csv", [entry.row() for entry in self.entries])]
+        return [*paths, save_rows(folder / "compare.csv", self.rows)]
 
     def __str__(self) -> str:
         header, *rows = self.cells()
@@ -123,7 +142,7 @@ class Comparison(Output):
                 table([header, *rows]),
                 *(f"  {entry.name}: {entry.error}" for entry in self.entries if entry.error),
                 f"\n  Best: {self.best.name}. {self.reason}",
-                *(f"  {note}" for note in notes_on([entry.row() for entry in self.entries])),
+                *(f"  {note}" for note in notes_on(self.rows)),
             ]
         )
 
@@ -138,9 +157,8 @@ class Comparison(Output):
             row, against = entry.row(), "best"
             if difference := self.against_best(entry):
                 amount, interval, write = difference
-                against = (
-                    f"{write(amount)} ({span(interval, write)}){FAULTS.get(entry.beaten_by, '')}"
-                )
+                fault = FAULTS.get(self.beaten_by[entry.name], "")
+                against = f"{write(amount)} ({span(interval, write)}){fault}"
             lines.append(
                 (entry.name, *(write(row[key]) for key, (_, write) in columns.items()), against)
             )

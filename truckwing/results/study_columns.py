@@ -58,9 +58,9 @@ def standing_of(row: Row, scenario: Scenario) -> Standing:
             return Estimate.exact(on_paper)
         return Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"])
 
-    makespan, cost = estimate("mean", row["makespan"]), estimate("mean_cost", row["cost"])
+    makespan, cost = estimate("mean", row["makespan"]), estimate("mean_cost", row.get("cost", 0))
     return Standing(
-        aim=aim_of(scenario.objective, row["penalties"], makespan.value, cost.value),
+        aim=aim_of(scenario.objective, row.get("penalties", 0), makespan.value, cost.value),
         risk=estimate("empty_battery", 0.0),
         lost=estimate("lost_parcels", 0.0),
         on_time=estimate("on_time", 1.0),

@@ -170,10 +170,9 @@ def compare_results(
         for name, result in results.items()
     ]
     verdict = rank([each.standing() for each in stressed.values()])
-    beaten_by = dict(zip(stressed, verdict.beaten_by, strict=True))
     best = list(stressed.values())[verdict.best]
-    paired = (_paired(replace(e, beaten_by=beaten_by.get(e.name)), best) for e in entries)
-    return Comparison(scenario, days.runs, describe_days(scenario), (*paired,), verdict.decided_by)
+    paired = tuple(_paired(entry, best) for entry in entries)
+    return Comparison(scenario, days.runs, describe_days(scenario), paired)
 
 
 def _paired(entry: Entry, best: Statistics) -> Entry:

@@ -49,7 +49,7 @@ def test_the_best_of_a_comparison_and_of_a_sweep():
     assert cards(worked_day.compared())["Best plan"] == "with the drone"
     assert cards(worked_day.swept()) == {
         "Feasible": "5 of 6",
-        "Lowest makespan": "10 min 10 s",
+        "Best point": "10 min 10 s",
         "Saving": "39.0%",
     }
 
@@ -58,7 +58,7 @@ def test_a_comparison_gives_no_credit_for_leaving_parcels_over():
     comparison = worked_day.compared()
     alone, with_drone, _ = comparison.entries
     gives_up = deepcopy(with_drone.statistics)
-    gives_up.rows["undelivered"], gives_up.undelivered = 1, 1.0
+    gives_up.rows["lost_parcels"], gives_up.lost = 1, 1.0
     entries = (
         replace(alone, difference=0.0, interval=(0.0, 0.0)),
         replace(with_drone, statistics=gives_up, difference=-70.0, interval=(-80.0, -60.0)),
@@ -67,11 +67,8 @@ def test_a_comparison_gives_no_credit_for_leaving_parcels_over():
     assert cards(comparison)["Best plan"] == "truck alone"
     assert "Lead" not in cards(comparison)
     table = page_of(comparison).before[0].blocks[1]
-    assert [row[-1] for row in (table.header, *table.rows)] == [
-        "Parcels left over",
-        "0.0%",
-        "100.0%",
-    ]
+    column = table.header.index("Parcels left over")
+    assert [row[column] for row in table.rows] == ["0.0%", "100.0%"]
 
 
 def test_the_forecast_of_a_twin(tmp_path):
@@ -119,4 +116,6 @@ def test_a_twin_lists_the_stops_ahead(tmp_path):
 
 
 def test_a_comparison_with_a_ground_plan_shows_the_saving():
-    assert cards(worked_day.compared())["Saving"] == "17.1%"
+    comparison = worked_day.compared()
+    alone, with_drone = (entry.statistics.makespan["mean"] for entry in comparison.entries[:2])
+    assert cards(comparison)["Expected saving"] == f"{1 - with_drone / alone:.1%}"
