@@ -96,7 +96,7 @@ def test_a_known_jam_does_not_leave_a_drone_hovering_until_it_is_empty():
 
 
 def test_a_window_gets_slack_at_a_price():
-    # By way of b the round is 1,200 m, and a is reached at 800 s on paper; first to a it is 1,400 m.
+    # By way of b the round takes 1,200 s and reaches a at 800 s; first to a it takes 1,400 s.
     times = [[0, 600, 300], [400, 0, 500], [300, 500, 0]]
     points = {"depot": (0, 0), "a": (0, 400, {"latest": 810}), "b": (300, 0)}
     day = scenario(
