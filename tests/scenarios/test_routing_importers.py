@@ -1,7 +1,13 @@
+import csv
+
 import pytest
 
 import truckwing
 from scenarios.errors import InputError
+from scenarios.literature.importers import read_instance
+from sim.accounts import accounts_of
+from sim.engine import replay
+from sim.plan_file import plan_from_document
 
 SOLOMON = """S3
 
@@ -151,3 +157,31 @@ def test_sacramento_is_in_miles_round_an_unlisted_depot(imported):
 def test_a_file_that_cannot_be_read_is_named_with_the_cause(imported, name, text, solution, said):
     with pytest.raises(InputError, match=f"(?s){said}"):
         imported(name, text, solution)
+
+
+def test_a_route_starts_late_to_keep_its_duration(imported):
+    text = f"VEHICLES_MAX_DURATION: 400\n{CVRP}{WINDOWS}"
+    instance = imported("v.vrp", text, "Route #1: 1 2\n")
+    # Leaving at 570, it is at the first customer as its window shuts, and home at 903.6.
+    assert '"start": 570' in instance.plan_path.read_text()
+    assert truckwing.replay(instance.path, instance.plan_path).feasible
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("solomon/RC201.txt", "homberger/R1_10_2.vrp", "uchoa/X-n101-k25.vrp"),
+        *("vidal/PR11A.vrp", "prizes/C2_10_4.vrp", "pessoa/X115-HVRP.vrp"),
+    ],
+)
+def test_a_published_solution_replays_at_its_published_cost(data, name):
+    path = data / name
+    with (path.parent / "published.csv").open() as table:
+        [best] = [
+            row["best_known"] for row in csv.DictReader(table) if row["instance"] == path.stem
+        ]
+    draft = read_instance(None, path, solution=path.with_suffix(".sol"))
+    scenario = draft.build()
+    day = replay(scenario, plan_from_document(draft.plan, scenario))
+    assert day.violations == []
+    assert accounts_of(scenario, day).cost == pytest.approx(float(best), abs=0.005)

@@ -25,14 +25,15 @@ Speed = Annotated[str | None, typer.Option(metavar="SPEED", help="With a unit, o
 def import_instance(
     source: Annotated[Path, typer.Argument(help="A benchmark file, or an mFSTSP folder.")],
     solution: Annotated[
-        Path | None, typer.Argument(help="A published solution: Agatz, mFSTSP or a TSPLIB tour.")
+        Path | None, typer.Argument(help="A solution: a .sol, Agatz, mFSTSP or a TSPLIB tour.")
     ] = None,
     format: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
-            help="agatz, mfstsp, saleu, zachos, brandt, ibroska, tsplib and vrplib are told from "
-            "the file. tdtl, tsplib-pdstsp and vrplib-pdsmtsp make other problems of such files.",
+            help="agatz, mfstsp, saleu, zachos, brandt, ibroska, sacramento, solomon, tsplib and "
+            "vrplib are told from the file. tdtl, tsplib-pdstsp and vrplib-pdsmtsp make other "
+            "problems of such files.",
         ),
     ] = None,
     trucks: Trucks = None,
@@ -49,6 +50,13 @@ def import_instance(
     corner: Annotated[
         bool, typer.Option("--corner", help="tsplib-pdstsp: put the depot in the corner.")
     ] = False,
+    minimize: Annotated[
+        str | None, typer.Option(metavar="AIM", help="vrplib: cost or makespan.")
+    ] = None,
+    rounding: Annotated[
+        str | None,
+        typer.Option(metavar="HOW", help="solomon, vrplib: integer, tenths, thousandths or none."),
+    ] = None,
     out: Folder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -63,6 +71,8 @@ def import_instance(
         vehicles=vehicles,
         eligible=eligible,
         corner=corner or None,
+        minimize=minimize,
+        rounding=rounding,
         **_speeds(truck=truck_speed, motorbike=motorbike_speed, drone=drone_speed),
     )
     answer(instance.summary(), str(instance), as_json)
