@@ -18,6 +18,7 @@ from scenarios.files.writing import replacing
 Arrays = dict[str, NDArray[Any]]
 
 _MOST_BYTES = 2_000_000_000
+_NAMES = "names of the arrays"
 
 
 def cache_folder() -> Path:
@@ -26,7 +27,9 @@ def cache_folder() -> Path:
         return Path(chosen)
     usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
     base = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or usual
-    return Path(os.path.expanduser(base)) / "truckwing"  # noqa: PTH111 (never raises)
+    base = os.path.expanduser(base)  # noqa: PTH111 (never raises)
+    # A user with no home gets no cache, and no folder called ~.
+    return Path(os.devnull if base.startswith("~") else base) / "truckwing"
 
 
 def cached(contents: Iterable[str | NDArray[Any]], compute: Callable[[], Arrays]) -> Arrays:
@@ -38,11 +41,11 @@ def cached(contents: Iterable[str | NDArray[Any]], compute: Callable[[], Arrays]
     path = cache_folder() / f"arrays-{digest.hexdigest()[:40]}.npz"
     # A damaged archive fails in many ways, and its checksums catch the quiet ones.
     with suppress(Exception), path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-        return dict(archive)
+        return {name: archive[name] for name in archive[_NAMES].tolist()}
     arrays = compute()
     with suppress(InputError, OSError):
         with replacing(path) as scratch:
-            np.savez(scratch, **arrays)  # type: ignore[arg-type]
+            np.savez(scratch, **arrays, **{_NAMES: np.array(list(arrays))})  # type: ignore[arg-type]
         _drop_oldest(path.parent)
     return arrays
 
@@ -58,7 +61,7 @@ def _code_digest() -> bytes:
 
 def _drop_oldest(folder: Path) -> None:
     kept = 0
-    for entry in sorted(folder.glob("arrays-*.npz"), key=lambda file: -file.stat().st_mtime):
+    for entry in sorted(folder.glob("*arrays-*.npz"), key=lambda file: -file.stat().st_mtime):
         kept += entry.stat().st_size
         if kept > _MOST_BYTES:
             entry.unlink()

@@ -26,11 +26,31 @@ def test_equal_contents_share_an_entry_and_others_do_not(folder):
     assert remembered(["a", np.arange(4)], 3) == 3
 
 
-def test_a_damaged_entry_is_worked_out_again(folder):
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[:-30],
+        lambda data: b"",
+        lambda data: data.replace(b"value.npy", b"vblue.npy"),
+        lambda data: data.replace(b"<i8", b"<f8"),
+    ],
+)
+def test_a_damaged_entry_is_worked_out_again(folder, damage):
     remembered(["a"], 1)
     [entry] = folder.iterdir()
-    entry.write_bytes(entry.read_bytes()[:-30])
+    entry.write_bytes(damage(entry.read_bytes()))
     assert remembered(["a"], 2) == remembered(["a"], 3) == 2
+
+
+def test_a_full_disk_only_costs_time_and_keeps_no_half_entry(folder):
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, before[1]))
+    try:
+        found = remembered(["a"], np.arange(9000))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert (found[-1], list(folder.iterdir())) == (8999, [])
 
 
 def test_a_cache_that_cannot_be_written_only_costs_time(folder):

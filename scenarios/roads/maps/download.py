@@ -81,6 +81,7 @@ def map_of_area(sites: Sites, roads: RoadSettings, origin: Origin) -> Path:
     folder = folders[0] if os.access(folders[0], os.W_OK) else folders[-1]
     path = folder / f"map_{'_'.join(f'{edge:.3f}' for edge in box)}.osm.pbf"
     with replacing(path) as scratch:
+        scratch.touch()  # Ask the server for nothing that cannot be kept.
         _download(box, scratch, roads, origin.scenario)
     _announce(f"Saved the map as {path}; later runs need no network.")
     return path

@@ -59,7 +59,7 @@ def write_osm(elements: list[dict[str, Any]], path: Path) -> None:
     """Save Overpass's elements with all their tags, in the format of the path's suffix."""
     made, order = osmium.osm.mutable, ["node", "way", "relation"]
     distinct = {(order.index(e["type"]), e["id"]): e for e in elements if e["type"] in order}
-    with osmium.SimpleWriter(str(path)) as writer:
+    with osmium.SimpleWriter(str(path), overwrite=True) as writer:
         for (_, number), item in sorted(distinct.items()):
             tags = item.get("tags", {})
             if item["type"] == "node":
