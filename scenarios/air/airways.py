@@ -13,6 +13,8 @@ class Air:
     """The sites that a drone may fly to and from."""
     zones: tuple[Floats, ...] = ()
     """The outlines of the no-fly zones: counter-clockwise, and clockwise round a hole."""
+    notes: tuple[str, ...] = ()
+    """How the zones near the sites were understood, where that is not plain."""
 
     def __init__(self, xy: Floats, distances: Distances) -> None:
         self.xy = xy

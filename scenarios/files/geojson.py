@@ -10,6 +10,32 @@ from scenarios.files.text_files import read_json
 def read_features(path: Path) -> list[dict[str, Any]]:
     """Each feature, with a ``geometry`` and ``properties`` that are tables, if empty ones."""
     document = read_json(path)
+    refuse_if_partial(document, path)
+    return features_of(document, path)
+
+
+def refuse_if_partial(document: Any, path: Path) -> None:
+    """Raise InputError for a server's reply which says that it holds only a part, or nothing."""
+    document = _table(document)
+    keys, features = document | _table(document.get("properties")), document.get("features")
+    if document.get("error"):
+        raise InputError(f"{path}: is a server's error: {str(document['error'])[:200]}")
+    said = [key for key in ("exceededTransferLimit", "nextPage") if keys.get(key)]
+    for key in ("numberMatched", "totalFeatures"):
+        if isinstance(features, list) and isinstance(keys.get(key), int):
+            said += [f"{key} is {keys[key]:,}"] * (keys[key] > len(features))
+    links = document["links"] if isinstance(document.get("links"), list) else []
+    if any(_table(link).get("rel") == "next" for link in links):
+        said.append("it links to a next page")
+    if said:
+        raise InputError(
+            f"{path}: is a partial download, cut short by its server ({said[0]}); "
+            "ask for a smaller area, or join all its pages"
+        )
+
+
+def features_of(document: Any, path: Path) -> list[dict[str, Any]]:
+    """The features of a file that is already parsed."""
     kind = document.get("type") if isinstance(document, dict) else None
     if kind == "FeatureCollection":
         features = document.get("features")

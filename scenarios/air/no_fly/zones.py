@@ -1,109 +1,165 @@
-"""Reading no-fly zones from GeoJSON, in the coordinates that the sites have."""
+"""No-fly zones from a file, in the sites' plane. What cannot be placed is refused by its name."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from scenarios import limits
-from scenarios.arrays import Floats
-from scenarios.errors import InputError, Mistakes, warn
-from scenarios.files.geojson import read_features
-from scenarios.geometry.geography import Projection, are_degrees
+from scenarios.air.airways import Air
+from scenarios.air.no_fly.detours import ZonedAir
+from scenarios.air.no_fly.heights import Heights, heights_of
+from scenarios.air.no_fly.work_area import WorkArea
+from scenarios.air.no_fly.zone_files import read_zone_features
+from scenarios.air.no_fly.zone_shapes import Placer
+from scenarios.errors import InputError, Mistakes, some_of, warn
+from scenarios.geometry.distances import Distances
+from scenarios.geometry.geography import are_degrees
 from scenarios.model.sites import Sites
-from scenarios.reading.coordinates import cluster_like_degrees
+from scenarios.model.units import format_length
 
-_LONGEST_EDGE = 0.02
-"""Degrees. An edge that is straight on the globe bends in the plane, so long ones are split."""
-
-
-def read_zones(path: Path, sites: Sites) -> list[Any]:
-    """The zones near the sites, as Shapely polygons in their plane that do not overlap."""
-    polygons = _polygons(path)
-    points = sites.xy if sites.latlon is None else sites.latlon[:, ::-1]
-    _check_units(polygons, sites, path)
-    near = _near(polygons, points)
-    if len(polygons) and not len(near):
-        if sites.latlon is not None and len(_near(polygons, sites.latlon)):
-            raise InputError(f"{path}: the coordinates look swapped: GeoJSON has longitude first")
-        warn(f"{path}: none of the no-fly zones is near the sites")
-    limits.ZONE_CORNERS.check(shapely.get_num_coordinates(near).sum() - len(near), path)
-    area = shapely.union_all(near)
-    return _areas(_projected(area, sites.projection) if sites.projection else area)
+_NAME_KEYS = ("name", "identifier", "title", "id")
+_MOST_NAMED = 30
 
 
-def _polygons(path: Path) -> Any:
-    mistakes, polygons = Mistakes(path), []
-    for number, feature in enumerate(read_features(path), start=1):
+class Zone(NamedTuple):
+    name: str
+    polygon: Any
+    heights: Heights
+    restricts: bool
+    """False for a zone that ED-269 or ED-318 lists for information only."""
+
+
+def air_round_zones(path: Path, sites: Sites, straight: Distances, altitude: float | None) -> Air:
+    """Flights that keep out of the file's zones, less those that do not reach the altitude."""
+    work = WorkArea(sites)
+    zones = _read(path, work)
+    _check_placing(zones, work, path)
+    closing = [
+        zone
+        for zone in zones
+        if zone.restricts and (altitude is None or zone.heights.reach(altitude))
+    ]
+    polygons, kept_within = work.closed_area([zone.polygon for zone in closing], path)
+    air = ZonedAir(sites.xy, straight, polygons) if polygons else Air(sites.xy, straight)
+    near = [zone for zone in zones if work.hull.intersects(zone.polygon)]
+    air.notes = tuple(_notes(near, altitude, kept_within))
+    _warn_of_heights(near, altitude, air, work, path)
+    return air
+
+
+def _read(path: Path, work: WorkArea) -> list[Zone]:
+    features, zones = read_zone_features(path), []
+    faults: dict[str, list[str]] = {}
+    if not features:
+        warn(f"{path}: holds no zones")
+    for number, feature in enumerate(features, start=1):
+        properties = feature["properties"]
+        name = _name(properties) or feature.get("id")
         try:
-            polygons += _polygons_of(feature["geometry"])
+            areas = Placer(feature["crs"], work.centre).areas(feature["geometry"], properties)
         except ValueError as error:
-            name = feature["properties"].get("name") or feature.get("id")
-            mistakes.add(f"feature {number}{f' ({name})' if name else ''}: {error}")
+            label = f"feature {number}{f' ({name})' if name else ''}"
+            faults.setdefault(str(error), []).append(label)
+            continue
+        restricts = properties.get("restriction", properties.get("type")) != "NO_RESTRICTION"
+        for polygon, layer in areas:
+            heights = heights_of(layer if isinstance(layer, dict) else properties)
+            zones.append(Zone(str(name or f"feature {number}"), polygon, heights, restricts))
+    mistakes = Mistakes(path)
+    for cause, labels in faults.items():
+        more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
+        mistakes.add(f"{', '.join(labels[:5])}{more}: {cause}")
     mistakes.raise_any()
-    return np.array(polygons, object)
+    return zones
 
 
-def _polygons_of(geometry: Any) -> list[Any]:
-    kind = geometry.get("type") if isinstance(geometry, dict) else None
-    if kind not in ("Polygon", "MultiPolygon", "GeometryCollection"):
-        raise ValueError(f"expected a Polygon or MultiPolygon, not {kind or 'an empty geometry'}")
-    try:
-        if kind == "GeometryCollection":
-            return [polygon for part in geometry["geometries"] for polygon in _polygons_of(part)]
-        parts = [geometry["coordinates"]] if kind == "Polygon" else geometry["coordinates"]
-        drawn = [shapely.Polygon(_ring(shell), list(map(_ring, holes))) for shell, *holes in parts]
-    except (KeyError, TypeError, ValueError):
-        raise ValueError(
-            f"this {kind} is not made of rings of three or more [x, y] numbers"
-        ) from None
-    # An outline that crosses itself closes all that it goes round.
-    if not (areas := [area for shape in drawn for area in _areas(shapely.make_valid(shape))]):
-        raise ValueError(f"this {kind} has no area")
-    return areas
+def _name(properties: Mapping[str, Any]) -> object:
+    lowered = {key.lower(): value for key, value in properties.items()}
+    name = next(filter(None, map(lowered.get, _NAME_KEYS)), None)
+    if isinstance(name, list):  # ED-318 gives it in several languages.
+        name = name[0]
+    return name.get("text") if isinstance(name, dict) else name
 
 
-def _ring(positions: Any) -> Floats:
-    points = np.array([(x, y) for x, y, *_ in positions], float)
-    if len(points) < 3 or not (np.abs(points) < 1e12).all():
-        raise ValueError
-    return points
-
-
-def _areas(shape: Any) -> list[Any]:
-    return [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0]
-
-
-def _check_units(polygons: Any, sites: Sites, path: Path) -> None:
-    corners = shapely.get_coordinates(polygons)
-    if sites.latlon is None:
-        if len(corners) and cluster_like_degrees(corners) and not are_degrees(sites.xy):
+def _check_placing(zones: list[Zone], work: WorkArea, path: Path) -> None:
+    """Zones that were meant for these sites, but lie elsewhere, would close nothing."""
+    if not zones:
+        return
+    polygons = np.array([zone.polygon for zone in zones])
+    near = shapely.intersects(work.hull, shapely.envelope(polygons))  # A mask's hole counts.
+    if work.centre is None:
+        bounds = shapely.bounds(polygons)
+        tiny = np.median((bounds[:, 2:] - bounds[:, :2]).max(axis=1)) < 1
+        if tiny and are_degrees(bounds.reshape(-1, 2)) and not are_degrees(work.points):
             raise InputError(
                 f"{path}: the zones look like degrees, but the sites have x and y in metres; "
                 "give both in the same coordinates"
             )
-    elif (np.abs(corners) > 180).any():
-        raise InputError(
-            f"{path}: the zones are not in degrees, but the sites have lat and lon; "
-            "save the zones in WGS 84 (EPSG:4326)"
+    else:
+        mirror = shapely.transform(work.hull, lambda points: points[:, ::-1])
+        swapped = shapely.intersects(mirror, polygons) & ~near
+        names = _named(zones[number] for number in np.flatnonzero(swapped))
+        message = f"{path}: the coordinates of {names} look swapped: longitude comes first"
+        if swapped.any() and not near.any():
+            raise InputError(message)
+        if swapped.any() and mirror.distance(work.hull) > 10:
+            warn(message)
+    if not near.any():
+        warn(f"{path}: none of the no-fly zones is near the sites")
+
+
+def _notes(near: list[Zone], altitude: float | None, kept_within: float | None) -> Iterable[str]:
+    if names := _named(zone for zone in near if not zone.restricts):
+        yield f"left out, as they restrict nothing: {names}"
+    if altitude is not None:
+        binding = [zone for zone in near if zone.restricts]
+        if names := _named(zone for zone in binding if not zone.heights.reach(altitude)):
+            yield f"left out, as they do not reach the altitude of {altitude:g} m: {names}"
+        if names := _named(z for z in binding if z.heights.unread and z.heights.reach(altitude)):
+            yield f"closed, as their floor is not a known height above the ground: {names}"
+    if kept_within is not None:
+        yield f"no way round a zone goes more than {format_length(kept_within)} beyond the sites"
+
+
+def _warn_of_heights(
+    near: list[Zone], altitude: float | None, air: Air, work: WorkArea, path: Path
+) -> None:
+    binding = [zone for zone in near if zone.restricts]
+    sites = shapely.multipoints(work.points)
+    said = []
+    if not air.open.any():
+        holding = _named(
+            zone
+            for zone in binding
+            if (altitude is None or zone.heights.reach(altitude)) and zone.polygon.intersects(sites)
         )
-    elif (np.abs(corners[:, 1]) > 90).any():
-        raise InputError(f"{path}: the coordinates look swapped: GeoJSON has longitude first")
+        said.append(f"the no-fly zones close every site, so no drone can fly: {holding}")
+    if altitude is None:
+        if names := _named(zone for zone in binding if zone.heights.given):
+            said.append(
+                f"these zones have heights, but are closed at every height until [air] altitude "
+                f"says how high drones fly: {names}"
+            )
+    elif names := _named(
+        zone for zone in binding if zone.heights.top < altitude and zone.polygon.intersects(sites)
+    ):
+        said.append(
+            f"these zones end below the altitude and are left out, but a drone that lands at a "
+            f"site in them passes through them; bar it with served_by and launch: {names}"
+        )
+    if said:
+        warn(f"{path}: {'; '.join(said)}")
 
 
-def _near(polygons: Any, points: Floats) -> Any:
-    """No shortest way leaves the hull of the sites and of the zones that reach into it."""
-    hull = shapely.multipoints(points).convex_hull.buffer(np.ptp(points, axis=0).max() / 2 + 1e-3)
-    near = np.zeros(len(polygons), bool)
-    while (reached := shapely.intersects(hull, polygons) & ~near).any():
-        near |= reached
-        hull = shapely.geometrycollections([hull, *polygons[reached]]).convex_hull
-    return polygons[near]
+def _named(zones: Iterable[Zone]) -> str:
+    return some_of(dict.fromkeys(zone.name for zone in zones), _MOST_NAMED)
 
 
-def _projected(area: Any, projection: Projection) -> Any:
-    split = shapely.segmentize(area, max(_LONGEST_EDGE, area.length / 1000))
-    return shapely.make_valid(
-        shapely.transform(split, lambda lonlat: projection.to_plane(lonlat[:, ::-1]))
-    )
+def read_zones(path: Path, sites: Sites) -> list[Any]:
+    """The zones near the sites, closed at every height, as polygons in their plane."""
+    work = WorkArea(sites)
+    zones = _read(path, work)
+    _check_placing(zones, work, path)
+    return work.closed_area([zone.polygon for zone in zones if zone.restricts], path)[0]

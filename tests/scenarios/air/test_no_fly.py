@@ -131,7 +131,8 @@ def test_random_zones_match_brute_force(tmp_path, seed):
         centres = rng.uniform(200, 1000, (4, 2))
         shapes = [shapely.Polygon(centre + rng.uniform(-250, 250, (5, 2))) for centre in centres]
     air = zoned(tmp_path, {f"s{n}": point for n, point in enumerate(points)}, *shapes).air
-    area = shapely.union_all(shapely.make_valid(shapes))
+    outlines = [shapely.get_parts(shapely.union_all(shape.exterior)) for shape in shapes]
+    area = shapely.union_all([shapely.union_all(shapely.polygonize(lines)) for lines in outlines])
     np.testing.assert_allclose(air.distances, by_brute_force(points, area), atol=1e-3)
     solid = area.buffer(-1e-3)
     for origin, destination in np.argwhere(np.isfinite(air.distances) & (air.distances > 0))[::3]:

@@ -1,0 +1,74 @@
+"""The heights between which a zone holds, from the keys that its publishers use."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from scenarios.model.units import unit_size
+
+_FLOOR_KEYS, _TOP_KEYS = ("lower", "floor"), ("upper", "ceiling")
+_SHARED_KEYS = re.compile(r"uom.*|units?|.*(vert|alt|height).*(ref|datum|unit).*|reference|datum")
+_GROUND = frozenset({"agl", "gnd", "sfc", "asfc", "ground", "surface", "above"})
+_OTHER_DATUMS = frozenset({"amsl", "msl", "asl", "fl", "std"})
+
+
+class Heights(NamedTuple):
+    """Metres above the ground. A bound that is not known is as wide as can be."""
+
+    floor: float = 0.0
+    top: float = math.inf
+    given: bool = False
+    unread: bool = False
+    """Whether a floor is given, but not as a height above the ground."""
+
+    def reach(self, altitude: float) -> bool:
+        return self.floor <= altitude <= self.top
+
+
+def heights_of(properties: Mapping[str, Any]) -> Heights:
+    """The heights in ED-269's, ED-318's, the FAA's or OpenAIP's keys, or in keys like them."""
+    filled = {key: value for key, value in properties.items() if value not in (None, "")}
+    shared = [value for key, value in filled.items() if _SHARED_KEYS.fullmatch(key.lower())]
+    floors, tops = (
+        {key: value for key, value in filled.items() if key.lower().startswith(names)}
+        for names in (_FLOOR_KEYS, _TOP_KEYS)
+    )
+    if not floors and any(key.lower() == "ceiling" for key in tops):
+        # In the FAA's facility maps it is the height up to which flight is allowed, in feet.
+        allowed = _metres(tops, shared or ["ft"]) if "CEILING" in tops else None
+        return Heights(allowed + 1e-6 if allowed else 0, given=True, unread=allowed is None)
+    floor, top = _metres(floors, shared), _metres(tops, shared) or math.inf
+    if (floor or 0) >= top:
+        return Heights(given=True, unread=True)
+    return Heights(floor or 0, top, bool(floors or tops), bool(floors) and floor is None)
+
+
+def _metres(bound: Mapping[str, Any], shared: list[Any]) -> float | None:
+    """None unless the keys of a bound say one number, one unit, and no datum but the ground."""
+    in_keys = {word for key in bound for word in re.split(r"[^a-z]+", _spaced(key))}
+    words = set(_words(list(bound.values())))
+    numbers = {word for word in words if re.fullmatch(r"\d+(\.\d+)?", word)}
+    if not numbers or not any(map(float, numbers)):
+        return (
+            0 if (numbers or words & _GROUND) and words <= numbers | _GROUND | {"m", "ft"} else None
+        )
+    words |= {word for word in in_keys if word in _OTHER_DATUMS or unit_size(word, "length")}
+    words |= set(_words(shared))
+    sizes = {unit_size(word, "length") for word in words - numbers - _GROUND}
+    if len(numbers) != 1 or len(sizes) != 1 or not (size := sizes.pop()):
+        return None
+    number = numbers.pop()
+    return None if re.fullmatch(r"\d+\.000", number) else float(number) * size
+
+
+def _spaced(key: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", key).lower()
+
+
+def _words(value: object) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _words(item)
+    else:
+        yield from re.findall(r"[-\d.,]+|[^\W\d_]+", str(value).lower())
