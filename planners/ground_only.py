@@ -24,6 +24,8 @@ class GroundOnly:
 
     def solve(self, scenario: Scenario, driver: Driver) -> Solution:
         from planners.auto import depot
+        from planners.auto.unservable import explained
 
         driver.default_to(seconds=default_seconds(scenario))
-        return depot.solve(scenario, driver, drones=False)
+        best = depot.plan_without_carried(scenario, driver, drones=False)
+        return explained(scenario, best.solution(driver), drones=False)

@@ -1,9 +1,9 @@
 """Annealing in cycles: the temperatures of one stream, and how several streams share a run."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 from planners.driver import Driver, Search
 
@@ -62,6 +62,7 @@ def explore_then_refine(
     rounds: int = 1,
     share: float = 1.0,
     record: bool = True,
+    key: Callable[[Stream], Any] = lambda stream: stream.best_makespan,
 ) -> Stream:
     """Let the streams search on their own, then in rounds from the best plan; return the best.
 
@@ -70,10 +71,10 @@ def explore_then_refine(
     spent = share * exploring
     driver.run(streams, share=spent, record=record)
     for rounds_left in range(rounds, 0, -1):
-        leader = min(streams, key=lambda stream: stream.best_makespan)
+        leader = min(streams, key=key)
         for stream in streams:
             stream.refine(leader)
         part = (share - spent) / rounds_left
         driver.run(streams, share=part / (1 - spent), record=record)
         spent += part
-    return min(streams, key=lambda stream: stream.best_makespan)
+    return min(streams, key=key)

@@ -3,10 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from planners.auto.limits import default_seconds
 from planners.driver import Driver
-from planners.protocol import NoPlanError, Solution
+from planners.protocol import Solution
 from scenarios.model.scenario import Scenario
+from sim.plan import Plan
 from sim.state import DayState
 
 PROVEN_WITHIN = 1e-8
@@ -16,32 +19,54 @@ REPLANNING_SHARE = 0.4
 
 @dataclass(frozen=True)
 class Auto:
-    """Takes every scenario, and never returns a plan slower than its own for the ground alone."""
+    """Takes every scenario, and never returns a plan worse than its own for the ground alone."""
 
     summary: ClassVar[str] = "The default: ruin and recreate under annealing, for every scenario"
 
     def refusal(self, scenario: Scenario) -> str | None:
         return None
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
-        from planners.auto import carried, depot, single_drone
+    def solve(self, scenario: Scenario, driver: Driver, start: Plan | None = None) -> Solution:
+        """With a ``start``, go on from that plan, less whatever in it breaks a rule."""
         from planners.auto.bounds import lower_bound
-        from planners.auto.unservable import check_servable
+        from planners.auto.ranking import rank_of_solution
+        from planners.auto.unservable import explained
 
-        check_servable(scenario)
         driver.default_to(seconds=default_seconds(scenario))
         bound = lower_bound(scenario)
-        ground = _counted_baseline(scenario, driver)
-        if depot.fits(scenario):
-            solution = depot.solve(scenario, driver)
-        elif single_drone.fits(scenario):
-            solution = single_drone.solve(scenario, driver)
-        else:
-            solution = carried.solve(scenario, driver)
-        if ground and ground.predicted_makespan < solution.predicted_makespan:
+        ground = None if start else _counted_baseline(scenario, driver)
+        solution = _search(scenario, driver, start, bound)
+        if ground and rank_of_solution(scenario, ground) < rank_of_solution(scenario, solution):
             solution = replace(ground, history=solution.history)
-        proven = bound is not None and solution.predicted_makespan <= bound * (1 + PROVEN_WITHIN)
-        return replace(solution, lower_bound=bound, optimal=proven)
+        return _judged(scenario, explained(scenario, solution), bound)
+
+
+def _search(
+    scenario: Scenario, driver: Driver, start: Plan | None, bound: float | None
+) -> Solution:
+    from planners.auto import carried, depot, single_drone
+    from planners.outlook import outlook_of
+
+    if depot.fits(scenario):
+        enough = (bound or 0.0) * (1 + PROVEN_WITHIN / 2)
+        return depot.plan_without_carried(scenario, driver, start=start, bound=enough).solution(
+            driver
+        )
+    if start is None and outlook_of(scenario).is_calm and single_drone.fits(scenario):
+        return single_drone.solve(scenario, driver)
+    return carried.solve(scenario, driver, start)
+
+
+def _judged(scenario: Scenario, solution: Solution, bound: float | None) -> Solution:
+    """With its lower bound, and called optimal if it meets that."""
+    from planners.auto.bounds import lower_bound
+
+    sites = scenario.sites
+    if any(sites.penalty[sites.index[site]] for site in solution.left_out):
+        # Serving one more of them would be better, however long it took.
+        return replace(solution, lower_bound=lower_bound(scenario, np.isinf(sites.penalty)))
+    proven = bound is not None and solution.predicted_makespan <= bound * (1 + PROVEN_WITHIN)
+    return replace(solution, lower_bound=bound, optimal=proven)
 
 
 def _counted_baseline(scenario: Scenario, driver: Driver) -> Solution | None:
@@ -54,12 +79,10 @@ def _counted_baseline(scenario: Scenario, driver: Driver) -> Solution | None:
     has_both = 0 < len(scenario.ground_vehicles) < len(scenario.vehicles)
     if driver.iterations is None or driver.time_limit is not None or not has_both:
         return None
-    try:
-        return depot.solve(scenario, driver, drones=False)
-    except NoPlanError:
-        return None
-    finally:
-        driver.iterations += driver.iterations_done
+    done = driver.iterations_done
+    solution = depot.plan_without_carried(scenario, driver, drones=False).solution(driver)
+    driver.iterations += driver.iterations_done - done
+    return solution
 
 
 def replan(scenario: Scenario, state: DayState, driver: Driver) -> Solution:

@@ -1,48 +1,189 @@
-"""Saying which customer nothing can serve, and why."""
+"""Saying who is left out of a plan, and which limit stood in the way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from planners.protocol import NoPlanError
+from planners.auto.ranking import absent
+from planners.auto.reach import LEEWAY, Reach, reach_of, team_leaders
+from planners.flight import round_trips
+from planners.protocol import NoPlanError, Solution
+from scenarios.arrays import Floats, Ints
 from scenarios.model.fleet import Fleet
-from scenarios.model.scenario import Scenario
+from scenarios.model.scenario import Scenario, Vehicle
+from scenarios.model.units import format_duration
+from sim.plan import Plan, Route
 
 MOST_NAMED = 5
 
 
-def check_servable(scenario: Scenario) -> None:
-    """Raise NoPlanError if some customer is barred to every fleet, whatever the plan."""
-    barred = ~scenario.sites.is_depot
-    for fleet in scenario.settings.fleet:
-        if scenario.vehicles_of(fleet):
-            barred &= ~scenario.may_serve(fleet)
-    if barred.any():
-        raise no_plan_error(scenario, np.flatnonzero(barred).tolist())
+def explained(scenario: Scenario, solution: Solution, *, drones: bool = True) -> Solution:
+    """The solution with its reasons. Raises NoPlanError, with it, if it misses somebody."""
+    sites, out = scenario.sites, absent(scenario, solution.plan)
+    reasons = _Reasons(scenario, solution.plan, drones)
+    solution = replace(solution, left_out={sites.ids[site]: reasons.of(site) for site in out})
+    if missed := [site for site in out if sites.penalty[site] == np.inf]:
+        raise NoPlanError(reasons.message(missed), solution)
+    return solution
 
 
-def no_plan_error(
-    scenario: Scenario, customers: Sequence[int], *, drones: bool = True
-) -> NoPlanError:
+def no_plan_error(scenario: Scenario, customers: Sequence[int]) -> NoPlanError:
     """The error for customers whom a search could not place, with each fleet's reason."""
-    fleets = [fleet for fleet in scenario.settings.fleet if drones or not fleet.is_drone]
-    who = "no vehicle" if drones else "no ground vehicle"
-    lines = [
-        f"{who} can serve customer {scenario.sites.ids[customer]!r}: "
-        + "; ".join(_reason(scenario, fleet, customer) for fleet in fleets)
-        for customer in customers[:MOST_NAMED]
-    ]
-    if len(customers) > MOST_NAMED:
-        lines.append(f"nor {len(customers) - MOST_NAMED} more customers")
-    return NoPlanError("\n".join(lines))
+    return NoPlanError(_Reasons(scenario, Plan(), drones=True).message(customers))
 
 
-def _reason(scenario: Scenario, fleet: Fleet, customer: int) -> str:
-    if reason := scenario.why_barred(fleet, customer):
-        return reason
-    name, vehicles = fleet.name, scenario.vehicles_of(fleet)
-    if fleet.carrier:
-        return f"no flight of {name} to it was found that the battery and the rules allow"
-    if np.isinf(scenario.air.distances[[drone.depot for drone in vehicles], customer]).all():
-        return f"no-fly zones cut it off from the depots of {name}"
-    return f"the battery of {name} does not last from a depot to it and back"
+class _Reasons:
+    def __init__(self, scenario: Scenario, plan: Plan, drones: bool) -> None:
+        self._scenario = scenario
+        self._fleets = [fleet for fleet in scenario.settings.fleet if drones or not fleet.is_drone]
+        self._nobody = "no vehicle" if drones else "no ground vehicle"
+        self._routes = {route.vehicle: route for route in plan.routes}
+        self._flown = {flight.drone for flight in plan.flights}
+        self._reach = cache(lambda name: reach_of(scenario, scenario.vehicles[name]))
+        self._round_trips = cache(
+            lambda name, depot: round_trips(scenario, scenario.fleets[name], depot)
+        )
+        self._leaders = cache(lambda name: team_leaders(scenario, scenario.fleets[name]))
+        self._routes_of = cache(self._ground_routes)
+
+    def message(self, customers: Sequence[int]) -> str:
+        lines = [
+            f"{self._nobody} can serve customer {self._scenario.sites.ids[site]!r}: {self.of(site)}"
+            for site in customers[:MOST_NAMED]
+        ]
+        if len(customers) > MOST_NAMED:
+            lines.append(f"nor {len(customers) - MOST_NAMED} more customers")
+        return "\n".join(lines)
+
+    def of(self, customer: int) -> str:
+        """Each fleet's reason; for an optional order that some fleet has room for, its price."""
+        scenario, reasons = self._scenario, []
+        penalty = scenario.sites.penalty.item(customer)
+        if penalty == 0:
+            return "its penalty is 0, so nothing is gained by serving it"
+        priced = penalty < np.inf and scenario.objective.minimize == "cost"
+        for fleet in self._fleets:
+            reason = self._barred(fleet, customer) or self._no_load_left(fleet, customer)
+            if not reason and priced and not self._would_pay(fleet, customer, penalty):
+                return f"serving it would cost more than its penalty of {penalty:g}"
+            reasons.append(reason or self._no_time_left(fleet, customer))
+        return "; ".join(reasons) or "there is no ground fleet"
+
+    def _barred(self, fleet: Fleet, customer: int) -> str | None:
+        """Why no vehicle of the fleet could serve it even with nothing else to do."""
+        if reason := self._scenario.why_barred(fleet, customer):
+            return reason
+        nearest_first = sorted(
+            self._leaders(fleet.name), key=lambda each: self._reach(each.name).duration[customer]
+        )
+        reasons = [self._out_of_reach(vehicle, customer) for vehicle in nearest_first]
+        return reasons[0] if all(reasons) else None
+
+    def _out_of_reach(self, vehicle: Vehicle, customer: int) -> str | None:
+        scenario, fleet, name = self._scenario, vehicle.fleet, vehicle.fleet.name
+        reach: Reach = self._reach(vehicle.name)
+        if reach.finish[customer] == np.inf:
+            if not fleet.is_drone:
+                way = "to" if reach.begins[customer] == np.inf else "back from"
+                return f"no road leads {way} it for {name}"
+            cause = "no-fly zones cut" if scenario.settings.air.no_fly else "the air matrix cuts"
+            return f"{cause} it off from the depots of {name}"
+        from_depot = fleet.is_drone and not fleet.carrier
+        if from_depot and self._round_trips(name, vehicle.depot)[customer] == np.inf:
+            less = ", less its reserve," if fleet.reserve else ""
+            return f"the battery of {name}{less} does not last from a depot to it and back"
+        is_soft = scenario.objective.late_cost_per_hour is not None
+        window = np.inf if is_soft else scenario.sites.latest[customer]
+        for time, limit, text in (
+            (reach.begins, window, "{} would reach it {} after its window at the soonest"),
+            (reach.finish, vehicle.latest, "{} would be back from it {} after its shift ends"),
+            (reach.duration, fleet.max_duration, "{} would need {} more than its max_duration"),
+        ):
+            if limit is not None and time[customer] > limit * LEEWAY:
+                return text.format(name, format_duration(time[customer] - limit))
+        return None
+
+    def _ground_routes(self, name: str) -> list[Ints]:
+        """The sites of each route of a fleet; an unused vehicle has its two depots."""
+        index, routes = self._scenario.sites.index, {}
+        for vehicle in self._scenario.vehicles_of(self._scenario.fleets[name]):
+            route: Route | None = self._routes.get(vehicle.name)
+            stops = (
+                [index[stop.at] for stop in route.stops] if route else [vehicle.depot, vehicle.end]
+            )
+            routes[tuple(stops)] = np.array(stops)
+        return list(routes.values())
+
+    def _no_load_left(self, fleet: Fleet, customer: int) -> str | None:
+        sites = self._scenario.sites
+        if fleet.is_drone or fleet.may_reload:
+            return None
+        full: set[str] = set()
+        for stops in self._routes_of(fleet.name):
+            served = np.unique(np.append(stops[sites.is_customer[stops]], customer))
+            over = {
+                key
+                for key, load, limit in (
+                    ("capacity", sites.parcels, fleet.parcel_limit),
+                    ("max_payload", sites.weight, fleet.max_payload),
+                )
+                if limit is not None and load[served].sum() > limit * LEEWAY
+            }
+            if not over:
+                return None
+            full |= over
+        keys = " and ".join(sorted(full))
+        return f"the other orders fill the {keys} of {fleet.name}, which may not reload"
+
+    def _would_pay(self, fleet: Fleet, customer: int, penalty: float) -> bool:
+        """Whether its cheapest detour, were no limit in the way, costs less than the penalty."""
+        scenario = self._scenario
+        service = scenario.service_times(fleet)[customer]
+        if fleet.carrier:
+            return False
+        prices = []
+        for stops in self._routes_of(fleet.name):
+            if fleet.is_drone:
+                metres = _detours(scenario.air.distances, stops, customer)
+                seconds = self._round_trips(fleet.name, stops[0])[customer]
+                is_used = any(scenario.vehicles[name].fleet == fleet for name in self._flown)
+            else:
+                lengths, is_used = scenario.roads.distances(fleet), len(stops) > 2
+                seconds = _detours(scenario.roads.times(fleet), stops, customer) + service
+                metres = 0.0 if lengths is None else _detours(lengths, stops, customer)
+            price = fleet.cost_per_km * metres / 1000 + fleet.cost_per_hour * seconds / 3600
+            prices.append(price + fleet.cost_per_flight + (0.0 if is_used else fleet.fixed_cost))
+        return min(prices) < penalty
+
+    def _no_time_left(self, fleet: Fleet, customer: int) -> str:
+        limits = list(self._limits(fleet))
+        if fleet.carrier:
+            return f"no flight of {fleet.name} to it was found that the battery and the rules allow"
+        if not limits:
+            return f"no way was found for {fleet.name} to serve it over the legs that are open"
+        listed = " and ".join(filter(None, [", ".join(limits[:-1]), limits[-1]]))
+        return f"beside the other orders, no time was found for {fleet.name} within {listed}"
+
+    def _limits(self, fleet: Fleet) -> Iterator[str]:
+        scenario, sites = self._scenario, self._scenario.sites
+        if np.isfinite(sites.latest[sites.customers]).any():
+            is_soft = scenario.objective.late_cost_per_hour is not None
+            yield "the price of lateness" if is_soft else "the windows"
+        if any(vehicle.latest < np.inf for vehicle in self._leaders(fleet.name)):
+            yield "its shift"
+        if fleet.max_duration is not None:
+            yield "its max_duration"
+        if fleet.rest_break:
+            yield "the hours of its break"
+        if fleet.is_drone and fleet.spare_batteries is not None and fleet.charge_time:
+            yield "the charge of its spare batteries"
+
+
+def _detours(legs: Floats, stops: Ints, customer: int) -> float:
+    """The least that the customer adds to a route; an unused vehicle's own leg is not driven."""
+    with np.errstate(invalid="ignore"):
+        direct = legs[stops[:-1], stops[1:]] if len(stops) > 2 else 0.0
+        ways = legs[stops[:-1], customer] + legs[customer, stops[1:]] - direct
+    return float(min(np.nan_to_num(ways).min(), 1e300))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planners.closed_legs import finite_legs
 from planners.kernel import RandomState, lean_kernel, random_state
 from planners.tour.moves import chain_flips, double_bridge, swap_stretches
 from planners.tour.state import SIZE, WAITING, Tour, load_path, new_tour, settle, store_path
@@ -11,6 +12,8 @@ from scenarios.arrays import Floats, Ints
 
 LEAST_SAVING = 1e-11
 """A move must save this share of the path's time, so that rounding cannot make moves cycle."""
+MOST_MOVES = 200
+"""For each stop, in one descent. Only legs so long that they drown the others' digits get there."""
 
 
 def optimize_tour(
@@ -26,7 +29,7 @@ def optimize_tour(
 
     About as many kicks as sites come within 1% of the optimum.
     """
-    path = np.array([start, *sites, end], np.int64)
+    path, (times, _) = np.array([start, *sites, end], np.int64), finite_legs(times)
     nearest_neighbour_order(times, path, len(path))
     improve_path(new_tour(len(sites)), times, path, len(path), kicks, random_state(rng))
     return path[1:-1]
@@ -87,11 +90,14 @@ def kick_tour(tour: Tour, times: Floats, kicks: int, random: RandomState) -> flo
 @lean_kernel
 def _descend(tour: Tour, times: Floats, least: float) -> float:
     """Make moves round the waiting nodes until there is none left."""
-    total = 0.0
+    total, moves_left = 0.0, MOST_MOVES * tour.counts[SIZE]
     while tour.counts[WAITING]:
         tour.counts[WAITING] -= 1
         node = tour.waiting[tour.counts[WAITING]]
         tour.is_waiting[node] = False
+        moves_left -= 1
+        if moves_left < 0:
+            continue
         for side in range(-1, 2, 2):
             total += chain_flips(tour, times, node, side, least)
         total += swap_stretches(tour, times, node, least)

@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
+from planners.auto.depot.problem import carries_all, has_windows, returns_to_depot
 from planners.auto.depot.result import DepotPlan
+from planners.auto.ways import ways_of
 from planners.driver import Snapshot
 from planners.kernel import random_state
+from planners.plan_builder import PlanBuilder
 from planners.tour import (
     improve_path,
     kick_tour,
@@ -25,6 +28,25 @@ FRUITLESS_KICKS = 20
 FRUITLESS_RESTARTS = 10
 
 
+def is_plain_tour(scenario: Scenario, vehicle: Vehicle) -> bool:
+    """Whether the vehicle's best day alone is the quickest tour over direct legs, at no cost."""
+    fleet, sites = vehicle.fleet, scenario.sites
+    hours = vehicle.earliest, vehicle.latest, vehicle.rest_break, fleet.max_duration
+    if (
+        fleet.is_drone
+        or scenario.objective.minimize != "makespan"
+        or hours != (0, math.inf, None, None)
+        or any((fleet.fixed_cost, fleet.cost_per_km, fleet.cost_per_hour))
+        or has_windows(scenario)
+        or not sites.penalty[sites.customers].all()
+        or not carries_all(scenario, vehicle)
+    ):
+        return False
+    ways = ways_of(scenario, fleet, measured=False)
+    is_direct = ways.via is None and not returns_to_depot(scenario, vehicle, ways)
+    return is_direct and bool(ways.legs.max() < math.inf)
+
+
 class LoneRoute:
     """One stream. It ends early once many restarts in a row have found nothing better."""
 
@@ -39,6 +61,10 @@ class LoneRoute:
         path = np.array([vehicle.depot, *customers, vehicle.end])
         nearest_neighbour_order(self._times, path, len(path))
         self._start_from(path)
+
+    @property
+    def standing(self) -> float:
+        return self.best_makespan
 
     def advance(self, iterations: int, progress: float) -> bool:
         kicks = math.ceil(iterations / ITERATIONS_PER_KICK)
@@ -57,11 +83,16 @@ class LoneRoute:
         self._start_from(leader._best.copy())
 
     def result(self) -> DepotPlan:
-        trips = {self._vehicle.name: [self._best[1:-1].tolist()]}
-        return DepotPlan(self._scenario, trips, self.best_makespan)
+        return self._read(self._best, self.best_makespan)
 
     def snapshot(self) -> Snapshot:
-        return self.result().plan
+        best = self._best, self.best_makespan
+        return lambda: self._read(*best).plan()
+
+    def _read(self, path: Ints, makespan: float) -> DepotPlan:
+        builder = PlanBuilder(self._scenario)
+        builder.add_tour(self._vehicle, path[1:-1].tolist())
+        return DepotPlan(self._scenario, builder.plan(), makespan, 0.0)
 
     def _start_from(self, path: Ints) -> None:
         self._path, self._fruitless = path, 0

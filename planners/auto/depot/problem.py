@@ -1,136 +1,232 @@
-"""A scenario's ground vehicles and depot drones, as the arrays that the search reads.
-
-A *trip* is a flight, or the part of a route between two depot stops. Vehicles of one fleet at one
-depot are a *team*: they can trade trips freely.
-"""
+"""A scenario's ground vehicles and depot drones, as the arrays that the search reads."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.flight import FlightModel, flight_model, round_trips
+from planners.auto.depot.kernels.day import TEAM, VEHICLE, Records
+from planners.auto.depot.layers import Layers
+from planners.auto.reach import LEEWAY, customers_per_flight, in_reach
+from planners.auto.ways import Ways, is_metric, ways_of
+from planners.flight import FULL_BATTERY, HOVER, TAKEOFF, FlightModel, flight_model, round_trips
+from planners.outlook import outlook_of
 from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats, Ints
-from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario, Vehicle
 
-Records = NDArray[Any]
 NEIGHBOURS = 64
-
-VEHICLE = np.dtype(
-    [
-        ("fleet", np.int32),
-        ("team", np.uint32),
-        ("first_in_team", np.int32),
-        ("team_size", np.int32),
-        ("depot", np.int32),
-        ("end", np.int32),
-        ("layer", np.uint32),  # Of Problem.legs, which `pace` turns into seconds.
-        ("flies", np.bool_),
-        ("repeats", np.bool_),  # Whether it may make several trips.
-        ("has_last_trip", np.bool_),  # Whether one trip is unlike the others, or the only one.
-        ("pace", np.float64),
-        ("capacity", np.float64),
-        ("max_payload", np.float64),
-        ("turnaround", np.float64),  # What a trip takes besides its legs and visits.
-        ("pause", np.float64),  # The part of the turnaround that the last trip is spared.
-        ("charge_time", np.float64),
-        ("batteries", np.float64),  # Its own, and its share of the spares.
-        # Each stream steers its own weights.
-        ("weight", np.float64),
-        ("penalty_weight", np.float64),
-    ],
-    align=True,
-)
+ROWS_AT_ONCE = 256
+WAITING_WEIGHT, LATENESS_WEIGHT = 0.2, 1.0
+"""How far apart windows put two customers, in seconds of travel (Vidal et al. 2013)."""
 
 
-class Problem(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Problem:
     """What all streams of a search share, and none changes."""
 
-    vehicles: Records
+    scenario: Scenario
+    vehicles: Sequence[Vehicle]
+    traits: Records
+    teams: Records
+    ways: dict[str, Ways]
+    """By fleet."""
     legs: Floats
-    """The distinct matrices of road times and air distances."""
     visit: Floats
-    """By site and team, the seconds that a stop adds to the legs; infinite where it is barred."""
-    lone_trip: Floats
-    """By site and team, the seconds of a further trip for that customer alone."""
     customers: Ints
+    """Those whom some vehicle might serve."""
     neighbours: NDArray[np.uint32]
-    remoteness: Floats
-    parcels: Floats
+    """By site, the customers who best come just before or after it."""
+    adjacent: NDArray[np.uint32]
+    """By site, the nearest customers."""
     flights: FlightModel
+    horizon: float
+    """No vehicle needs longer, unless it uses a closed leg."""
+    has_closed_legs: bool
+
+    @property
+    def guide(self) -> np.void:
+        """The traits of a vehicle whose legs stand for all: one on the ground, if there is any."""
+        guide: np.void = self.traits[self.traits["flies"].argmin()]
+        return guide
 
 
 def build_problem(scenario: Scenario, vehicles: Sequence[Vehicle]) -> Problem:
     """The problem of serving with these vehicles every customer that one of them may serve."""
-    teams = [list(team) for _, team in groupby(vehicles, lambda v: (v.fleet.name, v.depot))]
-    matrices = [_matrix(scenario, team[0]) for team in teams]
-    layers = list({id(matrix): matrix for matrix in matrices}.values())
-    records = np.zeros(len(vehicles), VEHICLE)
-    visit, lone_trip = (np.full((len(scenario.sites), len(teams)), np.inf) for _ in range(2))
-    first = 0
-    for number, (team, matrix) in enumerate(zip(teams, matrices, strict=True)):
-        members = records[first : first + len(team)]
-        members["team"], members["first_in_team"], members["team_size"] = number, first, len(team)
-        members["layer"] = [layer is matrix for layer in layers].index(True)
-        _describe(members, scenario, team[0])
-        visit[:, number], lone_trip[:, number] = _visits(scenario, team[0], members[0])
-        first += len(team)
+    most = max(1, len(scenario.sites.customers))
+    crews = [list(team)[:most] for _, team in groupby(vehicles, lambda v: (v.fleet.name, v.depot))]
+    fleets = {crew[0].fleet.name: crew[0].fleet for crew in crews}
+    ways = {name: ways_of(scenario, fleet, measured=True) for name, fleet in fleets.items()}
+    layers, flights = Layers(), flight_model(scenario)
+    teams, leaders = np.zeros(len(crews), TEAM), np.zeros(len(crews), VEHICLE)
+    teams["size"] = [len(crew) for crew in crews]
+    teams["first"] = teams["idlest"] = teams["size"].cumsum() - teams["size"]
+    leaders["team"] = range(len(crews))
+    for leader, (vehicle, *_) in zip(leaders, crews, strict=True):
+        _describe_legs(leader, ways[vehicle.fleet.name], layers)
+        _describe_hours(leader, scenario, vehicle)
+        _describe_loads(leader, scenario, vehicle, ways[vehicle.fleet.name])
+        if vehicle.fleet.is_drone:
+            _describe_drone(leader, scenario, vehicle, flights)
+    visit = np.column_stack([_visits(scenario, crew[0]) for crew in crews])
     customers = np.flatnonzero(np.isfinite(visit).any(axis=1))
-    guide = matrices[int(records["team"][records["flies"].argmin()])]
+    horizon = _horizon(scenario, leaders, visit, layers)
+    leaders["latest"] = np.minimum(leaders["latest"], horizon)
+    closed = {
+        int(leader[layer]): 2 * horizon / leader["pace"]
+        for leader in leaders[np.argsort(-leaders["pace"])]
+        for layer in ("time_layer", "time_inward")
+    }
+    legs = layers.stacked(closed)
+    neighbours, adjacent = _near(scenario, legs, leaders[leaders["flies"].argmin()], customers)
     return Problem(
-        vehicles=records,
-        legs=layers[0][np.newaxis] if len(layers) == 1 else np.stack(layers),
+        scenario=scenario,
+        vehicles=[vehicle for crew in crews for vehicle in crew],
+        traits=np.repeat(leaders, teams["size"]),
+        teams=teams,
+        ways=ways,
+        legs=legs,
         visit=visit,
-        lone_trip=lone_trip,
         customers=customers,
-        neighbours=nearest_neighbours(guide, customers, NEIGHBOURS).astype(np.uint32),
-        remoteness=guide[np.unique(records["depot"])].min(axis=0),
-        parcels=scenario.sites.parcels.astype(float),
-        flights=flight_model(scenario),
+        neighbours=neighbours,
+        adjacent=adjacent,
+        flights=flights,
+        horizon=horizon,
+        has_closed_legs=layers.has_closed_legs(),
     )
 
 
-def makes_several_trips(scenario: Scenario, fleet: Fleet) -> bool:
-    parcels = scenario.sites.parcels[scenario.may_serve(fleet)].sum()
-    return fleet.is_drone or bool(fleet.parcel_limit is not None and fleet.parcel_limit < parcels)
+def has_windows(scenario: Scenario) -> bool:
+    sites = scenario.sites
+    return bool((sites.is_customer & ((sites.earliest > 0) | np.isfinite(sites.latest))).any())
 
 
-def _matrix(scenario: Scenario, vehicle: Vehicle) -> Floats:
-    return scenario.air.distances if vehicle.fleet.is_drone else scenario.roads.times(vehicle.fleet)
-
-
-def _describe(members: Records, scenario: Scenario, vehicle: Vehicle) -> None:
-    fleet = vehicle.fleet
-    capacity = np.inf if fleet.parcel_limit is None else fleet.parcel_limit
-    repeats = makes_several_trips(scenario, fleet)
-    members["fleet"] = scenario.settings.fleet.index(fleet)
-    members["depot"], members["end"] = vehicle.depot, vehicle.end
-    members["flies"], members["repeats"] = fleet.is_drone, repeats
-    members["has_last_trip"] = not repeats or vehicle.end != vehicle.depot
-    members["capacity"] = capacity
-    members["max_payload"] = np.inf if fleet.max_payload is None else fleet.max_payload * (1 + 1e-9)
-    members["pace"] = members["batteries"] = members["weight"] = members["penalty_weight"] = 1.0
-    members["turnaround"] = members["pause"] = fleet.reload_time
-    if fleet.is_drone:
-        assert fleet.speed is not None
-        handling = fleet.launch_time + fleet.recovery_time + fleet.swap_time
-        members["pace"], members["pause"] = 1 / fleet.speed, fleet.swap_time
-        members["turnaround"] = handling + fleet.takeoff_time + fleet.landing_time
-    if fleet.spare_batteries is not None:
-        members["charge_time"] = fleet.charge_time
-        members["batteries"] = 1 + fleet.spare_batteries / len(members)
-
-
-def _visits(scenario: Scenario, vehicle: Vehicle, record: Any) -> tuple[Floats, Floats]:
+def returns_to_depot(scenario: Scenario, vehicle: Vehicle, ways: Ways) -> bool:
+    """Whether a ground vehicle may stop at its depot in mid-route, and could gain by it."""
     fleet, depot = vehicle.fleet, vehicle.depot
-    hop = fleet.takeoff_time + fleet.landing_time
-    visit = np.where(scenario.may_serve(fleet), scenario.service_times(fleet) + hop, np.inf)
-    if fleet.is_drone:
-        return visit, round_trips(scenario, fleet, depot) + record["turnaround"] - hop
-    times = scenario.roads.times(fleet)
-    barred = 0.0 if record["repeats"] else np.inf
-    return visit, times[depot] + visit + times[:, depot] + record["turnaround"] + barred
+    if not (fleet.may_reload or (fleet.reloads and scenario.rules.revisit)):
+        return False
+    if vehicle.rest_break or not carries_all(scenario, vehicle):
+        return True
+    return not is_metric(scenario, fleet) and any(
+        (legs[:, [depot]] + legs[depot] + pause < legs / LEEWAY).any()
+        for legs, pause in ((ways.legs, fleet.reload_time), (ways.metres, 0.0))
+    )
+
+
+def carries_all(scenario: Scenario, vehicle: Vehicle) -> bool:
+    """Whether one load holds the parcels of everybody whom the vehicle may serve."""
+    fleet, sites, served = vehicle.fleet, scenario.sites, scenario.may_serve(vehicle.fleet)
+    loads = (sites.parcels, fleet.parcel_limit), (sites.weight, fleet.max_payload)
+    return all(limit is None or load[served].sum() <= limit for load, limit in loads)
+
+
+def _describe_legs(traits: np.void, ways: Ways, layers: Layers) -> None:
+    traits["time_layer"], traits["time_inward"], factor = layers.add(ways.legs)
+    traits["length_layer"], traits["length_inward"], traits["scale"] = layers.add(ways.metres)
+    traits["pace"] = factor * ways.pace
+    traits["per_pace"], traits["per_scale"] = 1 / traits["pace"], 1 / traits["scale"]
+
+
+def _describe_hours(traits: np.void, scenario: Scenario, vehicle: Vehicle) -> None:
+    fleet, windows = vehicle.fleet, has_windows(scenario)
+    traits["fleet"] = scenario.settings.fleet.index(fleet)
+    traits["depot"], traits["end"] = vehicle.depot, vehicle.end
+    traits["earliest"], traits["latest"] = vehicle.earliest, vehicle.latest * LEEWAY
+    traits["max_duration"] = _or_endless(fleet.max_duration) * LEEWAY
+    rest = vehicle.rest_break or (-1.0, 0.0, np.inf)
+    traits["break_duration"], traits["break_earliest"], traits["break_latest"] = rest
+    traits["turnaround"] = traits["pause"] = fleet.reload_time
+    soft = windows and scenario.objective.late_cost_per_hour is not None
+    traits["timed"] = windows or vehicle.rest_break is not None
+    traits["intricate"] = soft or vehicle.rest_break is not None
+    traits["spares"], traits["weight"], traits["penalty_weight"] = -1, 1.0, 1.0
+
+
+def _describe_loads(traits: np.void, scenario: Scenario, vehicle: Vehicle, ways: Ways) -> None:
+    fleet, sites = vehicle.fleet, scenario.sites
+    traits["repeats"] = fleet.is_drone or returns_to_depot(scenario, vehicle, ways)
+    traits["has_last_trip"] = not traits["repeats"] or vehicle.end != vehicle.depot
+    traits["capacity"] = _or_endless(fleet.parcel_limit)
+    traits["max_payload"] = _or_endless(fleet.max_payload) * LEEWAY + 1e-12
+    traits["longest_trip"] = np.inf
+    for unit, load in (("per_parcel", sites.parcels), ("per_kilogram", sites.weight)):
+        traits[unit] = len(sites.customers) / (load[sites.customers].sum() or 1.0)
+
+
+def _describe_drone(
+    traits: np.void, scenario: Scenario, vehicle: Vehicle, flights: FlightModel
+) -> None:
+    fleet, hop = vehicle.fleet, vehicle.fleet.takeoff_time + vehicle.fleet.landing_time
+    traits["flies"], traits["hovers"] = True, scenario.rules.wait_in_air
+    traits["lead"], traits["tail"] = fleet.launch_time + hop, fleet.recovery_time
+    traits["pause"], traits["usable"] = fleet.swap_time, FULL_BATTERY - fleet.reserve
+    traits["turnaround"] = traits["lead"] + traits["tail"] + traits["pause"]
+    if fleet.charge_time and _or_endless(fleet.spare_batteries) < len(scenario.sites.customers):
+        traits["spares"], traits["charge_time"] = fleet.spare_batteries, fleet.charge_time
+        traits["partial_charge"], traits["intricate"] = fleet.partial_charge, True
+    traits["intricate"] |= len(outlook_of(scenario).groundings) > 0
+    if customers_per_flight(scenario, fleet) > 1:
+        traits["intricate"] |= bool(fleet.power or flights.wary or traits["timed"])
+        if least_drain := flights.power[traits["fleet"], TAKEOFF:HOVER].min():
+            aloft = traits["usable"] / least_drain
+            service = np.sort(scenario.service_times(fleet))[::-1][: fleet.parcel_limit].sum()
+            aloft += service if fleet.power else 0.0
+            traits["longest_trip"] = aloft + traits["turnaround"] - hop
+            traits["per_flown_second"] = 4 / aloft
+
+
+def _visits(scenario: Scenario, vehicle: Vehicle) -> Floats:
+    fleet, allowed = vehicle.fleet, in_reach(scenario, vehicle)
+    # On a user's matrix, a flight by way of other customers may be the shorter.
+    if fleet.is_drone and (is_metric(scenario, fleet) or customers_per_flight(scenario, fleet) < 2):
+        allowed &= np.isfinite(round_trips(scenario, fleet, vehicle.depot))
+    seconds = scenario.service_times(fleet) + fleet.takeoff_time + fleet.landing_time
+    return np.where(allowed, seconds, np.inf)
+
+
+def _horizon(scenario: Scenario, leaders: Records, visit: Floats, layers: Layers) -> float:
+    leg = max(layers.longest(leader["time_layer"]) * leader["pace"] for leader in leaders)
+    trip = 2 * leg + (leaders["turnaround"] + leaders["charge_time"]).max()
+    work = (len(visit) + 1) * (trip + visit.max(where=np.isfinite(visit), initial=0.0))
+    moments = np.concatenate(
+        [
+            scenario.sites.earliest,
+            leaders["earliest"],
+            leaders["break_latest"],
+            outlook_of(scenario).groundings.ravel(),
+        ]
+    )
+    return float(moments[np.isfinite(moments)].max() + leaders["break_duration"].max() + work + 2)
+
+
+def _near(
+    scenario: Scenario, legs: Floats, guide: np.void, customers: Ints
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    """Each site's neighbours with regard to the windows, and without."""
+    onwards, inwards = legs[guide["time_layer"]], legs[guide["time_inward"]]
+    apart = onwards if guide["time_layer"] == guide["time_inward"] else np.minimum(onwards, inwards)
+    adjacent = nearest_neighbours(apart, customers, NEIGHBOURS).astype(np.uint32)
+    if not has_windows(scenario):
+        return adjacent, adjacent
+    fleet = scenario.settings.fleet[guide["fleet"]]
+    opens, closes, service = (
+        scenario.sites.earliest,
+        scenario.sites.latest,
+        scenario.service_times(fleet),
+    )
+    apart = np.empty_like(onwards)
+    for first in range(0, len(apart), ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
+        leg = onwards[rows] * guide["pace"]
+        gap = leg + service[rows, None]
+        apart[rows] = leg + WAITING_WEIGHT * np.maximum(opens - closes[rows, None] - gap, 0.0)
+        apart[rows] += LATENESS_WEIGHT * np.maximum(opens[rows, None] + gap - closes, 0.0)
+    neighbours = nearest_neighbours(np.minimum(apart, apart.T), customers, NEIGHBOURS)
+    return neighbours.astype(np.uint32), adjacent
+
+
+def _or_endless(limit: float | None) -> float:
+    return np.inf if limit is None else limit

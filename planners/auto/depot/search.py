@@ -1,113 +1,118 @@
 """Running the streams under the driver."""
 
-import math
-from collections.abc import Sequence
 from functools import partial
-from typing import TypeVar
+from operator import attrgetter
+
+import numpy as np
 
 from planners.auto.cycles import explore_then_refine
-from planners.auto.depot.lone_route import LoneRoute
-from planners.auto.depot.problem import Records, build_problem, makes_several_trips
-from planners.auto.depot.result import DepotPlan, read_plan
+from planners.auto.depot.goal import own_goal, tidying_goal
+from planners.auto.depot.lone_route import LoneRoute, is_plain_tour
+from planners.auto.depot.problem import Problem, build_problem
+from planners.auto.depot.result import DepotPlan, trips_of
 from planners.auto.depot.stream import Stream
-from planners.auto.unservable import no_plan_error
-from planners.driver import Driver, Snapshot
-from planners.protocol import Solution
-from scenarios.model.scenario import Scenario, Vehicle
+from planners.driver import Driver
+from scenarios.arrays import Ints
+from scenarios.model.scenario import Scenario
+from sim.plan import Plan
 
-GROUND_SHARE = 0.15
 EXPLORING = 0.8
-
-Searched = TypeVar("Searched", LoneRoute, "_Timed")
+TIDYING, THOROUGH_TIDYING = 0.04, 0.25
+"""Shares of the limit for making the quickest plan cheap. Windows and costs leave more to gain."""
+STANDING = attrgetter("standing")
 
 
 def fits(scenario: Scenario) -> bool:
     return not scenario.carried_drones
 
 
-def solve(scenario: Scenario, driver: Driver, *, drones: bool = True) -> Solution:
-    """Plan with the ground vehicles, and unless told otherwise with the depot drones."""
-    best = plan_without_carried(scenario, driver, share=1.0, drones=drones)
-    if best.left_out:
-        raise no_plan_error(scenario, best.left_out, drones=drones)
-    return Solution(best.plan(), best.makespan, driver.history())
-
-
 def plan_without_carried(
-    scenario: Scenario, driver: Driver, *, share: float, drones: bool = True
+    scenario: Scenario,
+    driver: Driver,
+    *,
+    share: float = 1.0,
+    drones: bool = True,
+    start: Plan | None = None,
+    bound: float = 0.0,
 ) -> DepotPlan:
-    """The best plan found in a share of what is left of the limits.
+    """The best plan found in a share of what is left of the limits, from a ``start`` or none.
 
-    It leaves out the customers whom only other vehicles can serve. If there are none, its
-    improvements are recorded in the driver.
+    It leaves out the customers for whom it finds no place. Its improvements are recorded in the
+    driver unless one of those must be served. It looks for no makespan below ``bound``.
     """
-    flying = [
-        drone
-        for drone in (scenario.depot_drones if drones else ())
-        if scenario.air.open[drone.depot]
-    ]
-    plans = []
-    if any(drone.fleet.spare_batteries is not None for drone in flying):
-        # Waits for spares are only estimated in the search, so the ground plan may be the better.
-        plans.append(_search(scenario, scenario.ground_vehicles, driver, share * GROUND_SHARE))
-    plans.append(_search(scenario, [*scenario.ground_vehicles, *flying], driver, share))
-    return min(plans, key=lambda plan: (len(plan.left_out), plan.makespan))
+    flying = [v for v in (scenario.depot_drones if drones else ()) if scenario.air.open[v.depot]]
+    vehicles = [*scenario.ground_vehicles, *flying]
+    if not vehicles or not len(scenario.sites.customers):
+        return DepotPlan(scenario, Plan(), 0.0, 0.0)
+    has_others = len(vehicles) < len(scenario.vehicles)
+    if len(vehicles) == 1 and is_plain_tour(scenario, vehicles[0]):
+        routes = driver.map(
+            partial(LoneRoute, scenario, vehicles[0]), driver.rng.spawn(driver.streams)
+        )
+        whole = _may_be_whole(
+            scenario, np.flatnonzero(scenario.may_serve(vehicles[0].fleet)), has_others
+        )
+        return explore_then_refine(
+            driver, routes, exploring=EXPLORING, share=share, record=whole
+        ).result()
+    problem = build_problem(scenario, vehicles)
+    trips = None if start is None else trips_of(problem, start)
+    search = partial(
+        _search, problem, driver, trips, _may_be_whole(scenario, problem.customers, has_others)
+    )
+    is_a_start = drones and bool(scenario.carried_drones)
+    if scenario.objective.minimize == "cost" or is_a_start:
+        return search(share, 0.0).result()
+    tidying = _tidying_share(problem) * share
+    quickest = search(
+        share - tidying, bound if _may_be_whole(scenario, problem.customers, True) else 0.0
+    )
+    # A search that met its bound early leaves the tidying more.
+    met = quickest.best_makespan <= bound
+    return _tidied(quickest, driver, max(tidying / (1 - share + tidying), met * share / 2))
 
 
 def _search(
-    scenario: Scenario, vehicles: Sequence[Vehicle], driver: Driver, share: float
-) -> DepotPlan:
-    if not vehicles:
-        return DepotPlan(scenario, {}, 0.0)
-    rngs = driver.rng.spawn(driver.streams)
-    if len(vehicles) == 1 and not makes_several_trips(scenario, vehicles[0].fleet):
-        routes = driver.map(partial(LoneRoute, scenario, vehicles[0]), rngs)
-        return _run(scenario, routes, driver, share)
-    first = Stream(build_problem(scenario, vehicles), rngs[0])
-    streams = [first, *map(first.fork, rngs[1:])]
-    return _run(scenario, [_Timed(each, scenario, vehicles) for each in streams], driver, share)
+    problem: Problem, driver: Driver, start: Ints | None, record: bool, share: float, bound: float
+) -> Stream:
+    goal, rngs = own_goal(problem), driver.rng.spawn(driver.streams)
+    first = Stream(problem, goal, rngs[0], start, bound=bound)
+    streams = [
+        first,
+        *(Stream(problem, goal, rng, first.best_trips, bound=bound) for rng in rngs[1:]),
+    ]
+    exploring = EXPLORING if start is None else 0.0
+    return explore_then_refine(
+        driver, streams, exploring=exploring, share=share, record=record, key=STANDING
+    )
 
 
-def _run(
-    scenario: Scenario, streams: Sequence[Searched], driver: Driver, share: float
-) -> DepotPlan:
-    start = streams[0].result()
-    if start.left_out and not scenario.carried_drones:
-        return start
-    whole = not start.left_out
-    best = explore_then_refine(driver, streams, exploring=EXPLORING, share=share, record=whole)
-    return best.result()
+def _tidied(quickest: Stream, driver: Driver, share: float) -> DepotPlan:
+    """The cheapest plan found that is as quick; with no costs, the one that moves the least."""
+    plan, trips = quickest.result(), quickest.best_trips
+    if not len(trips) or driver.progress >= 1:
+        return plan
+    goal = tidying_goal(quickest.problem, trips[trips >= 0].tolist(), plan.makespan)
+    streams = [
+        Stream(quickest.problem, goal, rng, trips) for rng in driver.rng.spawn(driver.streams)
+    ]
+    best = explore_then_refine(
+        driver, streams, exploring=0.5, share=share, record=False, key=STANDING
+    )
+    return min([best.result(), plan], key=attrgetter("rank"))
 
 
-class _Timed:
-    """A stream as the driver sees it: with the best of its plans by their exact makespans."""
+def _tidying_share(problem: Problem) -> float:
+    fleets = {vehicle.fleet.name: vehicle.fleet for vehicle in problem.vehicles}.values()
+    priced = any(
+        f.fixed_cost or f.cost_per_km or f.cost_per_hour or f.cost_per_flight for f in fleets
+    )
+    return THOROUGH_TIDYING if priced or problem.traits["timed"].any() else TIDYING
 
-    def __init__(self, stream: Stream, scenario: Scenario, vehicles: Sequence[Vehicle]) -> None:
-        self._stream, self._read = stream, partial(read_plan, scenario, vehicles)
-        self._estimate = stream.best_makespan
-        self._exact = not stream.problem.vehicles["charge_time"].any()
-        self.best_makespan = math.inf
-        self._consider(stream.best_nodes)
 
-    def advance(self, iterations: int, progress: float) -> bool:
-        goes_on = self._stream.advance(iterations, progress)
-        if self._stream.best_makespan < self._estimate:
-            self._estimate = self._stream.best_makespan
-            self._consider(self._stream.best_nodes)
-        elif not self._exact:
-            self._consider(self._stream.day.nodes)
-        return goes_on
-
-    def refine(self, leader: "_Timed") -> None:
-        self._stream.refine(leader._best)
-
-    def result(self) -> DepotPlan:
-        return self._read(self._best)
-
-    def snapshot(self) -> Snapshot:
-        return self.result().plan
-
-    def _consider(self, nodes: Records) -> None:
-        makespan = self._estimate if self._exact else self._read(nodes).makespan
-        if makespan < self.best_makespan:
-            self._best, self.best_makespan = nodes.copy(), makespan
+def _may_be_whole(scenario: Scenario, servable: Ints, has_others: bool) -> bool:
+    """Whether a plan for these customers alone can be the scenario's best."""
+    sites = scenario.sites
+    penalties = sites.penalty[np.setdiff1d(sites.customers, servable)]
+    others_may_serve = has_others and scenario.objective.minimize == "makespan"
+    return not (penalties.any() if others_may_serve else np.isinf(penalties).any())

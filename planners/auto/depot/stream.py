@@ -1,159 +1,190 @@
 """One stream of the search: its start, its cooling, and the tour optimizer between rounds."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from planners.auto.cycles import Cooling
-from planners.auto.depot.anneal import CONTROL, Work, anneal, construct
-from planners.auto.depot.day import OUT, Day, empty_day, put_in, settle, take_out, trip_path
-from planners.auto.depot.problem import Problem, Records
-from planners.auto.depot.score import score
-from planners.kernel import lean_kernel, random_state
-from planners.tour import improve_path, new_tour
+from planners.auto.depot.goal import SHORTLIST, Goal, empty_day, empty_nodes, usual_leg
+from planners.auto.depot.kernels.anneal import anneal
+from planners.auto.depot.polish import polished
+from planners.auto.depot.problem import Problem
+from planners.auto.depot.result import NOBODY, DepotPlan, read_plan
+from planners.auto.depot.tactics import heats_for, set_tactics
+from planners.driver import Snapshot
+from planners.kernel import random_state
 from scenarios.arrays import Ints
 
-# Heats are in mean seconds per customer. Full heat lets whole clusters change hands.
-HOT, WARM, COLD = 5.0, 0.5, 0.1
-SHORTEST_CYCLE = 600
-"""Iterations per customer. A cycle has two for each pair of customers, if that is more."""
 POLISHING_PERIOD = 30
 """Iterations per customer."""
 KICKS_PER_STOP = 0.3
-POLISHED_STOPS = 12
 FINEST_GRAIN = 0.02
+POOLED_ROUTES = 2**16
+POOL_GAP = 0.02
+SQUEEZING = (0.1, 0.5)
+"""The phases of a cycle in which customers who found no place are forced in."""
+LOSS_HEAT, LOSS_HEAT_ENDS = 0.25, 0.7
 
 
 class Stream:
-    """Anneals in cycles, each from hot to cold; the last is fitted to what is left of the run."""
+    """Anneals in cycles, each from hot to cold; the last is fitted to what is left of the run.
+
+    It ends early once its makespan is at ``bound``.
+    """
 
     def __init__(
-        self, problem: Problem, rng: np.random.Generator, start: Records | None = None
+        self,
+        problem: Problem,
+        goal: Goal,
+        rng: np.random.Generator,
+        start: Ints | None = None,
+        *,
+        bound: float = 0.0,
+        pooling: bool = False,
     ) -> None:
-        self.day = empty_day(problem)
-        self.problem, self._rng = problem, rng
-        scratch = len(problem.customers) + 3
-        self._work = Work(
-            control=np.zeros(1, CONTROL),
-            best_nodes=self.day.nodes.copy(),
-            removed=np.zeros(scratch, np.int64),
-            path=np.zeros(scratch, np.int64),
-            random=random_state(rng),
+        self.problem, self.goal, self._rng, self._bound = problem, goal, rng, bound
+        self.day = empty_day(
+            problem, goal, random_state(rng), routes=POOLED_ROUTES if pooling else 1
         )
-        self._control = self._work.control[0]
-        self._aim = self.day.aim[0]
-        self._tour = new_tour(len(problem.customers))
-        self._unpolished = 0
-        self._control["best_makespan"] = math.inf
+        self._aim, self._tactics = self.day.aim[0], self.day.tactics[0]
+        self._progress, self._pooling = self.day.progress[0], pooling
+        self._blank, self._heats = empty_nodes(problem), heats_for(problem, goal)
+        self._leg, self._unpolished = usual_leg(problem), 0
+        penalties = goal.penalty[problem.customers]
+        self._required = problem.customers[np.isinf(penalties)]
+        self._penalties = penalties[np.isfinite(penalties)]
+        sites = problem.scenario.sites
+        barred = sites.penalty[np.setdiff1d(sites.customers, problem.customers)]
+        self._barred_penalties = float(barred[np.isfinite(barred)].sum())
+        set_tactics(self._tactics, problem, goal)
         if start is None:
-            self._construct()
+            self._load(NOBODY, problem.customers)
+            self._polish(0)
         else:
-            self.day.nodes[:] = self.day.kept[:] = start
-        self._note_best()
-        self._cooling = self._new_cooling(HOT)
+            self._load(start, self._required)
+        self._cooling = self._new_cooling(self._heats.hot)
+
+    @property
+    def standing(self) -> tuple[int, float, float]:
+        """Of the best plan: lower is better."""
+        best = self._progress
+        penalties = float(f"{best['best_penalties']:.10g}") if self.goal.hurries else 0.0
+        return int(best["best_missed"]), penalties, float(best["best_aim"])
 
     @property
     def best_makespan(self) -> float:
-        return float(self._control["best_makespan"])
+        """Or the cost. Infinite while a plan that ends later or costs more might be better."""
+        missed, penalties, figure = self.standing
+        if missed or penalties > 1e-9:
+            return math.inf
+        return figure if self.goal.hurries else figure + self._barred_penalties
 
     @property
-    def best_nodes(self) -> Records:
-        return self._work.best_nodes
+    def best_trips(self) -> Ints:
+        return self.day.best[: self._progress["best_length"]].copy()
+
+    def result(self) -> DepotPlan:
+        return read_plan(self.problem, self.goal, self.best_trips)
+
+    def snapshot(self) -> Snapshot:
+        reading = partial(read_plan, self.problem, self.goal, self.best_trips)
+        return lambda: reading().plan()
 
     def advance(self, iterations: int, progress: float) -> bool:
-        customers = len(self.problem.customers)
-        if not customers or self.best_makespan <= 0:
+        customers, cooling = len(self.problem.customers), self._cooling
+        if not customers or self.best_makespan <= self._bound:
             return False
-        cooling, control = self._cooling, self._control
         for count, heat in cooling.steps(iterations, progress):
             if cooling.starting:
-                if cooling.cycles_done and cooling.hot == HOT:
-                    self._start_afresh()
-                self._aim_at(max(score(self.day)[1], self.best_makespan))
-            weights = self.day.vehicles["weight"].sum()
-            control["temperature"] = heat * self._aim["target"] * weights / customers
-            self._aim["penalty"] = cooling.phase
-            anneal(self.day, self.problem, self._work, count)
+                self._begin_cycle()
+            self._set_heat(heat, cooling.phase)
+            anneal(self.day, NOBODY, NOBODY, count)
             self._unpolished += count
             if self._unpolished >= POLISHING_PERIOD * customers:
                 self._polish(KICKS_PER_STOP)
         return True
 
-    def fork(self, rng: np.random.Generator) -> "Stream":
-        """Another stream that starts from the same plan."""
-        return Stream(self.problem, rng, self.day.nodes)
+    def refine(self, leader: "Stream") -> None:
+        self.go_on_from(leader.best_trips)
 
-    def refine(self, nodes: Records) -> None:
-        """Go on from this plan in the next run, at temperatures that keep its outline."""
-        self.day.nodes[:] = self.day.kept[:] = nodes
-        self._cooling = self._new_cooling(WARM)
+    def go_on_from(self, trips: Ints) -> None:
+        """Search from this plan in the next run, at temperatures that keep its outline."""
+        self._load(trips, NOBODY)
+        self._cooling = self._new_cooling(self._heats.warm)
 
-    def _start_afresh(self) -> None:
-        """Build a new plan, since even full heat leaves a far cluster with the team that has it."""
-        day, problem = self.day, self.problem
-        day.nodes[:] = day.kept[:] = empty_day(problem).nodes
-        day.vehicles[:] = problem.vehicles
-        construct(day, problem, self._work, np.tile(self._rng.permutation(problem.customers), 2))
-        if (day.nodes["trip"][problem.customers] == OUT).any():
-            day.nodes[:] = day.kept[:] = self.best_nodes
+    def _begin_cycle(self) -> None:
+        if self._cooling.cycles_done and self._cooling.hot == self._heats.hot:
+            # Even full heat leaves a far cluster with the team that has it.
+            self.day.vehicles["weight"] = self.day.vehicles["penalty_weight"] = 1.0
+            everybody = self._cooling.cycles_done % 2 == 0 or self.goal.hurries
+            self._load(NOBODY, self.problem.customers if everybody else self._required)
+        self._aim["target_loss"] = math.inf
 
-    def _aim_at(self, target: float) -> None:
-        self._aim["target"], self._aim["per_target"] = target, 1 / target
-
-    def _construct(self) -> None:
-        problem = self.problem
-        self._aim_at(1.0)
-        # The second pass finds a place for those whom a drone reaches only by way of others.
-        construct(
-            self.day, problem, self._work, np.tile(self._rng.permutation(problem.customers), 2)
+    def _set_heat(self, heat: float, phase: float) -> None:
+        aim, tactics, vehicles = self._aim, self._tactics, self.day.vehicles
+        missed, penalties, figure = self.standing
+        if self.goal.hurries:
+            length = (aim["target"] - aim["origin"]) * vehicles["weight"].sum()
+            tactics["temperature"], aim["penalty"] = (
+                heat * length / len(self.problem.customers),
+                phase,
+            )
+        else:
+            tactics["temperature"] = heat * self._leg_cost()
+            tactics["pool_below"] = figure * (1 + POOL_GAP) if self._pooling else 0.0
+        squeezing = SQUEEZING[0] < phase < SQUEEZING[1] and self._cooling.cycles_done % 2 == 0
+        lenient = squeezing if missed else self._heats.lenient
+        aim["strict"] = not lenient
+        # Where some are left out for want of room, it must be able to try others in their place.
+        loss = aim["per_missed"] if missed else 0.0
+        if penalties and not missed:
+            loss = aim["per_penalty"] * self._penalties.mean()
+        tactics["loss_temperature"] = (
+            LOSS_HEAT * loss * max(0.0, 1 - phase / LOSS_HEAT_ENDS) * (not lenient)
         )
-        served = self.day.nodes["trip"] != OUT
-        if not served[problem.customers].all():
-            customers = problem.customers[served[problem.customers]]
-            self.problem = problem._replace(customers=customers)
-        self._polish(0)
+
+    def _leg_cost(self) -> float:
+        """What a leg of usual length costs the vehicles that are in use."""
+        vehicles, busy = self.day.vehicles, self.day.totals["busy"] * (self.day.totals["trips"] > 0)
+        metres, seconds = self._leg
+        costs = vehicles["per_metre"] * metres + vehicles["per_second"] * seconds
+        return float(costs @ busy / busy.sum() if busy.sum() > 0 else costs.mean())
+
+    def _load(self, trips: Ints, newcomers: Ints) -> None:
+        """Make the plan that of the trips, cut down to the limits, and serve the newcomers."""
+        day, shortlist, strangers = self.day, self._tactics["shortlist"], self._tactics["strangers"]
+        day.nodes[:] = day.kept[:] = self._blank
+        self._aim["strict"], self._aim["target_loss"] = True, math.inf
+        self._tactics["shortlist"], self._tactics["strangers"] = SHORTLIST, len(day.customers)
+        # The second pass finds a place for those who can be reached only by way of others.
+        anneal(day, trips, np.tile(self._rng.permutation(newcomers), 2), 0)
+        self._tactics["shortlist"], self._tactics["strangers"] = shortlist, strangers
 
     def _new_cooling(self, hot: float) -> Cooling:
-        count = len(self.problem.customers)
-        cycle = max(SHORTEST_CYCLE, 2 * count)
-        return Cooling(hot, COLD * self._grain(), cycle * count, SHORTEST_CYCLE / cycle)
+        count, heats = max(1, len(self.problem.customers)), self._heats
+        cycle = max(heats.shortest_cycle, heats.cycle_per_pair * count)
+        cold = heats.cold * (self._grain() if self.goal.hurries else 1.0)
+        return Cooling(hot, cold, cycle * count, heats.shortest_cycle / cycle)
 
     def _grain(self) -> float:
         """The way to a near neighbour, as a share of the mean time that a customer takes.
 
         Service and the way from the depot make it small, and then the search must end colder.
         """
-        customers, neighbours = self.problem.customers, self.problem.neighbours
-        if neighbours.shape[1] < 2 or self.best_makespan <= 0:
+        problem, guide = self.problem, self.problem.guide
+        length = self._progress["best_aim"] - self._aim["origin"]
+        if problem.adjacent.shape[1] < 2 or length <= 0:
             return 1.0
-        vehicles = self.problem.vehicles
-        alike = vehicles[vehicles["flies"] == vehicles["flies"].all()]
-        ways = self.problem.legs[alike[0]["layer"], customers, neighbours[customers, 1]]
-        seconds = np.nan_to_num(ways, posinf=0.0).sum() * alike[0]["pace"]
-        return float(np.clip(seconds / (self.best_makespan * len(alike)), FINEST_GRAIN, 1.0))
+        ways = problem.legs[
+            guide["time_layer"], problem.customers, problem.adjacent[problem.customers, 1]
+        ]
+        seconds = ways[ways * guide["pace"] < problem.horizon].sum() * guide["pace"]
+        alike = (problem.traits["flies"] == guide["flies"]).sum()
+        return float(np.clip(seconds / (length * alike), FINEST_GRAIN, 1.0))
 
     def _polish(self, kicks_per_stop: float) -> None:
-        """Run the tour optimizer on the long trips on the ground."""
-        day, work, self._unpolished = self.day, self._work, 0
-        for trip in (np.flatnonzero(day.nodes["stops"] >= POLISHED_STOPS)).tolist():
-            vehicle = day.vehicles[day.nodes["vehicle"][trip]]
-            if not vehicle["flies"]:
-                count = trip_path(day, trip, work.path, OUT, OUT)
-                times, kicks = day.legs[vehicle["layer"]], int(count * kicks_per_stop)
-                improve_path(self._tour, times, work.path, count, kicks, work.random)
-                _reorder(day, trip, work.path, count)
-        self._note_best()
-
-    def _note_best(self) -> None:
-        makespan = score(self.day)[1]
-        if makespan < self.best_makespan:
-            self._control["best_makespan"] = makespan
-            self._work.best_nodes[:] = self.day.nodes
-
-
-@lean_kernel
-def _reorder(day: Day, trip: int, path: Ints, count: int) -> None:
-    for place in range(count - 2, 0, -1):
-        take_out(day, path[place])
-        put_in(day, path[place], trip, day.nodes[path[place]].time)
-    settle(day, True)
+        self._unpolished = 0
+        if (trips := polished(self.day, kicks_per_stop)) is not None:
+            self.day.nodes[:] = self.day.kept[:] = self._blank
+            anneal(self.day, trips, NOBODY, 0)

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from planners.auto import depot
+from planners.auto import Auto, depot
 from planners.auto.bounds import lower_bound
+from planners.auto.depot.goal import own_goal
 from planners.auto.depot.problem import build_problem
 from planners.auto.depot.stream import Stream
 from planners.driver import Driver
@@ -12,8 +13,10 @@ from sim.engine import replay
 from tests.builders import drone, scenario, truck
 from tests.planners.auto.small_days import depot_day, depot_plans, optimum
 
+AUTO = Auto()
 
-def solve(day, iterations=1500, search=depot, **options):
+
+def solve(day, iterations=1500, search=AUTO, **options):
     with Driver(iterations=iterations, **{"workers": 1} | options) as driver:
         solution = search.solve(day, driver)
     verdict = replay(day, solution.plan)
@@ -76,7 +79,8 @@ def test_the_search_takes_aim_though_a_timed_run_begins_after_zero():
     # Twelve round trips of 10 to 21 seconds share out evenly.
     points = {"depot": (0, 0)} | {f"c{n}": (n, 0) for n in range(10, 22)}
     day = scenario(points, drone(count=3))
-    stream = Stream(build_problem(day, day.depot_drones), np.random.default_rng(0))
+    problem = build_problem(day, day.depot_drones)
+    stream = Stream(problem, own_goal(problem), np.random.default_rng(0))
     stream.advance(2000, progress=0.001)
     assert stream.day.aim[0]["target"] == stream.best_makespan == pytest.approx(62)
 
@@ -132,6 +136,6 @@ def test_customers_for_carried_drones_are_left_out_and_nothing_is_recorded():
     day = scenario(points, truck(), drone(carrier="truck"))
     with Driver(iterations=100) as driver:
         start = depot.plan_without_carried(day, driver, share=0.2)
-    assert (start.visits, start.left_out, start.makespan) == ({"truck-1": [1]}, [2], 10)
+    assert (start.left_out, start.makespan) == ([2], 10)
     assert not driver.history()
     assert driver.iterations_done == pytest.approx(20, abs=1)

@@ -1,28 +1,29 @@
 """Evening out the work within a team, by trading whole trips."""
 
-from planners.auto.depot.day import Day, hand_over, last_trip, wide
-from planners.kernel import inner_kernel
+from planners.auto.depot.kernels.day import Day, last_trip, wide
+from planners.auto.depot.kernels.rings import first_trip, hand_over
+from planners.compiling import subroutine
 
 TRIPS_LOOKED_AT = 10
 
 
-@inner_kernel
+@subroutine
 def balance_teams(day: Day) -> None:
     """Let each vehicle whose work has changed trade with the team mate least like it."""
     for vehicle in range(len(day.vehicles)):
-        traits, head = day.vehicles[vehicle], day.nodes[last_trip(day, vehicle)]
-        if not traits.repeats or not head.changed:
+        traits, totals = day.vehicles[vehicle], day.totals[vehicle]
+        if not traits.repeats or traits.timed or not totals.touched:
             continue
-        partner, gap = vehicle, 0.0
-        for mate in range(traits.first_in_team, traits.first_in_team + traits.team_size):
-            difference = head.busy - day.nodes[last_trip(day, mate)].busy
+        team, partner, gap = day.teams[traits.team], vehicle, 0.0
+        for mate in range(team.first, team.first + team.size):
+            difference = totals.busy - day.totals[mate].busy
             if abs(difference) > abs(gap):
                 partner, gap = mate, difference
         if partner != vehicle:
             _trade(day, vehicle, partner, gap)
 
 
-@inner_kernel
+@subroutine
 def _trade(day: Day, vehicle: int, partner: int, gap: float) -> None:
     """Move or swap the trips that close the gap best. A ring's head stands for no trip."""
     nodes, own_head, other_head = day.nodes, last_trip(day, vehicle), last_trip(day, partner)
@@ -42,6 +43,6 @@ def _trade(day: Day, vehicle: int, partner: int, gap: float) -> None:
         if own == own_head:
             break
     if given != own_head:
-        hand_over(day, given, partner)
+        hand_over(day, given, first_trip(day, partner))
     if taken != other_head:
-        hand_over(day, taken, vehicle)
+        hand_over(day, taken, first_trip(day, vehicle))

@@ -1,0 +1,1 @@
+"""The compiled part of the search. ``anneal.anneal`` is its only entry."""

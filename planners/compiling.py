@@ -1,0 +1,34 @@
+"""Keeping a search of a hundred small functions quick to compile and to call.
+
+The shortcuts are taken only with releases of numba on which they were tried. With any other, the
+same search is built through numba's public interface, and finds the same plans more slowly.
+"""
+
+from contextlib import suppress
+from typing import TypeVar
+
+import numba
+
+from planners.kernel import PUBLIC_NUMBA_ONLY, Function, inner_kernel
+
+Arrays = TypeVar("Arrays")
+
+_NEWEST_TRIED = (0, 68)
+
+
+def subroutine(function: Function) -> Function:
+    """A lean kernel that only kernels call, and that is built and cached as part of them."""
+    return inner_kernel(function, inline=False)
+
+
+@subroutine
+def by_reference(arrays: Arrays) -> Arrays:
+    """A named tuple to hand to subroutines, good until the calling kernel returns."""
+    return arrays
+
+
+if not PUBLIC_NUMBA_ONLY and numba.version_info.short <= _NEWEST_TRIED:
+    with suppress(ImportError, AttributeError, TypeError):
+        from planners.numba_internals import by_reference, subroutine
+
+__all__ = ["by_reference", "subroutine"]
