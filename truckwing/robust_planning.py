@@ -30,6 +30,8 @@ FRESH_DAYS = 400
 """With no empty battery, so many prove a risk of 1%."""
 DELIVERIES_A_SECOND = 10_000
 """Of the default time limit: large days get fewer runs."""
+ITERATIONS_A_DAY = 5
+"""So does a short search."""
 CHOOSING_SHARE, GROUND_SHARE = 0.25, 0.3
 """Of the fresh days."""
 CHOOSING_SEED = 1_000_003
@@ -65,7 +67,7 @@ def choose_plan(
         seed = driver.seed + CHOOSING_SEED
         tests = [StressTest(scenario, each, table, _quick(policy), seed) for each in plans]
         return _play(
-            [(test, _days(scenario, CHOOSING_SHARE)) for test in tests],
+            [(test, _days(scenario, driver.iterations, CHOOSING_SHARE)) for test in tests],
             lambda: driver.interrupted or (is_timed and _share_spent(driver) > CHOSEN_BY),
         )
 
@@ -125,13 +127,15 @@ def with_fresh_days(
     result: Result, policy: str | Policy, seed: int, time_limit: float | None
 ) -> Result:
     """The result with what to expect of it, from as many days as are left time for."""
-    scenario = result.scenario
+    scenario, iterations = result.scenario, result.recipe.iterations
     deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
     deadline -= result.seconds or 0.0
     test = StressTest(scenario, result.plan, perturbations_of(scenario), _quick(policy), seed)
-    tests = [(test, _days(scenario, 1.0))]
+    tests = [(test, _days(scenario, iterations, 1.0))]
     if result.ground and result.plan.flights:
-        tests.append((replace(test, plan=result.ground.plan), _days(scenario, GROUND_SHARE)))
+        tests.append(
+            (replace(test, plan=result.ground.plan), _days(scenario, iterations, GROUND_SHARE))
+        )
     try:
         own, *ground = _play(tests, lambda: time.perf_counter() > deadline)
     except KeyboardInterrupt:
@@ -156,10 +160,12 @@ def _quick(policy: str | Policy) -> str | Policy:
     return "careful" if policy == "replan" else policy
 
 
-def _days(scenario: Scenario, share: float) -> int:
+def _days(scenario: Scenario, iterations: int | None, share: float) -> int:
     if not perturbations_of(scenario).is_random:
         return 1
     affordable = DELIVERIES_A_SECOND * default_seconds(scenario) / max(len(scenario.sites), 1)
+    if iterations is not None:
+        affordable = min(affordable, iterations / ITERATIONS_A_DAY)
     return max(FEWEST_DAYS, round(share * min(FRESH_DAYS, affordable)))
 
 

@@ -55,6 +55,7 @@ class Tuning:
             v.fleet.endurance or v.fleet.battery for v in scenario.vehicles.values()
         )
         tunable = self._trials.table.is_random and (has_batteries or self._has_windows)
+        tunable &= self._trials.driver.iterations != 0
         if tunable and self._reads_outlook:
             self._adjust(self._make(PROBE_SHARE, None))
         trial = self._make(1.0, None)
