@@ -56,7 +56,6 @@ def plans_for_risk(scenario: Scenario, planner: object, *, robust: bool) -> bool
 def choose_plan(
     scenario: Scenario, planner: Planner, policy: str | Policy, driver: "Driver"
 ) -> "Choice":
-    from planners.auto import carried
     from planners.auto.planner import Auto
     from planners.ground_only import GroundOnly
     from planners.risk.choosing import choose
@@ -75,8 +74,8 @@ def choose_plan(
         scenario,
         table,
         lambda day, part, start: (
-            carried.solve(day, part, start=start)
-            if isinstance(planner, Auto) and start and day.carried_drones
+            planner.solve(day, part, start=start)
+            if isinstance(planner, Auto)
             else planner.solve(day, part)
         ),
         judge,
