@@ -1,11 +1,10 @@
-"""Run planners on a published set, and print their makespans beside the published ones.
+"""Run planners on a published set, and print their results beside the published ones.
 
 Every plan goes through the engine. A negative gap is better than published.
 """
 
 import argparse
 import math
-import re
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -14,11 +13,12 @@ from functools import partial
 from statistics import fmean
 
 from benchmarks.machine import provenance
-from benchmarks.sets import SETS, Case, quick_subset
+from benchmarks.sets import SETS, Case, chosen_cases
 from planners.driver import Driver
 from planners.protocol import NoPlanError, Planner
 from planners.registry import make_planner
 from scenarios.model.scenario import Scenario
+from sim.accounts import accounts_of
 from sim.engine import replay
 
 # Published values are rounded, some to two decimals and some to five digits.
@@ -27,7 +27,8 @@ SAME = 3e-5
 
 @dataclass(frozen=True)
 class Outcome:
-    makespan: float
+    figure: float
+    """The makespan, or the cost where that is the aim."""
     seconds: float
     remark: str
 
@@ -44,13 +45,24 @@ def warm_up(planner: Planner, scenario: Scenario) -> None:
 
 
 def measure(options: argparse.Namespace, name: str, case: Case) -> Outcome:
-    """The best makespan over the seeds, with the mean time of one."""
-    scenario = case.draft().build()
+    """The mean over a case's files, of which most have one."""
+    drafts = (case.draft, *case.more_drafts)
+    outcomes = [_best_of_seeds(options, name, case, draft().build()) for draft in drafts]
+    remarks = ", ".join(dict.fromkeys(each.remark for each in outcomes if each.remark))
+    return Outcome(fmean(o.figure for o in outcomes), fmean(o.seconds for o in outcomes), remarks)
+
+
+def _best_of_seeds(
+    options: argparse.Namespace, name: str, case: Case, scenario: Scenario
+) -> Outcome:
+    """The best figure, with the mean time of one seed."""
     planner = make_planner(name, dict(param.split("=", 1) for param in options.param))
     if refusal := planner.refusal(scenario):
         return Outcome(math.inf, 0, f"refused: {refusal}")
     now = time.process_time if options.cpu_clock else time.perf_counter
     limits = {"time_limit": options.time_limit, "iterations": options.iterations}
+    if options.time_limit is None and options.iterations is None:
+        limits["time_limit"] = case.time_limit
     warm_up(planner, scenario)
     outcomes = []
     for seed in range(options.seed, options.seed + options.seeds):
@@ -65,35 +77,36 @@ def measure(options: argparse.Namespace, name: str, case: Case) -> Outcome:
         verdict = replay(scenario, solution.plan)
         if not verdict.feasible:
             return Outcome(math.inf, seconds, f"INFEASIBLE: {verdict.violations[0].message}")
+        figure, predicted = verdict.makespan, solution.predicted_makespan
+        if scenario.objective.minimize == "cost":
+            figure, predicted = accounts_of(scenario, verdict).cost, solution.predicted_cost or 0.0
         optimum = case.published.get("optimum", math.nan)
         remarks = {
             "proven": solution.optimal,
             f"bound {solution.lower_bound or 0:.2f}": solution.lower_bound and name != "auto",
-            f"PREDICTED {solution.predicted_makespan:.4f}": not math.isclose(
-                solution.predicted_makespan, verdict.makespan, rel_tol=1e-6
-            ),
-            "BELOW THE OPTIMUM": verdict.makespan < optimum * (1 - SAME),
+            f"PREDICTED {predicted:.4f}": not math.isclose(predicted, figure, rel_tol=1e-6),
+            "BELOW THE OPTIMUM": figure < optimum * (1 - SAME),
             "BOUND ABOVE THE OPTIMUM": (solution.lower_bound or 0) > optimum * (1 + SAME),
         }
         remark = ", ".join(text for text, holds in remarks.items() if holds)
-        outcomes.append(Outcome(verdict.makespan, seconds, remark))
-    best = min(outcomes, key=lambda outcome: outcome.makespan)
-    return Outcome(best.makespan, fmean(outcome.seconds for outcome in outcomes), best.remark)
+        outcomes.append(Outcome(figure, seconds, remark))
+    best = min(outcomes, key=lambda outcome: outcome.figure)
+    return Outcome(best.figure, fmean(outcome.seconds for outcome in outcomes), best.remark)
 
 
 def case_row(case: Case, outcome: Outcome, methods: list[str]) -> str:
     published = [
-        f"{value:.2f} ({outcome.makespan / value - 1:+.2%})" if value else ""
+        f"{value:.2f} ({outcome.figure / value - 1:+.2%})" if value else ""
         for value in map(case.published.get, methods)
     ]
-    cells = [case.name, f"{outcome.makespan:.2f}", *published, f"{outcome.seconds:.1f}"]
+    cells = [case.name, f"{outcome.figure:.2f}", *published, f"{outcome.seconds:.1f}"]
     return f"| {' | '.join(cells)} | {outcome.remark} |"
 
 
 def totals(label: str, results: list[tuple[Case, Outcome]], method: str) -> str:
     """A case with no plan counts as an infinite gap: it is never left out."""
     gaps = [
-        outcome.makespan / case.published[method] - 1
+        outcome.figure / case.published[method] - 1
         for case, outcome in results
         if method in case.published
     ]
@@ -137,22 +150,12 @@ def parse_options() -> argparse.Namespace:
     add("--jobs", type=int, default=1, help="cases to run side by side")
     add("--cpu-clock", action="store_true", help="count the limit in CPU time, on a busy machine")
     add("--param", action="append", default=[], metavar="NAME=VALUE")
-    options = parser.parse_args()
-    if options.time_limit is None and options.iterations is None:
-        options.time_limit = SETS[options.set].time_limit
-    return options
+    return parser.parse_args()
 
 
 def main() -> None:
     options = parse_options()
-    chosen = SETS[options.set]
-    cases = [
-        case
-        for case in chosen.cases()
-        if any(re.search(options.only, text) for text in (case.name, *case.groups))
-    ]
-    if options.quick:
-        cases = quick_subset(cases, chosen.quick_size)
+    cases = chosen_cases(SETS[options.set], options.only, quick=options.quick)
     print(provenance())
     for name in options.planners.split(","):
         run_planner(options, name, cases)

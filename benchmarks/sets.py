@@ -4,10 +4,11 @@ import csv
 import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from benchmarks.road_days import road_day
 from scenarios.literature.importers import read_instance
 from scenarios.reading.draft import Draft
 
@@ -17,9 +18,13 @@ class Case:
     name: str
     draft: Callable[[], Draft]
     published: dict[str, float]
-    """Makespans in seconds, by method. ``optimum`` is there only where it is proven."""
+    """Makespans in seconds, or costs, by method. ``optimum`` is there only where it is proven."""
     groups: tuple[str, ...] = ()
     """The parts of its set that are also summed up alone."""
+    more_drafts: tuple[Callable[[], Draft], ...] = ()
+    """Where the published value is the mean over several files."""
+    time_limit: float | None = None
+    """In place of its set's."""
 
 
 @dataclass(frozen=True)
@@ -134,6 +139,56 @@ def _mfstsp() -> Iterator[Case]:
         )
 
 
+def _agatz_large() -> Iterator[Case]:
+    for row in _published("agatz-large"):
+        files = sorted((data_folder() / "agatz-large").glob(row["files"]))
+        first, *more = (partial(_without_loops, file) for file in files)
+        yield Case(
+            row["files"][:-4].replace("-[0-9]*", ""),
+            first,
+            _values(row, "best_known", "icp"),
+            more_drafts=tuple(more),
+            time_limit=float(row["icp_seconds"]),
+        )
+
+
+def _without_loops(file: Path) -> Draft:
+    """A TSP-D under the rules that the values for the large instances were found with."""
+    draft = read_instance("agatz", file)
+    draft.settings["rules"] |= {"revisit": False, "return_to_launch": False}
+    return draft
+
+
+def _sacramento(fewest: int, most: int) -> Iterator[Case]:
+    for row in _published("sacramento"):
+        name, values = row["instance"], _values(row, "best", "mean")
+        if fewest <= (customers := int(name.split(".")[0])) <= most:
+            published = {"optimum": values["best"]} if row["proven_optimal"] == "1" else values
+            yield Case(
+                name,
+                _draft("sacramento", f"sacramento/{name}.txt"),
+                published,
+                (f"n{customers:03}",),
+            )
+
+
+def _routing(folder: str, **options: object) -> Iterator[Case]:
+    """A set without drones, whose aim is the cost."""
+    format, suffix = ("solomon", "txt") if folder == "solomon" else ("vrplib", "vrp")
+    for row in _published(folder):
+        name = row["instance"]
+        yield Case(
+            name, _draft(format, f"{folder}/{name}.{suffix}", **options), _values(row, "best_known")
+        )
+
+
+def _road_days() -> Iterator[Case]:
+    maps = ("campo-grande.osm.gz", "north-bayreuth.osm.gz", "andorra.osm.pbf")
+    for name, customers in zip(2 * maps, (200, 250, 300, 430, 390, 340), strict=True):
+        draft = partial(road_day, data_folder() / "osm" / name, customers)
+        yield Case(f"{name.split('.')[0]}-{customers}", draft, {})
+
+
 SETS = {
     "saleu": BenchmarkSet(_saleu, 10, 8),
     "cvrplib": BenchmarkSet(_cvrplib, 10, 5),
@@ -145,7 +200,27 @@ SETS = {
     "brandt-proven": BenchmarkSet(partial(_brandt, "small", proven=True), 1, 12),
     "agatz": BenchmarkSet(_agatz, 1, 20),
     "mfstsp": BenchmarkSet(_mfstsp, 5, 15),
+    "agatz-large": BenchmarkSet(_agatz_large, 10, 3),
+    "sacramento-small": BenchmarkSet(partial(_sacramento, 0, 12), 1, 9),
+    "sacramento-large": BenchmarkSet(partial(_sacramento, 50, 200), 10, 8),
+    "solomon": BenchmarkSet(partial(_routing, "solomon"), 10, 6),
+    "homberger": BenchmarkSet(partial(_routing, "homberger"), 10, 3),
+    "uchoa": BenchmarkSet(partial(_routing, "uchoa", minimize="cost"), 10, 4),
+    "vidal": BenchmarkSet(partial(_routing, "vidal"), 10, 2),
+    "prizes": BenchmarkSet(partial(_routing, "prizes"), 10, 2),
+    "pessoa": BenchmarkSet(partial(_routing, "pessoa"), 10, 3),
+    "road-days": BenchmarkSet(_road_days, 10, 2),
 }
+
+
+def chosen_cases(chosen: BenchmarkSet, only: str, *, quick: bool) -> list[Case]:
+    """Those whose name or group matches a regular expression, each with its time limit."""
+    cases = [
+        replace(case, time_limit=case.time_limit or chosen.time_limit)
+        for case in chosen.cases()
+        if any(re.search(only, text) for text in (case.name, *case.groups))
+    ]
+    return quick_subset(cases, chosen.quick_size) if quick else cases
 
 
 def quick_subset(cases: list[Case], size: int) -> list[Case]:
