@@ -62,7 +62,7 @@ class Tuning:
         for _ in range(FOLLOW_UPS if tunable and self._reads_outlook else 0):
             if self._trials.driver.seconds_left:
                 self._adjust(trial)
-                trial = self._make(FOLLOW_UP_SHARE, trial)
+                trial = self._make(FOLLOW_UP_SHARE, self._most_promising())
         self._mend(trial)
 
     def distrust(self, trial: Trial, found: float) -> None:
@@ -95,6 +95,15 @@ class Tuning:
 
     def _is_punctual(self, trial: Trial) -> bool:
         return not self._has_windows or 1 - trial.rehearsal.on_time <= LATE_ACCEPTED * self._late
+
+    def _most_promising(self) -> Trial | None:
+        """Where to search on from; from nothing, once that leads to no other plan."""
+        *earlier, last = self._trials.made
+        if earlier and last.plan == earlier[-1].plan and self.meets(last):
+            return None
+        return min(
+            self.ranked(self._trials.made)[0], last, key=lambda each: (len(each.missed), each.aim)
+        )
 
     def _mend(self, trial: Trial) -> None:
         """Go on while no plan meets the targets, and now take the riskiest flights away too."""
