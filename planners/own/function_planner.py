@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from planners.own.user_code import fingerprint, portable
+from planners.own.user_code import fingerprint, keeping_its_fingerprint, portable
 from planners.protocol import Improvement, NoPlanError, Solution
 from scenarios.errors import InputError, suggestion
 from scenarios.model.scenario import Scenario
@@ -44,6 +44,12 @@ class Limits:
     seed: int = 0
     report: Callable[[Plan], None] = field(default=_ignore, repr=False, compare=False)
     """Takes each better plan on the way, for the progress plot and in case of Ctrl-C."""
+
+
+@dataclass(frozen=True)
+class TimedSolution(Solution):
+    seconds: float = 0.0
+    """What the function itself took, without the judging of its reports."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,12 +116,14 @@ class FunctionPlanner:
         reports: list[tuple[float, Any]] = []
 
         def report(plan: Plan) -> None:
-            reports.append((driver.elapsed, plan))
+            reports.append((driver.elapsed - began, plan))
             driver.report()
 
         limits = Limits(driver.time_limit, driver.iterations, driver.seed, report)
         try:
-            report(self.function(scenario, limits, **self.params))
+            with keeping_its_fingerprint(self.function):
+                began = driver.elapsed
+                report(self.function(scenario, limits, **self.params))
         except KeyboardInterrupt:
             if not reports:
                 raise
@@ -125,7 +133,8 @@ class FunctionPlanner:
         except Exception as error:
             raise PlannerError(f"{self.name} raised {self._account_of(error)}") from error
         history = self._history(scenario, reports) if len(reports) > 1 else ()
-        return Solution(self._checked(reports[-1][1], scenario), math.nan, history)
+        seconds, answer = reports[-1]
+        return TimedSolution(self._checked(answer, scenario), math.nan, history, seconds=seconds)
 
     def _account_of(self, error: Exception) -> str:
         frames = traceback.extract_tb(error.__traceback__)[1:]

@@ -9,7 +9,9 @@ import re
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
-from functools import partial, reduce
+from contextlib import contextmanager
+from functools import lru_cache, partial, reduce
+from io import BytesIO
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, cast
@@ -19,6 +21,9 @@ from scenarios.errors import InputError, suggestion
 REFERENCE = re.compile(r"(?P<module>[\w.]+|.+\.py):(?P<function>[\w.]+)")
 OUR_PACKAGES = ("truckwing", "planners", "sim", "scenarios")
 ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+CACHED: Any = type(lru_cache(len))
+
+_before_running: dict[str, str] = {}
 
 
 def find_function(reference: str) -> Callable[..., Any]:
@@ -73,18 +78,30 @@ def portable(code: object) -> bytes:
     """A pickle that holds the user's own modules, since a worker may not have their files."""
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            # Left to itself, a function under lru_cache goes by its name alone.
+            if isinstance(value, CACHED) and _is_own(sys.modules.get(value.__module__)):
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
     registered = cloudpickle.list_registry_pickle_by_value()
     own = [each for each in _own_modules() if each.__name__ not in registered]
     for module in own:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return cast(bytes, cloudpickle.dumps(code))
+        Pickler(file := BytesIO()).dump(code)
+        return file.getvalue()
     except (TypeError, pickle.PicklingError):
         pass  # such as a lock in a module; a worker that can import it makes its own
     finally:
         for module in own:
             cloudpickle.unregister_pickle_by_value(module)
     return cast(bytes, cloudpickle.dumps(code))
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    return lru_cache(**options)(function)
 
 
 def _own_modules() -> list[ModuleType]:
@@ -106,7 +123,23 @@ def _is_own(module: object) -> bool:
 
 def fingerprint(function: Callable[..., Any]) -> str:
     """A digest of the user's code that the function reaches, and of the values that it holds."""
-    return hashlib.sha256("\n".join(_traits(function, {})).encode()).hexdigest()[:16]
+    digest = _digest(function)
+    return _before_running.get(digest, digest)
+
+
+@contextmanager
+def keeping_its_fingerprint(function: Callable[..., Any]) -> Iterator[None]:
+    """What a function changes itself, such as a cache or a counter, does not make it another."""
+    before = fingerprint(function)
+    try:
+        yield
+    finally:
+        _before_running[_digest(function)] = before
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    text = "\n".join(_traits(function, {}))
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
 def _traits(value: Any, seen: dict[int, object]) -> Iterator[str]:
@@ -135,10 +168,12 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, ModuleType):
         is_readable = _is_own(value) and Path(str(value.__file__)).is_file()
         return [Path(str(value.__file__)).read_bytes() if is_readable else value.__name__]
+    if not inspect.isfunction(value) and "__wrapped__" in getattr(value, "__dict__", ()):
+        return [value.__wrapped__]  # compiled or cached
     home = sys.modules.get(getattr(value, "__module__", None) or "")
     if home and home.__name__ != "__main__" and not _is_own(home):
-        if hasattr(value, "__wrapped__"):
-            return [value.__wrapped__]
+        if hasattr(type(value), "to_numpy"):
+            return [repr(value.to_numpy().tolist())]  # a frame's own repr leaves rows out
         return [ADDRESS.sub("", repr(value))]
     if inspect.isfunction(value):
         used = [value.__globals__.get(name) for name in _names(value.__code__)]

@@ -22,8 +22,8 @@ DASHES = ("-", "--", ":")
 def plot_progress(result: Benchmark, *, ax: Axes | None = None) -> Axes:
     """Draw each planner's gap to the best plan on paper, as a share, against its seconds.
 
-    A line is the median of the planner's trials, in a band from the first quartile to the third.
-    It begins when half of them have a plan. A dot marks the median end of the search.
+    A line is the mean of the planner's feasible trials, from when all of them have a plan. Its
+    band runs from the best seed to the worst, and its dot marks the mean end of the search.
     """
     ax = prepare_axes(ax, 8, 4.4)
     solved = [trial for trial in result.trials if trial.progress]
@@ -39,11 +39,12 @@ def plot_progress(result: Benchmark, *, ax: Axes | None = None) -> Axes:
         if not own:
             continue
         gaps = np.array([_gaps(trial, least[trial.scenario], moments) for trial in own])
-        quartiles = np.quantile(gaps, (0.25, 0.5, 0.75), axis=0, method="inverted_cdf")
-        low, middle, high = np.where(np.isinf(quartiles), np.nan, quartiles)
+        seeds = np.array([trial.seed for trial in own])
+        by_seed = np.array([gaps[seeds == seed].mean(axis=0) for seed in np.unique(seeds)])
+        low, middle, high = by_seed.min(axis=0), gaps.mean(axis=0), by_seed.max(axis=0)
         (line,) = ax.step(moments, middle, dash, where="post", color=colour, linewidth=1.8)
         ax.fill_between(moments, low, high, step="post", color=colour, alpha=0.18, linewidth=0)
-        end = np.searchsorted(moments, np.median([trial.progress[-1][0] for trial in own]))
+        end = np.searchsorted(moments, np.mean([trial.progress[-1][0] for trial in own]))
         ax.plot(moments[end], middle[end], "o", color=colour, mec="white", ms=7, clip_on=False)
         legend.append((line, literal(ax, name, 40)))
     ax.set_xscale("log")
@@ -54,10 +55,10 @@ def plot_progress(result: Benchmark, *, ax: Axes | None = None) -> Axes:
         ax.xaxis.set_minor_formatter(FuncFormatter(_minor_tick))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
     label_axis(ax.xaxis, "Planning time (s, logarithmic)")
-    label_axis(ax.yaxis, "Gap to the best plan, on paper")
+    label_axis(ax.yaxis, "Mean gap to the best plan, on paper")
     add_grid(ax, "y")
     add_legend(ax, legend)
-    add_title(ax, f"{literal(ax, result.name, 40)}: progress, median and quartiles")
+    add_title(ax, f"{literal(ax, result.name, 40)}: mean progress, and the range over seeds")
     choose_fonts(ax)
     return ax
 
@@ -67,7 +68,7 @@ def _minor_tick(seconds: float, _: int) -> str:
 
 
 def _gaps(trial: Trial, least: float, moments: Floats) -> Floats:
-    """At each moment; infinite before the first plan."""
+    """At each moment; NaN before the first plan."""
     gaps = [gap_of(value, least) for _, value in trial.progress]
-    steps = np.array([np.inf, *(np.inf if gap is None else gap for gap in gaps)])
+    steps = np.array([None, *gaps], dtype=float)
     return steps[np.searchsorted([seconds for seconds, _ in trial.progress], moments, "right")]

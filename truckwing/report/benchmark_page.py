@@ -3,7 +3,7 @@
 from truckwing.formatting import counted
 from truckwing.plots import plot_progress
 from truckwing.report.page_blocks import Block, Card, Page, Section, Sentences, Table, picture
-from truckwing.results.benchmark import Benchmark
+from truckwing.results.benchmark import Benchmark, Row
 
 
 def benchmark_page(result: Benchmark) -> Page:
@@ -23,12 +23,12 @@ def _cards(result: Benchmark) -> list[Card]:
     feasible = Card("Feasible", f"{solved:,} of {trials:,}", "trials gave a feasible plan")
     if not solved:
         return [feasible._replace(tone="bad")]
-    rows = result.overall if len(result.scenarios) > 1 else result.rows
-    rivals = [
-        row
-        for row in rows
-        if row["planner"] != result.best and row["feasible"] and not row["falls_short"]
-    ]
-    close = [row["planner"] for row in rivals if (row["difference_low"] or 0) <= 0]
+    beaten = {row["planner"] for row in result.overall if _is_behind(row)}
+    unclear = {row["planner"] for row in result.rows if not _is_behind(row)}
+    close = [name for name in result.planners if name in unclear - beaten - {result.best}]
     note = f"these trials do not show it to be better than {', '.join(close)}" if close else ""
     return [Card("Leading planner", result.best, note, "plain" if close else "good"), feasible]
+
+
+def _is_behind(row: Row) -> bool:
+    return bool(not row["feasible"] or row["falls_short"] or (row["difference_low"] or 0) > 0)

@@ -5,7 +5,7 @@ from collections import Counter
 from truckwing.formatting import counted, duration, money, percent, signed
 from truckwing.playback import day_of
 from truckwing.report.page_blocks import Card, Tone
-from truckwing.report.risk_sections import risk_card
+from truckwing.report.risk_sections import expected_cards, risk_card
 from truckwing.results.plan_result import Result
 from truckwing.results.twin_result import TwinResult
 from truckwing.time_of_day import format_clock, start_of
@@ -15,6 +15,12 @@ def plan_cards(result: Result) -> list[Card]:
     cards = [_verdict_card(result), _makespan_card(result)]
     if result.cost or result.aims_at_cost:
         cards.insert(1 if result.aims_at_cost else 2, _cost_card(result))
+    if result.expected:
+        verdict, aim, *_ = cards
+        on_paper = aim._replace(label=f"{aim.label} on paper")
+        if not result.feasible:
+            return [verdict, on_paper, *expected_cards(result.expected)]
+        return [*expected_cards(result.expected), verdict, on_paper]
     if not result.nominal:
         return [*cards, _contingency_card(result)]
     statistics = result.stress.statistics if result.stress else None

@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from planners.own.function_planner import TimedSolution
 from planners.registry import make_planner
 from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
@@ -57,7 +58,6 @@ def run_trials(
     check_range("seeds", seeds, 1, MOST_TRIALS // (len(scenarios) * len(plannings)) or 1)
     if not any(scenario.settings.perturbations for scenario in scenarios.values()):
         days = None
-    # Taken first: a user's planner may change the values that it holds as it runs.
     methods = {name: repr(replace(each, seed=0, workers=1)) for name, each in plannings.items()}
     trials: list[Trial] = []
     open_trials = []
@@ -92,17 +92,21 @@ def _try(work: tuple[Scenario, Planning, Days | None]) -> tuple[dict[str, Any], 
     figures: dict[str, Any] = dict.fromkeys(FIGURES) | {"error": fault_of(result), "progress": []}
     if isinstance(result, str):
         return figures, None
-    figures["seconds"] = result.seconds
+    figures["seconds"] = _seconds(result)
     if result.feasible:
         figures |= _judged(result, days)
     return figures, plan_text(result.plan)
+
+
+def _seconds(result: Result) -> float | None:
+    return result.solution.seconds if isinstance(result.solution, TimedSolution) else result.seconds
 
 
 def _judged(result: Result, days: Days | None) -> dict[str, Any]:
     history = result.solution.history if result.solution else ()
     progress = [[step.seconds, step.makespan] for step in history]
     figures: dict[str, Any] = dict.fromkeys(("value", "on_paper"), result.aim)
-    figures["progress"] = [*progress, [result.seconds, result.aim]]
+    figures["progress"] = [*progress, [_seconds(result), result.aim]]
     figures["left_out"] = len(result.left_out)
     figures["penalties"] = result.accounts.costs.penalties
     if days:

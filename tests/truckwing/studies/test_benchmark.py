@@ -95,3 +95,15 @@ def test_a_planner_cannot_lead_by_crashing(triangle):
     result = truckwing.compare(scenario, [daring, steady], seeds=1, runs=60, workers=1)
     assert result.rows[0]["mean"] < result.rows[1]["mean"]
     assert (result.best, result.rows[0]["falls_short"]) == ("steady", "safety")
+
+
+def test_what_a_planner_notes_as_it_runs_does_not_hinder_resuming(calm, tmp_path):
+    seeds = []
+
+    def noting(scenario, limits):
+        seeds.append(limits.seed)
+        return steady(scenario, limits)
+
+    for count in (1, 3):
+        truckwing.compare(calm, noting, seeds=count, folder=tmp_path, workers=1)
+    assert seeds == [0, 1, 2]

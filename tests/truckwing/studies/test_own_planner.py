@@ -11,14 +11,21 @@ from planners.own.user_code import fingerprint
 from planners.registry import make_planner
 from tests.command_line import answer, invoke
 
+HELPER = """
+import functools
+
+@functools.cache
+def tour(length):
+    return [*tour(length - 1), "ab"[length - 1]] if length else []
+"""
 SOURCE = """
 import truckwing
-from own_helper import TOUR
+from own_helper import tour
 
 def mine(scenario, limits, fly=False):
     if fly:
         return truckwing.make_plan(scenario, [["b"]], [("depot", "a", "b")])
-    return truckwing.make_plan(scenario, [TOUR])
+    return truckwing.make_plan(scenario, [tour(2)])
 
 def broken(scenario, limits):
     return 1 / 0
@@ -37,7 +44,7 @@ def by_air(scenario, limits):
 def own_file(triangle, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-    Path("own_helper.py").write_text("TOUR = ['a', 'b']")
+    Path("own_helper.py").write_text(HELPER)
     Path("ideas.py").write_text(SOURCE)
 
 
