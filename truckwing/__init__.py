@@ -20,7 +20,7 @@ _HOMES = {
     "sim.events": "Event Violation",
     "sim.plan": "Action Flight Plan Route Stop",
     "sim.policy": "Policy",
-    "truckwing.arguments": "load load_plan",
+    "truckwing.arguments": "build load load_plan",
     "truckwing.catalog": "examples planners",
     "truckwing.exports": "write_geojson write_gif",
     "truckwing.first_steps": "Findings check init",
@@ -63,6 +63,7 @@ if TYPE_CHECKING:
     from sim.plan import Route as Route
     from sim.plan import Stop as Stop
     from sim.policy import Policy as Policy
+    from truckwing.arguments import build as build
     from truckwing.arguments import load as load
     from truckwing.arguments import load_plan as load_plan
     from truckwing.catalog import examples as examples

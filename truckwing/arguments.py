@@ -11,6 +11,7 @@ from scenarios.errors import InputError
 from scenarios.files.toml_text import toml_value
 from scenarios.model.scenario import Scenario
 from scenarios.model.settings import Objective
+from scenarios.reading.in_memory import build_scenario
 from scenarios.reading.loader import load_scenario
 from sim.plan import Plan
 from sim.plan_file import plan_from_document, read_plan
@@ -39,6 +40,18 @@ def load(scenario: FilePath, *, set: Mapping[str, Any] | Iterable[str] = ()) -> 
     if isinstance(set, Mapping):
         set = [f"{key}={setting_text(value)}" for key, value in set.items()]
     return load_scenario(str(scenario), [set] if isinstance(set, str) else list(set))
+
+
+def build(sites: Any, roads: Any = None, **keys: Any) -> Scenario:
+    """Make a scenario from objects in memory, with the checks and messages that files get.
+
+    ``sites`` is a DataFrame, a GeoDataFrame or a list of dicts, with the columns of a sites table.
+    ``roads`` is an OSMnx or NetworkX graph, a square table of seconds, or a ``[roads]`` table as
+    a dict; with none, vehicles drive in straight lines. The other keywords are the top-level keys
+    of a scenario file, of which ``fleet`` is needed. ``version`` is 2 unless it is given. In a
+    dict, an object may stand for a file's name, as in ``{"file": frame, "unit": "min"}``.
+    """
+    return build_scenario(sites, roads, keys)
 
 
 def load_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:

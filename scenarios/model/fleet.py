@@ -6,14 +6,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.model.incidents import TimeOfDay
 from scenarios.model.key_faults import given_keys, refuse
 from scenarios.model.key_types import (
     Capacity,
     Count,
+    CountByDepot,
     Name,
     Names,
+    PartShare,
     Price,
+    TimeOfDay,
     means_no_limit,
     or_unlimited,
 )
@@ -66,7 +68,7 @@ class Fleet(TableModel):
     name: Name
     kind: Literal["ground", "drone"]
     carrier: Name | None = None
-    count: Count | dict[str, Count] = 1
+    count: CountByDepot = 1
     depots: Names | None = None
     speed: Speed | None = None
     service_time: Seconds = 0.0
@@ -86,10 +88,10 @@ class Fleet(TableModel):
     power: Power | None = None
     spare_batteries: Annotated[Count | None, or_unlimited(Count)] = None
     charge_time: Seconds = 0.0
-    reserve: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    reserve: PartShare = 0.0
     partial_charge: bool = False
     shift_start: TimeOfDay | None = None
-    shift_end: TimeOfDay | None = None
+    shift_end: Annotated[TimeOfDay | None, or_unlimited(TimeOfDay)] = None
     max_duration: Annotated[Seconds | None, or_unlimited(Seconds)] = None
     rest_break: BreakKeys | None = Field(default=None, alias="break")
     reloads: bool = True
@@ -130,6 +132,12 @@ class Fleet(TableModel):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if isinstance(self.count, dict) and self.depots is not None and not self.carrier:
+            refuse(
+                f"count names the depot {depot!r}, which depots leaves out; give only the count"
+                for depot in self.count
+                if depot not in self.depots
+            )
         if self.is_drone:
             refuse(self._drone_faults())
         else:

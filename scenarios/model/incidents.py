@@ -60,9 +60,6 @@ def _one_or_range(read: Callable[[object], Any]) -> PlainValidator:
 
 
 _AS_IT_IS = PlainSerializer(lambda value: value)
-TimeOfDay = Annotated[
-    Moment, PlainValidator(_moment, json_schema_input_type=float | str), _AS_IT_IS
-]
 When = Annotated[Moment | tuple[Moment, Moment], _one_or_range(_moment), _AS_IT_IS]
 Duration = Annotated[Amount, _one_or_range(_quantity("time")), _AS_IT_IS]
 WindSpeed = Annotated[Amount, _one_or_range(_quantity("speed")), _AS_IT_IS]

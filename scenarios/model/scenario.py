@@ -1,8 +1,10 @@
 """A scenario as planners and the engine see it: checked, in SI units, with travel times."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,10 +12,12 @@ import numpy as np
 
 from scenarios.air.airways import Air
 from scenarios.arrays import Bools, Floats
+from scenarios.files.locations import Origin
 from scenarios.model.fleet import Fleet
 from scenarios.model.settings import Objective, Rules, Settings
 from scenarios.model.sites import Sites
 from scenarios.roads.protocol import Roads
+from scenarios.saving import given_legs, save
 
 _ROUNDING = 1 + 1e-9
 
@@ -50,10 +54,22 @@ class Scenario:
     roads: Roads
     air: Air
     path: Path | None = None
+    held_files: Mapping[str, bytes] = field(default_factory=dict)
+    """A map or zones that were given in memory, as the files that ``save`` writes."""
 
     def __repr__(self) -> str:
         fleets = ", ".join(f"{len(self.vehicles_of(f))} {f.name}" for f in self.settings.fleet)
         return f"<Scenario {self.name!r}: {len(self.sites.customers)} customers; {fleets}>"
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """Write the scenario into a folder, or as a ``.toml`` file with its tables beside it.
+
+        Gives the path of a scenario file that loads to the same scenario. Raises InputError rather
+        than write over files that were not saved so.
+        """
+        origin = Origin(self.name, self.name, self.path, self.held_files)
+        legs = given_legs(self.settings, self.roads, self.air)
+        return save(Path(path), self.settings, self.sites, legs, origin)
 
     @property
     def name(self) -> str:
@@ -115,13 +131,11 @@ class Scenario:
     ) -> Vehicle:
         if carrier:
             return Vehicle(name, fleet, depot, end, carrier)
-        seconds_at, sites, rest = self.settings.seconds_at, self.sites, None
-        earliest = max(0.0, seconds_at(fleet.shift_start, 0.0), sites.earliest.item(depot))
-        latest = min(seconds_at(fleet.shift_end, math.inf), sites.latest.item(end))
-        if keys := fleet.rest_break:
-            rest = Break(
-                keys.duration, seconds_at(keys.earliest, 0.0), seconds_at(keys.latest, 0.0)
-            )
+        window, sites, keys = self.settings.window, self.sites, fleet.rest_break
+        begins, ends = window(fleet.shift_start, fleet.shift_end)
+        earliest = max(begins, sites.earliest.item(depot))
+        latest = min(ends, sites.latest.item(depot), sites.latest.item(end))
+        rest = Break(keys.duration, *window(keys.earliest, keys.latest)) if keys else None
         return Vehicle(name, fleet, depot, end, None, earliest, latest, rest)
 
     def service_times(self, fleet: Fleet) -> Floats:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, time
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -16,26 +16,34 @@ from scenarios.model.key_types import (
     Count,
     Encoding,
     FileName,
+    Heading,
     Name,
     Names,
     Price,
     Share,
     Start,
+    Swept,
     or_unlimited,
 )
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.table_model import TableModel
 from scenarios.model.units import Metres, Seconds, Speed, unit_size
+from scenarios.model.validation import shown
+from scenarios.model.windows import Window, parse_time_of_day
 
 SiteColumn = Literal[
     "id", "type", "x", "y", "lat", "lon", "weight", "parcels", "service_time", "served_by",
-    "earliest", "latest", "penalty", "launch",
+    "earliest", "latest", "window", "penalty", "launch", "point", "is_depot",
 ]  # fmt: skip
+NEWEST_VERSION = 2
 
 _NETWORK_KEYS = ("max_snap", "speeds")
 _SYNTHETIC_KEYS = (*_NETWORK_KEYS, "seed", "block", "arterial_every", "one_way", "missing")
 _ROAD_KEYS = {
-    "matrix": ("file", "unit", "symmetric", "sheet", "encoding", "decimal"),
+    "matrix": (
+        *("file", "unit", "units", "columns", "symmetric", "in_order"),
+        *("sheet", "encoding", "decimal", "hidden_rows"),
+    ),
     "osm": (*_NETWORK_KEYS, "file", "overpass_url", "download_timeout", "margin"),
     "grid": _SYNTHETIC_KEYS,
     "radial": (*_SYNTHETIC_KEYS, "spokes"),
@@ -77,13 +85,22 @@ class TableFormat(TableModel):
     sheet: Name | None = None
     encoding: Encoding | None = None
     decimal: Literal[".", ","] | None = None
+    hidden_rows: Literal["read", "skip"] | None = None
 
 
 class MatrixFormat(TableFormat):
     """How to read a table of legs."""
 
     unit: str | None = None
+    units: dict[Literal["time", "distance"], str] = Field(default_factory=dict)
+    columns: dict[Literal["from", "to", "time", "distance"], Heading] = Field(default_factory=dict)
     symmetric: bool = False
+    in_order: bool = False
+
+    def unit_of(self, measure: str) -> str | None:
+        """The unit that the keys give to ``time`` or ``distance``."""
+        fits = unit_size(self.unit or "", "time" if measure == "time" else "length")
+        return {str(m): u for m, u in self.units.items()}.get(measure, self.unit if fits else None)
 
     @model_validator(mode="after")
     def _check_unit(self) -> Self:
@@ -108,6 +125,10 @@ class RoadSettings(MatrixFormat):
     overpass_url: str | None = None
     download_timeout: Annotated[Seconds, Field(gt=0, le=86_400)] = 300.0
     margin: Metres = 2000.0
+
+    @property
+    def is_network(self) -> bool:
+        return self.kind in ("grid", "radial", "osm")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -145,8 +166,10 @@ class SiteSettings(TableFormat):
 
     file: FileName = "sites.csv"
     depot: Names = ()
-    columns: dict[SiteColumn, Name] = Field(default_factory=dict)
-    units: dict[Literal["x", "y", "weight", "service_time"], str] = Field(default_factory=dict)
+    columns: dict[SiteColumn, Heading] = Field(default_factory=dict)
+    units: dict[
+        Literal["x", "y", "weight", "service_time", "earliest", "latest", "window"], str
+    ] = Field(default_factory=dict)
 
 
 class Settings(TableModel):
@@ -162,7 +185,9 @@ class Settings(TableModel):
     rules: Rules = Rules()
     objective: Objective = Objective()
     perturbations: Perturbations | None = None
-    sweep: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default_factory=dict)
+    sweep: dict[str, Annotated[tuple[Swept, ...], Field(min_length=1)]] = Field(
+        default_factory=dict
+    )
 
     @property
     def start_time(self) -> datetime | time | None:
@@ -170,8 +195,18 @@ class Settings(TableModel):
         return None if self.start is None else parse_start(self.start)
 
     def seconds_at(self, moment: Moment | None, otherwise: float) -> float:
-        """A time of day, counted from time 0."""
+        """The time of an incident, counted from time 0."""
         return otherwise if moment is None else seconds_into_day(moment, self.start_time)
+
+    def window(self, opens: Moment | None, closes: Moment | None) -> tuple[float, float]:
+        """Two times of day in a fleet's keys, counted from time 0. Raises ValueError."""
+        start = self.start_time
+        ends = [
+            parse_time_of_day(end, start) if isinstance(end, str) else end
+            for end in (opens, closes)
+        ]
+        first, last = Window(*ends).seconds(start)
+        return max(first, 0.0), last
 
     @property
     def ground_fleets(self) -> list[Fleet]:
@@ -195,3 +230,19 @@ class Settings(TableModel):
                 )
             if fleet.speed is None and self.roads.kind in ("euclidean", "manhattan"):
                 yield f"fleet.{fleet.name}.speed is missing: {self.roads.kind} roads need it"
+            yield from self._time_faults(fleet, "shift_start", "shift_end", fleet)
+            if fleet.rest_break:
+                yield from self._time_faults(fleet, "earliest", "latest", fleet.rest_break)
+
+    def _time_faults(
+        self, fleet: Fleet, opens: str, closes: str, table: TableModel
+    ) -> Iterator[str]:
+        given = {key: getattr(table, key) for key in (opens, closes)}
+        try:
+            if self.window(*given.values())[1] < 0 and table is fleet:
+                raise ValueError(
+                    f"ends before the start, {self.start}; for the next day, add +1 to the time"
+                )
+        except ValueError as error:
+            keys = " with ".join(f"{key} = {shown(v)}" for key, v in given.items() if v is not None)
+            yield f"fleet.{fleet.name}.{'' if table is fleet else 'break.'}{keys}: {error}"

@@ -1,12 +1,14 @@
 """Depots, customers and pads, as columns. Code refers to a site by its row number here."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.geometry.geography import Projection
+from scenarios.model.clock import ClockTime
+from scenarios.model.windows import Start, Window, dated_start
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ class Sites:
     earliest: Floats
     """Seconds from time 0; 0 where there is no limit."""
     latest: Floats
-    """Infinite where there is no limit."""
+    """Infinite where there is no limit; negative if the window closes before time 0."""
     penalty: Floats
     """The price of leaving a customer out; infinite where it must be served."""
     may_launch: Bools
@@ -41,6 +43,10 @@ class Sites:
     """Where each site stands in its file."""
     headings: dict[str, str] = field(default_factory=dict)
     """The heading under which each column was found."""
+    unitless: frozenset[str] = frozenset()
+    """The columns whose numbers were taken as SI units only because they have none."""
+    windows: tuple[Window, ...] = ()
+    """The windows as they were given, so that clock times can follow a change of the start."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -64,6 +70,20 @@ class Sites:
     @cached_property
     def pads(self) -> Ints:
         return np.flatnonzero(self.is_pad)
+
+    def starting_at(self, start: Start) -> "Sites":
+        """The sites with their windows counted from this start. Raises ValueError if one is not."""
+        if not self.windows:
+            return self
+        clocks = [end for window in self.windows for end in window if isinstance(end, ClockTime)]
+        dated = start and dated_start(start, clocks)
+        ends = np.empty((2, len(self)))
+        for site, window in enumerate(self.windows):
+            try:
+                ends[:, site] = window.seconds(dated)
+            except ValueError as error:
+                raise ValueError(f"the window of {self.label(site)} {error}") from None
+        return replace(self, earliest=np.maximum(ends[0], 0), latest=ends[1])
 
     def label(self, site: int) -> str:
         """The row and id of a site, for messages."""

@@ -9,25 +9,29 @@ from pydantic import BeforeValidator, Field
 
 POUND = 0.453592
 UNITS: dict[str, dict[str, float]] = {
-    "time": {"s": 1, "sec": 1, "min": 60, "h": 3600},
-    "length": {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344},
+    "time": {"s": 1, "sec": 1, "min": 60, "h": 3600, "ms": 0.001},
+    "length": {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344, "yd": 0.9144},
     "speed": {"m/s": 1, "km/h": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600},
-    "weight": {"kg": 1, "g": 0.001, "lb": POUND, "lbs": POUND, "t": 1000},
+    "weight": {"kg": 1, "g": 0.001, "lb": POUND, "lbs": POUND, "t": 1000, "oz": POUND / 16},
     "energy": {"J": 1, "kJ": 1e3, "MJ": 1e6, "Wh": 3600, "kWh": 3.6e6},
     "power": {"W": 1, "kW": 1000},
 }
 _SPELLINGS = {
     "s": "secs second seconds",
+    "ms": "msec millis millisecond milliseconds",
     "min": "mins minute minutes",
     "h": "hr hrs hour hours",
     "m": "meter meters metre metres",
-    "km": "kilometer kilometers kilometre kilometres",
+    "km": "kilometer kilometers kilometre kilometres kms",
     "ft": "feet",
     "mi": "mile miles",
+    "yd": "yard yards",
     "km/h": "kmh kmph",
     "kn": "kt knots",
     "kg": "kgs kilo kilos kilogram kilograms",
-    "g": "gram grams",
+    "g": "gr gram grams grammes",
+    "t": "tonne tonnes",
+    "oz": "ounce ounces",
     "lb": "pound pounds",
 }
 _SPELLED = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}

@@ -13,7 +13,7 @@ _NEARBY = 150_000
 _FAR = 1_000_000
 
 
-def coordinate_faults(sites: Sites, source: object) -> Iterator[str]:
+def coordinate_faults(sites: Sites, source: object) -> Iterator[tuple[int, str]]:
     """What is wrong with each site's latitude and longitude. Distant sites are warned of."""
     if sites.latlon is None:
         return
@@ -22,14 +22,19 @@ def coordinate_faults(sites: Sites, source: object) -> Iterator[str]:
     in_range = (np.abs(latlon) <= (90, 180)).all(axis=1)
     for site in np.flatnonzero(given & ~in_range).tolist():
         if (np.abs(latlon[site]) <= (180, 90)).all():
-            yield f"{_place(sites, site)} look swapped: a latitude is at most 90"
+            yield site, f"{_place(sites, site)} look swapped: a latitude is at most 90"
         else:
-            yield f"{_place(sites, site)} are not degrees; for metres, name the columns x and y"
+            yield (
+                site,
+                f"{_place(sites, site)} are not degrees; for metres, name the columns x and y",
+            )
     if in_range.sum() > 1:
         yield from _outliers(sites, np.flatnonzero(in_range).tolist(), latlon[in_range], source)
 
 
-def _outliers(sites: Sites, numbers: list[int], latlon: Floats, source: object) -> Iterator[str]:
+def _outliers(
+    sites: Sites, numbers: list[int], latlon: Floats, source: object
+) -> Iterator[tuple[int, str]]:
     centre = latlon[great_circles(np.median(latlon, axis=0), latlon).round().argmin()]
     away, swapped = great_circles(centre, latlon), great_circles(centre, latlon[:, ::-1])
     spread = float(np.sort(away)[(len(away) - 1) // 2])
@@ -39,9 +44,9 @@ def _outliers(sites: Sites, numbers: list[int], latlon: Floats, source: object) 
             continue
         gap = f"{metres / 1000:,.0f} km from the other sites"
         if if_swapped < min(_NEARBY, metres / 10):
-            yield f"{_place(sites, site)} look swapped: as they stand, they are {gap}"
+            yield site, f"{_place(sites, site)} look swapped: as they stand, they are {gap}"
         elif not point.any():
-            yield f"{_place(sites, site)} are {gap}; was the address not found?"
+            yield site, f"{_place(sites, site)} are {gap}; was the address not found?"
         elif metres > _FAR:
             distant.append(sites.ids[site])
     if distant:
@@ -54,11 +59,14 @@ def _place(sites: Sites, site: int) -> str:
     return f"{sites.label(site)}: lat {lat} and lon {lon}"
 
 
-def look_like_degrees(sites: Sites) -> bool:
-    """Whether x and y, which mean metres, put all sites within a step of one odd spot."""
-    return sites.latlon is None and not sites.laid_out and cluster_like_degrees(sites.xy)
+def lie_like_degrees(xy: Floats) -> bool:
+    """Whether points that mean metres have fractions, and keep together away from an axis."""
+    gap = np.maximum(xy.min(axis=0), -xy.max(axis=0))
+    apart = (gap > np.maximum(np.ptp(xy, axis=0), 3)).any()
+    return bool(are_degrees(xy) and apart and (xy % 1).any()) or cluster_like_degrees(xy)
 
 
 def cluster_like_degrees(xy: Floats) -> bool:
+    """Whether points that mean metres all lie within a step of one odd spot."""
     span = np.ptp(xy, axis=0).max()
     return bool(are_degrees(xy) and 0 < span < 1 and np.abs(xy).max() > 3)

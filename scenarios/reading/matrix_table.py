@@ -1,114 +1,140 @@
-"""Reading and writing tables of legs: a row per pair of sites, or a square."""
+"""Reading a table of legs: a row per pair of sites, a square, or a router's reply."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import InputError, Mistakes, some_of, warn
-from scenarios.model.settings import MatrixFormat
+from scenarios.files.text_files import read_json
+from scenarios.model.settings import MatrixFormat, Settings
 from scenarios.model.sites import Sites
-from scenarios.model.units import UNITS, unit_size
+from scenarios.model.units import unit_size
 from scenarios.model.validation import shown
-from scenarios.tables import Table, write_table
-from scenarios.tables.headings import Header, candidates, find_header, match_columns
+from scenarios.reading.matrix_layout import (
+    MatrixWanted,
+    find_table,
+    labels_along_top,
+    measure_of_square,
+    numbered,
+)
+from scenarios.reading.plausibility import warn_of_unlikely_legs
+from scenarios.tables.cells import says_nothing
+from scenarios.tables.headings import Column
+from scenarios.tables.legs import DIMENSIONS, NO_WAY, Legs, completed, in_si_units, legs_of_arrays
 from scenarios.tables.numbers import NumberReader, decimal_marks
-from scenarios.tables.sheets import sheets_of
+from scenarios.tables.sheets import Sheet, sheets_of
+from scenarios.tables.stated_units import unit_in_title
+from scenarios.tables.table import known_size
 
-Legs = dict[str, Floats]
-"""Matrices in the order of the sites: ``time``, ``distance`` or both."""
+MatrixSource = Path | Sheet | Floats
+"""A file, a table in memory, or a square in the order of the sites."""
 
-_ENDS = {
-    "from": ("from id", "origin", "origin id", "source", "start"),
-    "to": ("to id", "destination", "destination id", "dest", "target", "end"),
-}
-_MEASURES = {
-    "time": ("travel time", "duration", "driving time", "seconds"),
-    "distance": ("dist", "length", "metres", "meters"),
-}
-_DIMENSIONS = {"time": "time", "distance": "length"}
-_MOST_GAPS = 20
 _REFUSED = -1.0
 """Stands for a cell that is already among the mistakes."""
-_NO_WAY = 2**31 - 1
-"""From here up, a number is how other solvers' users write that there is no way."""
 _INFINITY = ("inf", "infinity", "∞")
+_ROUTERS_KEYS = {"durations": "time", "times": "time", "distances": "distance"}
 
 
-def read_legs(path: Path, sites: Sites, form: MatrixFormat, *, air: bool = False) -> Legs:
-    """The times and distances in a file. Raises InputError listing bad rows and missing pairs.
-
-    A leg with no way is infinite. A table for the ``air`` has only distances.
-    """
-    measures = {"distance": _MEASURES["distance"]} if air else _MEASURES
-    synonyms = _ENDS | measures
-
-    def score(cells: list[str]) -> int:
-        if candidates(cells, _ENDS).keys() == _ENDS.keys():
-            return len(sites) + 1
-        found = len(sites.index.keys() & cells)
-        # A row that only begins with an id is not the top of a square.
-        return found if len(sites) == 1 or sites.index.keys() & cells[1:] else 0
-
-    header = find_header(sheets_of(path, form), score, path)
-    if header is None or not score(header.cells):
-        raise InputError(
-            f"{path}: expected the columns from, to and {next(iter(measures))}, "
-            "or a square table with the sites' ids along its top and down its side"
-        )
-    reader = _LegReader(sites, form, air)
-    if score(header.cells) > len(sites):
-        table = Table(path, header, match_columns(header, synonyms, {}, path), form.decimal)
-        legs = reader.pairs(table, list(measures))
+def read_legs(
+    given: MatrixSource, sites: Sites, settings: Settings, section: str, name: str
+) -> Legs:
+    """The legs of ``roads`` or ``air``. Raises InputError listing bad rows and missing pairs."""
+    form: MatrixFormat = getattr(settings, section)
+    wanted = MatrixWanted(name, sites.index, form, section, settings.version)
+    unitless: set[str] = set()
+    if isinstance(given, np.ndarray):
+        legs = _square_in_order(given, sites, wanted)
+    elif isinstance(given, Path) and given.suffix.lower() == ".json":
+        legs = _routers_reply(read_json(given), sites, wanted)
     else:
-        table = _Square(path, header, {}, form.decimal)
-        legs = reader.square(table)
-    if reader.strangers:
-        warn(f"{path}: ids that are not among the sites were left out: {some_of(reader.strangers)}")
-    for name, matrix in legs.items():
-        _complete(matrix, name, sites, form.symmetric, table.mistakes)
-    table.mistakes.raise_any()
-    return with_closed_legs(legs, path)
+        sheets = sheets_of(given, form, hours_as_clock=True) if isinstance(given, Path) else [given]
+        reader = _LegReader(sheets, sites, wanted)
+        legs, unitless = reader.legs(), reader.unitless
+    warn_of_unlikely_legs(legs, unitless, sites, section, name)
+    return legs
 
 
-def with_closed_legs(legs: Legs, source: object) -> Legs:
-    """The legs, infinite in every measure where one is infinite or huge. The huge are warned of."""
-    closed = np.logical_or.reduce([matrix >= _NO_WAY for matrix in legs.values()])
-    if not closed.any():
-        return legs
-    if count := max(np.isfinite(matrix[matrix >= _NO_WAY]).sum() for matrix in legs.values()):
+def _square_in_order(square: Floats, sites: Sites, wanted: MatrixWanted) -> Legs:
+    form = wanted.form
+    unit = form.unit or next(iter(form.units.values()), None)
+    name = "distance" if unit and unit_size(unit, "length") else wanted.measures[0]
+    size = known_size(unit, DIMENSIONS[name], str(wanted.source)) if unit else 1.0
+    arrays = {name: in_si_units(square, size)}
+    return legs_of_arrays(arrays, sites.ids, wanted.source, symmetric=form.symmetric)
+
+
+def _routers_reply(reply: Any, sites: Sites, wanted: MatrixWanted) -> Legs:
+    """The squares of OSRM, openrouteservice, Mapbox or GraphHopper, where null is no way."""
+    arrays, form = {}, wanted.form
+    for key, name in _ROUTERS_KEYS.items():
+        if isinstance(reply, dict) and reply.get(key) and name in wanted.measures:
+            try:
+                square = np.array(reply[key], float)
+                own = reply.get("metadata", {}).get("query", {}).get("units")
+            except (ValueError, TypeError, AttributeError):
+                raise InputError(f"{wanted.source}: {key} is not a square of numbers") from None
+            square[np.isnan(square)] = math.inf
+            unit = form.unit_of(name) or (own if name == "distance" else None)
+            size = known_size(str(unit), DIMENSIONS[name], str(wanted.source)) if unit else 1.0
+            arrays[name] = in_si_units(square, size)
+    if not arrays:
+        raise InputError(f"{wanted.source}: expected a router's reply with durations or distances")
+    legs = legs_of_arrays(arrays, sites.ids, wanted.source)
+    if not form.in_order:
         warn(
-            f"{source}: a number from {_NO_WAY:,} up means that there is no way, as inf does; "
-            f"legs closed so: {count:,}"
+            f"{wanted.source}: has no ids, and is taken to follow the order of the sites; "
+            f"if it does, set {wanted.section}.in_order = true"
         )
-    return {name: np.where(closed, math.inf, matrix) for name, matrix in legs.items()}
-
-
-class _Square(Table):
-    """A table whose columns are all of one kind, so that each tells how the others are written."""
-
-    def number_reader(self, dimension: str, unit: float) -> NumberReader:
-        marks = decimal_marks({cell for cells in self.sample() for cell in cells[1:]})
-        return self.reader_of(marks, dimension, unit)
+    return legs
 
 
 class _LegReader:
-    def __init__(self, sites: Sites, form: MatrixFormat, air: bool) -> None:
-        self._sites = sites
-        self._unit = form.unit
-        self._air = air
-        self.strangers: dict[str, None] = {}
+    def __init__(self, sheets: Sequence[Sheet], sites: Sites, wanted: MatrixWanted) -> None:
+        self._ids = sites.ids
+        if wanted.form.in_order:
+            sheets = numbered(sheets, len(sites))
+            wanted = replace(wanted, index={str(n): n for n in range(len(sites) + 1)})
+        self._table = table = find_table(sheets, wanted)
+        if wanted.form.in_order:
+            ends = [table.columns[end] for end in ("from", "to") if end in table.columns]
+            labels = [cell for end in ends for cell in table.sample_of(end)]
+            first = int(0 not in map(wanted.site, labels or labels_along_top(table, wanted)))
+            wanted = replace(wanted, index={str(first + n): n for n in range(len(sites))})
+        self._wanted = wanted
+        self._strangers: dict[str, None] = {}
+        self.unitless: set[str] = set()
 
-    def pairs(self, table: Table, wanted: list[str]) -> Legs:
-        names = [name for name in wanted if name in table.columns]
-        table.require(names or wanted[:1])
-        for name in names:
-            if self._unit and unit_size(self._unit, _DIMENSIONS[name]):
-                table.set_unit(name, self._unit)
-        legs = {name: self._blank() for name in names}
-        readers = [(name, legs[name], table.reader(name, _DIMENSIONS[name])) for name in names]
+    def legs(self) -> Legs:
+        table, form = self._table, self._wanted.form
+        legs = self._pairs() if table.columns else self._square()
+        if self._strangers and form.in_order:
+            table.mistakes.add(
+                f"has more than the {len(self._ids)} sites: {some_of(self._strangers)}"
+            )
+        elif self._strangers:
+            left_out = some_of(self._strangers)
+            warn(f"{table.source}: ids that are not among the sites were left out: {left_out}")
+        for note, name in product(self._strangers, self.unitless):
+            if " " in note and (unit := unit_in_title(note, DIMENSIONS[name])):
+                key = f"{self._wanted.section}.unit"
+                table.mistakes.add(f"{note!r} stands below the header; set {key} = {unit!r}")
+        return completed(legs, self._ids, form.symmetric, table.mistakes)
+
+    def _pairs(self) -> Legs:
+        table = self._table
+        legs = {name: self._blank() for name in DIMENSIONS if name in table.columns}
+        readers = [(name, legs[name], table.reader(name, DIMENSIONS[name])) for name in legs]
+        self.unitless = {name for name in legs if not table.columns[name].unit}
+        rows = 0
         for row in table:
+            rows += 1
             if not row["from"] and not row["to"]:
                 table.mistakes.add(_without_id(row.number, row.cells))
                 continue
@@ -117,92 +143,92 @@ class _LegReader:
                 continue
             for name, matrix, read in readers:
                 try:
-                    value = self._value(row[name], read)
-                    earlier = matrix[origin, destination]
+                    value, earlier = _value(row[name], read), matrix[origin, destination]
                     if earlier >= 0 and earlier != value:
                         raise ValueError(f"differs from the {earlier:g} of an earlier row")
                 except ValueError as error:
                     place = f"row {row.number} ({row['from']} to {row['to']})"
-                    cell = f"{name} {shown(row[name])}" if row[name] else name
-                    table.mistakes.add(f"{place}: {cell} {error}")
+                    table.add_fault(name, row.number, f"{place}: {name} {shown(row[name])} {error}")
                     value = _REFUSED
                 matrix[origin, destination] = value
+        table.raise_mistakes(rows, self._wanted.section)
         table.warn_of_unused()
         return legs
 
-    def square(self, table: _Square) -> Legs:
-        ids = _column_ids(table, self._sites)
-        name, unit = self._square_measure(table.header)
-        read = table.number_reader(_DIMENSIONS[name], unit)
-        kept = [place for place, text in enumerate(ids) if text and self._site(text) is not None]
-        targets = [self._sites.index[ids[place]] for place in kept]
+    def _square(self) -> Legs:
+        table, wanted = self._table, self._wanted
+        labels = labels_along_top(table, wanted)
+        name, unit = measure_of_square(table, wanted)
+        self.unitless = set() if unit else {name}
+        # All columns are of one kind, so each tells how the others are written.
+        marks = decimal_marks({cell for cells in table.sample for cell in cells[1:]})
+        size = unit_size(unit, DIMENSIONS[name]) if unit else None
+        read = table.reader_of(marks, DIMENSIONS[name], size or 1.0)
+        tops = {
+            p: site
+            for p, text in enumerate(labels)
+            if text and (site := self._site(text)) is not None
+        }
+        targets = list(tops.values())
         if len(set(targets)) < len(targets):
-            twice = next(ids[place] for place in kept if ids.count(ids[place]) > 1)
-            table.mistakes.add(f"row {table.header.number}: duplicate id {twice!r}")
+            twice = next(site for site in targets if targets.count(site) > 1)
+            table.mistakes.add(f"row {table.header.number}: duplicate id {self._ids[twice]!r}")
         matrix, first_rows = self._blank(), dict[int, int]()
         for number, cells in table.lines():
-            cells += [""] * (len(ids) - len(cells))
-            label = cells[0] or cells[min(kept, default=1) - 1]
+            cells += [""] * (len(labels) - len(cells))
+            beside = cells[min(tops, default=1) - 1]
+            label = beside if wanted.site(beside) is not None else cells[0] or beside
             if not label:
                 table.mistakes.add(_without_id(number, cells))
             if not label or (origin := self._site(label)) is None:
                 continue
-            place = f"row {number} ({self._sites.ids[origin]})"
+            place = f"row {number} ({self._ids[origin]})"
             if (first := first_rows.setdefault(origin, number)) != number:
                 table.mistakes.add(f"{place}: duplicate id, also in row {first}")
-            if any(cells[len(ids) :]):
+            if any(cells[len(labels) :]):
                 table.mistakes.add(f"{place}: has more cells than there are ids along the top")
-            texts = [
-                cells[column] if target != origin else "0"
-                for column, target in zip(kept, targets, strict=True)
-            ]
+            texts = [cells[column] if target != origin else "0" for column, target in tops.items()]
             matrix[origin, targets] = self._line(texts, targets, read, place, table.mistakes)
+        table.warn_of_layout(Column(place, labels[place]) for place in tops)
         return {name: matrix}
-
-    def _square_measure(self, header: Header) -> tuple[str, float]:
-        """What a square holds, by the key ``unit`` or by its corner, as in ``time (min)``."""
-        corner = header.cells[0] if header.cells[0] not in self._sites.index else ""
-        found = candidates([corner], _MEASURES)
-        unit = self._unit or next((columns[0].unit for columns in found.values()), None) or corner
-        for name in ["distance"] if self._air else _MEASURES:
-            if size := unit_size(unit, _DIMENSIONS[name]):
-                return name, size
-        return "distance" if self._air or "distance" in found else "time", 1.0
 
     def _line(
         self, texts: list[str], targets: list[int], read: NumberReader, row: str, faults: Mistakes
     ) -> Floats:
         if read.reads_plain_floats:
-            try:
+            with suppress(ValueError):  # Blanks, units or commas are read cell by cell.
                 values: Floats = np.array(texts, float)
                 if (values >= 0).all():
-                    return values * read.unit
-            except ValueError:
-                pass  # Blanks, units or commas: read cell by cell.
+                    return in_si_units(values, read.unit)
         values = np.full(len(texts), math.nan)
         for place, text in enumerate(texts):
             try:
-                values[place] = self._value(text, read) if text else math.nan
+                values[place] = _value(text, read)
             except ValueError as error:
-                faults.add(f"{row}, to {self._sites.ids[targets[place]]}: {shown(text)} {error}")
+                faults.add(f"{row}, to {self._ids[targets[place]]}: {shown(text)} {error}")
                 values[place] = _REFUSED
         return values
 
-    def _value(self, text: str, read: NumberReader) -> float:
-        if text.casefold().removeprefix("+") in _INFINITY:
-            return math.inf
-        if (value := read(text)) < 0:
-            raise ValueError("is negative")
-        return value
-
-    def _site(self, text: str) -> int | None:
-        site = self._sites.index.get(text)
+    def _site(self, label: str) -> int | None:
+        site = self._wanted.site(label)
         if site is None:
-            self.strangers[text] = None
+            self._strangers[label] = None
         return site
 
     def _blank(self) -> Floats:
-        return np.full((len(self._sites), len(self._sites)), math.nan)
+        return np.full((len(self._ids), len(self._ids)), math.nan)
+
+
+def _value(text: str, read: NumberReader) -> float:
+    """NaN for a cell that is left empty."""
+    if not text[:1].isdigit():
+        if says_nothing(text):
+            return math.nan
+        if text.casefold().removeprefix("+") in _INFINITY:
+            return math.inf
+    if (value := read(text)) < 0:
+        raise ValueError("is negative")
+    return max(value, NO_WAY) if value >= NO_WAY * read.unit else value
 
 
 def _without_id(number: int, cells: list[str]) -> str:
@@ -211,54 +237,3 @@ def _without_id(number: int, cells: list[str]) -> str:
         f"row {number}: names no site, but has {some_of(filter(None, cells), 3)}; "
         "a unit goes in the heading, as in 'time (min)'"
     )
-
-
-def _column_ids(table: Table, sites: Sites) -> list[str]:
-    """The id above each column, and a blank above the rows' own. R leaves out that corner."""
-    cells = table.header.cells
-    first_row = next(table.lines(), (0, []))[1]
-    if cells[0] in sites.index and len(first_row) > len(cells):
-        return ["", *cells]
-    return ["", *cells[1:]]
-
-
-def _complete(matrix: Floats, name: str, sites: Sites, symmetric: bool, faults: Mistakes) -> None:
-    """Fill in what may be left out, and record what may not."""
-    np.fill_diagonal(matrix, 0)
-    gaps = np.isnan(matrix)
-    if symmetric:
-        matrix[gaps] = matrix.T[gaps]
-        gaps = np.isnan(matrix)
-    if not gaps.any():
-        return
-    if not (gaps & gaps.T).any() and gaps.sum() * 2 == len(sites) * (len(sites) - 1):
-        faults.add(
-            f"the {name} of each pair is missing in one direction; "
-            "if both are the same, set symmetric = true beside the name of the file in the scenario"
-        )
-        return
-    absent = (gaps.sum(axis=0) + gaps.sum(axis=1)) == 2 * (len(sites) - 1)
-    for site in np.flatnonzero(absent):
-        faults.add(f"every {name} from and to {sites.ids[site]!r} is missing")
-    for origin in np.flatnonzero(~absent):
-        if lacking := [sites.ids[site] for site in np.flatnonzero(gaps[origin] & ~absent)]:
-            targets = some_of(lacking, _MOST_GAPS)
-            faults.add(f"the {name} from {sites.ids[origin]!r} to {targets} is missing")
-
-
-def write_legs(path: Path, ids: tuple[str, ...], legs: Legs) -> None:
-    """Write one matrix as a square, and two as a row per pair. Every digit is kept."""
-    if len(legs) == 1:
-        [(name, matrix)] = legs.items()
-        corner = f"{name} ({next(iter(UNITS[_DIMENSIONS[name]]))})"
-        write_table(
-            path, [corner, *ids], ([i, *r.tolist()] for i, r in zip(ids, matrix, strict=True))
-        )
-        return
-    pairs = (
-        (origin, *cells)
-        for row, origin in enumerate(ids)
-        for cells in zip(ids, *(matrix[row].tolist() for matrix in legs.values()), strict=True)
-        if cells[0] != origin
-    )
-    write_table(path, ["from", "to", *legs], pairs)

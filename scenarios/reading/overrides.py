@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterable
+from datetime import date, time
 from typing import Any
 
 from scenarios.errors import InputError, suggestion, warn
@@ -26,13 +27,14 @@ def apply_overrides(document: dict[str, Any], overrides: Iterable[str]) -> None:
 def parse_value(text: str) -> Any:
     """A TOML value in which text needs no quotes, since a shell takes them off."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        value = tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         if text.startswith("{"):
             raise ValueError('not a TOML table, such as { dist = "lognormal", cv = 0.2 }') from None
         if text.startswith("[") and text.endswith("]"):
             return [parse_value(item.strip()) for item in text[1:-1].split(",")]
         return text
+    return text if isinstance(value, date | time) else value  # JSON has no times.
 
 
 def _assign(holder: Any, steps: list[str], text: str) -> None:

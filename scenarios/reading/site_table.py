@@ -1,182 +1,126 @@
 """Reading the sites, and finding the mistakes in their rows."""
 
+import difflib
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from scenarios import limits
-from scenarios.errors import InputError, Mistakes, suggestion, warn
-from scenarios.files.geojson import read_features
+from scenarios.errors import InputError, some_of, suggestion, warn
 from scenarios.geometry.geography import Projection
-from scenarios.model.settings import SiteSettings
+from scenarios.model.settings import Settings
 from scenarios.model.sites import Sites
 from scenarios.model.validation import shown
+from scenarios.model.windows import NEEDS_START, Window
 from scenarios.reading.coordinates import coordinate_faults
+from scenarios.reading.site_columns import CUSTOMER_TYPES, DEPOT_TYPES, PAD_TYPES, warn_of_unused
+from scenarios.reading.window_cells import WindowReader
 from scenarios.tables import Row, Table
+from scenarios.tables.cells import says_nothing, truth
 from scenarios.tables.numbers import read_degrees
-from scenarios.tables.sheets import sheets_of
 
 T = TypeVar("T")
 
-COLUMNS = {
-    "id": (
-        *("site id", "customer id", "stop id", "order id", "node id", "location id", "identifier"),
-        *("name", "site", "site name", "customer", "customer name", "stop", "node", "label"),
-    ),
-    "type": ("site type", "kind", "role"),
-    "x": ("x coordinate", "x coord", "coord x", "easting"),
-    "y": ("y coordinate", "y coord", "coord y", "northing"),
-    "lat": ("latitude",),
-    "lon": ("longitude", "lng", "long"),
-    "weight": ("parcel weight", "mass"),
-    "parcels": ("parcel count", "packages", "quantity", "qty"),
-    "service_time": ("service duration",),
-    "served_by": (),
-    "earliest": (),
-    "latest": (),
-    "penalty": (),
-    "launch": (),
-}
-_DEPOT_TYPES = ("depot", "warehouse", "hub")
-_TYPES = (*_DEPOT_TYPES, "customer", "client", "delivery", "pad")
 _TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _FURTHEST = 1e12
+_CURRENCY = re.compile(r"^([A-Z]{0,2}[$€£¥₹]|[A-Z]{3}) ?| ?([$€£¥₹]|[A-Z]{3}|kr\.?|zł|Kč)$")
+_PIECES = re.compile(r" ?(x|pcs?|pieces?|parcels?|packages?|pkgs?|box|boxes|items?)\.?$", re.I)
 
 
 class _Site(NamedTuple):
     row: int
     id: str
-    is_depot: bool
+    type: str
     point: tuple[float, float]
     weight: float
     parcels: int
     service_time: float
     served_by: frozenset[str]
-    is_pad: bool
-    earliest: float
-    latest: float
+    window: Window
     penalty: float
     may_launch: bool
 
 
-def open_sites(path: Path, settings: SiteSettings) -> Table:
-    """The table in a CSV, TSV, workbook or GeoJSON file of sites."""
-    mapped = {str(name): heading for name, heading in settings.columns.items()}
-    if path.suffix.lower() in (".geojson", ".json"):
-        records = _point_records(path)
-        return Table.of_records(path, records, COLUMNS, mapped=mapped, decimal=settings.decimal)
-    sheets = sheets_of(path, settings)
-    return Table.of_sheets(path, sheets, COLUMNS, mapped=mapped, decimal=settings.decimal)
-
-
-def _point_records(path: Path) -> list[dict[str, Any]]:
-    features = read_features(path)
-    limits.SITES.check(len(features), path)
-    mistakes, records = Mistakes(path), []
-    for number, feature in enumerate(features, start=1):
-        geometry, properties = feature["geometry"], feature["properties"]
-        point = geometry.get("coordinates")
-        if geometry.get("type") == "MultiPoint" and isinstance(point, list) and len(point) == 1:
-            point = point[0]
-        elif geometry.get("type") != "Point":
-            point = None
-        if not isinstance(point, list) or len(point) < 2:
-            mistakes.add(f"feature {number}: geometry = {shown(geometry)}: expected a Point")
-            continue
-        record = {
-            key: " ".join(map(str, value)) if isinstance(value, list) else value
-            for key, value in properties.items()
-            if key.casefold() not in ("lat", "lon")
-        }
-        if "id" in feature and "id" not in map(str.casefold, record):
-            record["id"] = feature["id"]
-        records.append(record | {"lat": point[1], "lon": point[0]})
-    mistakes.raise_any()
-    if records and all(isinstance(r["lon"], int | float) and abs(r["lon"]) > 360 for r in records):
-        raise InputError(f"{path}: its points are not in degrees; save it in WGS 84 (EPSG:4326)")
-    return records
-
-
-def read_sites(table: Table, settings: SiteSettings, fleets: Sequence[str] | None) -> Sites:
+def read_sites(table: Table, settings: Settings, *, any_fleet: bool = False) -> Sites:
     """The sites of a table. Raises InputError listing every bad row.
 
     Sites with no coordinate columns are marked ``laid_out``, and all stand at the origin.
-    If ``fleets`` is None, ``served_by`` may name any.
+    With ``any_fleet``, ``served_by`` may name fleets that the settings lack.
     """
-    table.require(["id"], '; name yours under [sites], as in columns = { id = "Order" }')
-    axes = _choose_axes(table, settings)
-    for name, unit in settings.units.items():
-        table.set_unit(name, unit)
+    if settings.sites.columns.get("id") != "":
+        table.require(["id"], '; name yours under [sites], as in columns = { id = "Order" }')
     rows = list(islice(table, limits.SITES.most + 1))
     limits.SITES.check(len(rows), table.source)
-    if settings.depot and not any(row["type"].casefold() in _TYPES for row in rows):
-        table.columns.pop("type", None)  # It means something else, such as "shop" or "home".
-    found = list(_RowReader(table, axes, fleets).read(rows))
-    sites = _as_columns(found, axes, settings.depot)
-    for fault in coordinate_faults(sites, table.source):
-        table.mistakes.add(fault)
-    table.mistakes.raise_any()
+    reader = _RowReader(table, rows, settings, any_fleet)
+    sites = _as_columns(list(reader.sites()), reader.axes)
+    for site, fault in coordinate_faults(sites, table.source):
+        table.add_fault("lat", sites.rows[site], fault)
+    table.raise_mistakes(len(rows), "sites")
     _check_depots(sites, settings, table)
-    table.warn_of_unused()
-    return replace(sites, headings={name: c.heading for name, c in table.columns.items()})
-
-
-def _choose_axes(table: Table, settings: SiteSettings) -> tuple[str, ...]:
-    """The pair of coordinate columns in use. The other pair, if it is there, is dropped."""
-    pairs = [("lat", "lon"), ("x", "y")]
-    if settings.columns.keys() & {"x", "y"}:
-        pairs.reverse()
-    pairs.sort(key=lambda pair: -sum(name in table.columns for name in pair))
-    used, unused = pairs
-    if not any(name in table.columns for name in used):
-        return ()
-    table.require(used, f'; name yours under [sites], as in columns = {{ {used[1]} = "..." }}')
-    for name in unused:
-        table.columns.pop(name, None)
-    return used
+    warn_of_unused(table, settings.version)
+    headings = {name: column.heading for name, column in table.columns.items()}
+    sites = replace(sites, headings=headings, unitless=frozenset(reader.unitless()))
+    return sites.starting_at(settings.start_time)
 
 
 class _RowReader:
     """Turns rows into sites. A bad cell is recorded, and stands in as a blank one."""
 
-    def __init__(self, table: Table, axes: tuple[str, ...], fleets: Sequence[str] | None) -> None:
+    def __init__(self, table: Table, rows: list[Row], settings: Settings, any_fleet: bool) -> None:
         self._table = table
-        self._axes = axes
-        self._fleets = fleets
-
-    def read(self, rows: list[Row]) -> Iterator[_Site]:
+        self.axes = [name for name in ("lat", "lon", "x", "y") if name in table.columns]
         if len(rows) > 1 and self._is_total(rows[-1], rows[:-1]):
-            warn(f"{self._table.source}: row {rows[-1].number} holds totals, and was left out")
+            warn(f"{table.source}: row {rows[-1].number} holds totals, and was left out")
             rows = rows[:-1]
+        self._rows = rows
+        self._depots = settings.sites.depot
+        self._fleets = None if any_fleet else [fleet.name for fleet in settings.fleet]
+        self._windows = WindowReader(table, rows, settings.start_time)
+        self._types = _meanings_of_types([row["type"] for row in rows], table.source)
+
+    def sites(self) -> Iterator[_Site]:
         first_rows: dict[str, int] = {}
-        for row in rows:
-            if not row["id"]:
-                self._table.mistakes.add(f"row {row.number}: id is missing")
-            elif (first := first_rows.setdefault(row["id"], row.number)) != row.number:
-                self._fault(row, f"duplicate id, also in row {first}")
-            point = [self._cell(row, axis, self._coordinate, math.nan) for axis in self._axes]
+        for row in self._rows:
+            name = row["id"] if "id" in row.columns else str(row.number)
+            if not name:
+                self._fault(row, "id", "id is missing")
+            elif (first := first_rows.setdefault(name, row.number)) != row.number:
+                self._fault(row, "id", f"duplicate id, also in row {first}")
+            point = [self._cell(row, axis, self._coordinate, math.nan) for axis in self.axes]
+            is_depot = self._cell(row, "is_depot", _yes, False) or name in self._depots
+            kind = self._cell(row, "type", self._type, "customer")
             yield _Site(
                 row.number,
-                row["id"],
-                self._cell(row, "type", _is_depot, False),
+                name,
+                "depot" if is_depot else kind,
                 (point[0], point[1]) if point else (0.0, 0.0),
                 self._cell(row, "weight", partial(self._amount, dimension="weight"), 0.0),
                 self._cell(row, "parcels", self._parcels, 1),
                 self._cell(row, "service_time", partial(self._amount, dimension="time"), math.nan),
                 self._cell(row, "served_by", self._served_by, frozenset()),
-                row["type"].casefold() == "pad",
-                self._cell(row, "earliest", partial(self._amount, dimension="time"), 0.0),
-                self._cell(row, "latest", partial(self._amount, dimension="time"), math.inf),
-                self._cell(row, "penalty", self._amount, math.inf),
-                row["launch"].casefold() != "no",
+                self._window(row),
+                self._cell(row, "penalty", self._penalty, math.inf),
+                self._cell(row, "launch", _yes, True),
             )
+
+    def unitless(self) -> Iterator[str]:
+        """The columns in which a number has no unit, from its cell or from anywhere else."""
+        dimensions = {"x": "length", "weight": "weight"}
+        for name in self._table.columns.keys() & {
+            *dimensions,
+            "service_time",
+            "earliest",
+            "latest",
+        }:
+            is_bare = any(re.fullmatch(r"[^:a-zA-Z]*[1-9][^:a-zA-Z]*", r[name]) for r in self._rows)
+            if is_bare and not self._table.unit_of(name, dimensions.get(name, "time")):
+                yield name
 
     def _is_total(self, last: Row, above: list[Row]) -> bool:
         """A customer may be called Total too, but has coordinates of its own."""
@@ -189,27 +133,32 @@ class _RowReader:
                     math.fsum(self._coordinate(row, axis) for row in above),
                     rel_tol=1e-3,
                 )
-                for axis in self._axes
+                for axis in self.axes
                 if last[axis]
             )
         except ValueError:
             return False
 
     def _cell(self, row: Row, name: str, read: Callable[[Row, str], T], blank: T) -> T:
-        if not row[name] and name not in self._axes:
+        if not row[name] and name not in self.axes:
             return blank
         try:
             return read(row, name)
         except InputError:
             raise
         except ValueError as error:
-            self._fault(
-                row, f"{name} {shown(row[name])} {error}" if row[name] else f"{name} {error}"
-            )
+            cell = f"{name} {shown(row[name])}" if row[name] else name
+            self._fault(row, name, f"{cell} {error}")
             return blank
 
-    def _fault(self, row: Row, text: str) -> None:
-        self._table.mistakes.add(f"row {row.number} ({row['id'] or 'no id'}): {text}")
+    def _fault(self, row: Row, name: str, text: str) -> None:
+        place = f"row {row.number} ({row['id']})" if row["id"] else f"row {row.number}"
+        self._table.add_fault(name, row.number, f"{place}: {text}")
+
+    def _type(self, row: Row, name: str) -> str:
+        if (meaning := self._types[row[name]]) is None:
+            raise ValueError("is like 'depot'; write exactly that, or else 'customer'")
+        return meaning
 
     def _coordinate(self, row: Row, name: str) -> float:
         if name in ("lat", "lon"):
@@ -218,16 +167,38 @@ class _RowReader:
             raise ValueError("is too large")
         return metres
 
-    def _amount(self, row: Row, name: str, dimension: str | None = None) -> float:
-        amount = self._table.quantity(row, name, dimension)
+    def _amount(
+        self, row: Row, name: str, dimension: str | None = None, less: re.Pattern[str] | None = None
+    ) -> float:
+        text = less.sub("", row[name]) if less else row[name]
+        amount = self._table.reader(name, dimension)(text or row[name])
         if not 0 <= amount <= _FURTHEST:
             raise ValueError("is negative" if amount < 0 else "is too large")
         return amount
 
     def _parcels(self, row: Row, name: str) -> int:
-        if (count := self._amount(row, name)) % 1:
+        if (count := self._amount(row, name, less=_PIECES)) % 1:
             raise ValueError("is not a whole number")
         return int(count)
+
+    def _penalty(self, row: Row, name: str) -> float:
+        if says_nothing(row[name]) or row[name].casefold() in ("inf", "must", "required"):
+            return math.inf
+        return self._amount(row, name, less=_CURRENCY)
+
+    def _window(self, row: Row) -> Window:
+        names = [name for name in self._windows.names if row[name]]
+        parts = [self._cell(row, name, self._windows.cell, Window()) for name in names]
+        try:
+            return self._windows.checked([Window(), *parts])
+        except ValueError as error:
+            cells = " with ".join(f"{name} {shown(row[name])}" for name in names)
+            if str(error) == NEEDS_START:  # One mistake, however many rows show it.
+                raise InputError(
+                    f"{self._table.source}: row {row.number}: {cells} {error}"
+                ) from None
+            self._fault(row, names[-1], f"{cells} {error}")
+            return Window()
 
     def _served_by(self, row: Row, name: str) -> frozenset[str]:
         words = [word for word in re.split(r"[\s,;|]+", row[name]) if word]
@@ -246,19 +217,29 @@ class _RowReader:
         return frozenset(known.get(word) or known[word.casefold()] for word in words)
 
 
-def names_depot(site_type: str) -> bool:
-    return site_type.casefold() in _DEPOT_TYPES
+def _yes(row: Row, name: str) -> bool:
+    return truth(row[name])
 
 
-def _is_depot(row: Row, name: str) -> bool:
-    if row[name].casefold() not in _TYPES:
-        raise ValueError("is neither 'depot' nor 'customer'")
-    return names_depot(row[name])
+def _meanings_of_types(types: Sequence[str], source: object) -> dict[str, str | None]:
+    """Depot, pad or customer for each type; None for one that is too like a depot to guess."""
+    known = dict.fromkeys(DEPOT_TYPES, "depot") | dict.fromkeys(PAD_TYPES, "pad")
+    known |= dict.fromkeys(("", *CUSTOMER_TYPES), "customer")
+    words = {text: text.casefold() for text in types}
+    if "depot" in words.values() and {*words.values()} - known.keys():
+        del known["warehouse"], known["hub"]  # Among a user's own categories, they are two more.
+    meanings: dict[str, str | None] = {}
+    for text, word in words.items():
+        is_like = difflib.get_close_matches("depot", re.findall(r"[^\W\d_]+", word), cutoff=0.8)
+        meanings[text] = known.get(word, None if is_like else "customer")
+    if own := [text for text, word in words.items() if word not in known and meanings[text]]:
+        warn(f"{source}: sites of these types are taken as customers: {some_of(own)}")
+    return meanings
 
 
-def _as_columns(found: list[_Site], axes: tuple[str, ...], depots: Sequence[str]) -> Sites:
+def _as_columns(found: list[_Site], axes: Sequence[str]) -> Sites:
     points = np.array([site.point for site in found], float).reshape(-1, 2)
-    is_depot = np.array([site.is_depot or site.id in depots for site in found], bool)
+    is_depot = np.array([site.type == "depot" for site in found], bool)
     projection = None
     if "lat" in axes and len(points) and (np.abs(points) <= (90, 180)).all():
         # Centred on a depot, the plane stays the same when orders come and go.
@@ -272,21 +253,22 @@ def _as_columns(found: list[_Site], axes: tuple[str, ...], depots: Sequence[str]
         parcels=np.array([site.parcels for site in found], np.int64),
         service_time=np.array([site.service_time for site in found], float),
         served_by=tuple(site.served_by for site in found),
-        is_pad=np.array([site.is_pad for site in found], bool),
-        earliest=np.array([site.earliest for site in found], float),
-        latest=np.array([site.latest for site in found], float),
+        is_pad=np.array([site.type == "pad" for site in found], bool),
+        earliest=np.zeros(len(found)),
+        latest=np.full(len(found), math.inf),
         penalty=np.array([site.penalty for site in found], float),
         may_launch=np.array([site.may_launch for site in found], bool),
         projection=projection,
         laid_out=not axes,
         rows=tuple(site.row for site in found),
+        windows=tuple(site.window for site in found),
     )
 
 
-def _check_depots(sites: Sites, settings: SiteSettings, table: Table) -> None:
+def _check_depots(sites: Sites, settings: Settings, table: Table) -> None:
     if not len(sites):
         raise InputError(f"{table.source}: has no sites below its header")
-    for name in settings.depot:
+    for name in settings.sites.depot:
         if name not in sites.index:
             raise InputError(
                 f"{table.source}: has no site {name!r}, which the scenario names as a depot"

@@ -1,20 +1,18 @@
 """Finding a table's header, and which column is which."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from scenarios.errors import InputError, suggestion, warn
-from scenarios.model.units import UNITS, unit_size
 from scenarios.tables.sheets import Sheet
+from scenarios.tables.stated_units import stem_and_unit
 
 Synonyms = Mapping[str, Sequence[str]]
 """Each column's name, with its other headings from the most to the least telling."""
 
 _ROWS_SEARCHED = 30
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]\W*")
-_SUFFIXED = re.compile(r"(.+?)(?:[ _]in)?[ _,/-]+([^\W_]+)")
+_CELLS_OF_A_TITLE = 30
 
 
 @dataclass(frozen=True)
@@ -22,6 +20,8 @@ class Header:
     sheet: Sheet
     number: int
     cells: list[str]
+    titles: tuple[str, ...] = ()
+    """The text above it, the nearest first."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Column:
     position: int
     heading: str
     unit: str | None = None
+    part: Callable[[str], str] | None = None
+    """What picks the value out of a cell that holds several."""
 
 
 def find_header(
@@ -39,9 +41,11 @@ def find_header(
     failure = None
     for sheet in sheets:
         headers = []
+        titles: tuple[str, ...] = (sheet.title,) if sheet.title else ()
         try:
-            for line in islice(sheet.lines(), _ROWS_SEARCHED):
-                headers.append(Header(sheet, *line))
+            for number, cells in islice(sheet.lines(), _ROWS_SEARCHED):
+                headers.append(Header(sheet, number, cells, titles))
+                titles = (", ".join(filter(None, cells[:_CELLS_OF_A_TITLE])), *titles)
         except InputError as error:  # Perhaps only because this is the wrong delimiter.
             failure = error
         scored = [(score(header.cells), header) for header in headers]
@@ -62,24 +66,12 @@ def _folded(heading: str) -> str:
     return "".join(filter(str.isalnum, heading.casefold()))
 
 
-def _stem_and_unit(heading: str) -> tuple[str, str | None]:
-    """``Weight (kg)`` and ``weight_kg`` are the column ``weight``, in kg."""
-    if len(heading) > 100:
-        return heading, None
-    if match := _BRACKETED.fullmatch(heading):
-        return _folded(match[1]), match[2] or None
-    match = _SUFFIXED.fullmatch(heading)
-    if match and any(unit_size(match[2], dimension) for dimension in UNITS):
-        return _folded(match[1]), match[2]
-    return _folded(heading), None
-
-
 def candidates(cells: Sequence[str], synonyms: Synonyms) -> dict[str, list[Column]]:
     """For each name that is found, the columns with its most telling heading."""
     by_stem: dict[str, list[Column]] = {}
     for position, heading in enumerate(cells):
-        stem, unit = _stem_and_unit(heading)
-        by_stem.setdefault(stem, []).append(Column(position, heading, unit))
+        stem, unit = stem_and_unit(heading)
+        by_stem.setdefault(_folded(stem), []).append(Column(position, heading, unit))
     found = {}
     for name, others in synonyms.items():
         if stems := [stem for word in (name, *others) if (stem := _folded(word)) in by_stem]:
@@ -90,10 +82,12 @@ def candidates(cells: Sequence[str], synonyms: Synonyms) -> dict[str, list[Colum
 def match_columns(
     header: Header, synonyms: Synonyms, mapped: Mapping[str, str], source: object
 ) -> dict[str, Column]:
-    """The column of each name. Those that the user has ``mapped`` to headings come first."""
+    """The column of each name. A name that the user has ``mapped`` has that heading, or none."""
     columns = {}
     folded = [_folded(heading) for heading in header.cells]
     for name, heading in mapped.items():
+        if not heading:
+            continue
         if heading in header.cells:
             position = header.cells.index(heading)
         elif _folded(heading) in folded:
@@ -101,14 +95,16 @@ def match_columns(
         else:
             hint = suggestion(heading, header.cells)
             raise InputError(f"{source}: has no column {heading!r} to use as {name}{hint}")
-        columns[name] = Column(position, heading, _stem_and_unit(header.cells[position])[1])
+        columns[name] = Column(position, heading, stem_and_unit(header.cells[position])[1])
     taken = {column.position for column in columns.values()}
     free = ["" if position in taken else cell for position, cell in enumerate(header.cells)]
-    for name, (column, *rivals) in candidates(free, synonyms).items():
-        if rivals and name not in columns:
+    unmapped = {name: others for name, others in synonyms.items() if name not in mapped}
+    for name, (column, *rivals) in candidates(free, unmapped).items():
+        if rivals:
             raise InputError(
                 f"{source}: row {header.number}: both {column.heading!r} and "
-                f"{rivals[0].heading!r} could be the column {name}; rename one"
+                f"{rivals[0].heading!r} could be the column {name}; rename one, "
+                f"or choose with columns = {{ {name} = {column.heading!r} }}"
             )
-        columns.setdefault(name, column)
+        columns[name] = column
     return columns

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
+from scenarios import limits
 from scenarios.errors import InputError, Mistakes, some_of, warn
 from scenarios.model.settings import TableFormat
 from scenarios.model.units import UNITS, unit_size
-from scenarios.tables.cells import cell_text, trimmed
+from scenarios.tables.cells import Line, cell_text, trimmed
 from scenarios.tables.headings import (
     Column,
     Header,
@@ -19,10 +21,13 @@ from scenarios.tables.headings import (
     match_columns,
 )
 from scenarios.tables.numbers import NumberReader, decimal_marks
-from scenarios.tables.sheets import Line, Sheet, sheets_of
+from scenarios.tables.sheets import Sheet, sheets_of
+from scenarios.tables.stated_units import is_unit, stem_and_unit, unit_in_title
 
 _CELLS_SAMPLED = 60_000
+_MANY = 6
 _ANY_FORMAT = TableFormat()
+_NAMING = ("id", "from", "to", "site")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +40,8 @@ class Row:
     def __getitem__(self, name: str) -> str:
         """The trimmed text in a column; empty if the table has no such column."""
         column = self.columns.get(name)
-        return self.cells[column.position] if column else ""
+        text = self.cells[column.position] if column else ""
+        return column.part(text) if column and column.part else text
 
 
 class Table:
@@ -46,14 +52,26 @@ class Table:
     """
 
     def __init__(
-        self, source: object, header: Header, columns: dict[str, Column], decimal: str | None = None
+        self,
+        source: object,
+        header: Header,
+        columns: dict[str, Column],
+        form: TableFormat = _ANY_FORMAT,
     ) -> None:
         self.source = source
         self.header = header
         self.columns = columns
         self.mistakes = Mistakes(source)
-        self._decimal = decimal
+        self._form = form
         self._readers: dict[str, NumberReader] = {}
+        self._hidden: set[int] = set()
+        self._faults: dict[str, list[tuple[int, str]]] = {}
+        self._top = header.number
+        self.units_below = self._row_of_units()
+        """The cells of a second header row that holds only units."""
+        for name, column in columns.items():
+            if unit := "".join(self.units_below[column.position : column.position + 1]):
+                self.set_unit(name, column.unit or unit)
 
     @classmethod
     def of_sheets(
@@ -63,14 +81,14 @@ class Table:
         synonyms: Synonyms,
         *,
         mapped: Mapping[str, str] = {},
-        decimal: str | None = None,
+        form: TableFormat = _ANY_FORMAT,
     ) -> "Table":
         """The table under the row that has the most of the wanted headings."""
-        wanted = {**synonyms, **dict.fromkeys(mapped.values(), ())}
+        wanted = {**synonyms, **dict.fromkeys(filter(None, mapped.values()), ())}
         header = find_header(sheets, lambda cells: len(candidates(cells, wanted)), source)
         if header is None:
             raise InputError(f"{source}: is empty")
-        return cls(source, header, match_columns(header, synonyms, mapped, source), decimal)
+        return cls(source, header, match_columns(header, synonyms, mapped, source), form)
 
     @classmethod
     def of_records(
@@ -80,16 +98,11 @@ class Table:
         synonyms: Synonyms,
         *,
         mapped: Mapping[str, str] = {},
-        decimal: str | None = None,
+        form: TableFormat = _ANY_FORMAT,
     ) -> "Table":
         """The table of rows that are already in memory, numbered from 1."""
-        headings = list({key: None for record in records for key in record})
-        lines = [
-            (number, [trimmed(cell_text(record.get(key))) for key in headings])
-            for number, record in enumerate(records, start=1)
-        ]
-        header = Header(Sheet(lambda: iter(lines)), 0, headings)
-        return cls(source, header, match_columns(header, synonyms, mapped, source), decimal)
+        header = header_of_records(records)
+        return cls(source, header, match_columns(header, synonyms, mapped, source), form)
 
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header.cells)
@@ -103,10 +116,30 @@ class Table:
                 yield Row(number, cells + [""] * (width - len(cells)), self.columns)
 
     def lines(self) -> Iterator[Line]:
-        """The rows as they stand, less repeats of the header."""
+        """The rows as they stand, less repeats of the header and hidden rows to be skipped."""
+        hidden = self.header.sheet.layout().hidden_rows
         for number, cells in self.header.sheet.lines():
-            if number > self.header.number and cells != self.header.cells:
-                yield number, cells
+            if number > self._top and cells != self.header.cells:
+                if number in hidden:
+                    self._hidden.add(number)
+                if number not in hidden or self._form.hidden_rows != "skip":
+                    yield number, cells
+
+    def _row_of_units(self) -> list[str]:
+        number, cells = next(self.lines(), (0, []))
+        headings = self.header.cells + [""] * len(cells)
+        units = [
+            "" if cell in (heading, "-") or cell.casefold() in ("unit", "units") else cell
+            for cell, heading in zip(cells, headings, strict=False)
+        ]
+        units = [unit.strip("()[]") for unit in units]
+        names = [c.position for name, c in self.columns.items() if name in _NAMING] or [0]
+        if any(units[place] for place in names if place < len(units)):
+            return []
+        if not any(units) or not all(map(is_unit, filter(None, units))):
+            return []
+        self._top = number
+        return units
 
     def require(self, names: Iterable[str], advice: str = "") -> None:
         """Raise InputError unless the table has these columns."""
@@ -116,13 +149,64 @@ class Table:
                 f"row {self.header.number} has {some_of(self.header.cells, 20)}{advice}"
             )
 
-    def warn_of_unused(self) -> None:
+    def add_fault(self, name: str, row: int, text: str) -> None:
+        """Record a bad cell of a column, for ``raise_mistakes``."""
+        self._faults.setdefault(name, []).append((row, text))
+
+    def raise_mistakes(self, rows: int, section: str) -> None:
+        """List the bad cells by row. A column that is mostly bad is one mistake, not thousands."""
+        listed = []
+        for name, faults in self._faults.items():
+            heading = self.columns[name].heading if name in self.columns else name
+            advice = f'for another column, or none, give [{section}] columns = {{ {name} = "..." }}'
+            is_guess = name == "id" and heading.casefold() != name
+            if len(faults) >= _MANY and (is_guess or 2 * len(faults) > rows):
+                self.mistakes.add(
+                    f"{heading!r}, taken for the column {name}, is wrong in {len(faults):,} of "
+                    f"{rows:,} rows, first in {faults[0][1]}; {advice}"
+                )
+            else:
+                taken = f"; the ids are taken from {heading!r}" if is_guess else ""
+                listed += [(row, text + taken) for row, text in faults]
+        for _, text in sorted(listed, key=lambda fault: fault[0]):
+            self.mistakes.add(text)
+        self.mistakes.raise_any()
+
+    def unused(self) -> list[Column]:
         used = {column.position for column in self.columns.values()}
-        unused = [
-            cell for place, cell in enumerate(self.header.cells) if cell and place not in used
+        return [
+            Column(place, heading, stem_and_unit(heading)[1])
+            for place, heading in enumerate(self.header.cells)
+            if place not in used
         ]
-        if unused:
+
+    def warn_of_unused(self, but: Sequence[str] = ()) -> None:
+        """Name the columns that were not read, and what was read but does not show as such."""
+        if unused := [c.heading for c in self.unused() if c.heading and c.heading not in but]:
             warn(f"{self.source}: columns not used: {some_of(unused, 50)}")
+        self.warn_of_layout(self.columns.values())
+
+    def warn_of_layout(self, read: Iterable[Column]) -> None:
+        layout, headings = self.header.sheet.layout(), {c.position: c.heading for c in read}
+        if self._hidden and self._form.hidden_rows is None:
+            warn(
+                f"{self.source}: {len(self._hidden):,} hidden row"
+                f"{' was' if len(self._hidden) == 1 else 's were'} read, from row "
+                f'{min(self._hidden)}; set hidden_rows = "skip" or "read" beside the name of the '
+                "file in the scenario"
+            )
+        merged = [columns for rows, columns in layout.merged if rows.start > self._top]
+        for spans, what in (
+            (layout.hidden_columns, "hidden columns were read"),
+            (merged, "a merged cell counts in each of its rows, and in its first column only"),
+        ):
+            if met := [h for place, h in headings.items() if any(place in s for s in spans)]:
+                warn(f"{self.source}: {what}: {some_of(met)}")
+
+    def unit_of(self, name: str, dimension: str) -> str | None:
+        """The unit that the scenario, the heading or a title gives to a column's bare numbers."""
+        titled = (unit_in_title(title, dimension) for title in self.header.titles)
+        return self.columns[name].unit or next(filter(None, titled), None)
 
     def set_unit(self, name: str, unit: str) -> None:
         """Give the unit of a column's bare numbers, whatever its heading says."""
@@ -137,13 +221,9 @@ class Table:
         """What reads the numbers of a column, by its unit and its decimal mark."""
         if name not in self._readers:
             column = self.columns[name]
-            size = unit_size(column.unit, dimension) if column.unit and dimension else 1.0
-            if size is None:
-                assert dimension is not None
-                raise InputError(
-                    f"{self.source}: column {column.heading!r}: {column.unit!r} is not a unit of "
-                    f"{dimension}; use {', '.join(UNITS[dimension])}"
-                )
+            size = 1.0
+            if dimension and (unit := self.unit_of(name, dimension)):
+                size = known_size(unit, dimension, f"{self.source}: column {column.heading!r}")
             marks = self._marks.get(column.position, frozenset())
             self._readers[name] = self.reader_of(marks, dimension, size)
         return self._readers[name]
@@ -152,24 +232,47 @@ class Table:
         """What reads cells that were seen to use these decimal marks."""
         everywhere = frozenset[str]().union(*self._marks.values())
         usual = self.header.sheet.delimiter != ";" and "," not in everywhere
-        marks = frozenset(self._decimal or marks)
+        marks = frozenset(self._form.decimal or marks)
         return NumberReader(marks, everywhere, usual, dimension, unit)
 
+    @cached_property
     def sample(self) -> list[list[str]]:
-        """The first rows, enough to tell how numbers are written."""
-        rows = _CELLS_SAMPLED // max(len(self.header.cells), 1) + 2
+        """The first rows, enough to tell how numbers are written; of sites, all."""
+        width = max(len(self.header.cells), 1)
+        rows = max(_CELLS_SAMPLED // width + 2, limits.SITES.most if self.columns else 0)
         return [cells for _, cells in islice(self.lines(), rows)]
+
+    def sample_of(self, column: Column) -> list[str]:
+        """The cells of a column in the first rows, less the blank ones."""
+        place = column.position
+        return [cells[place] for cells in self.sample if place < len(cells) and cells[place]]
 
     @cached_property
     def _marks(self) -> dict[int, frozenset[str]]:
-        sample = [] if self._decimal or not self.columns else self.sample()
         return {
-            column.position: decimal_marks(
-                {cells[column.position] for cells in sample if column.position < len(cells)}
-            )
+            column.position: decimal_marks(set(self.sample_of(column)))
             for name, column in self.columns.items()
-            if name not in ("id", "from", "to", "site")
+            if not (self._form.decimal or column.part or name in _NAMING)
         }
+
+
+def header_of_records(records: Sequence[Mapping[Any, object]]) -> Header:
+    keys = list({key: None for record in records for key in record})
+    lines = [
+        (number, [trimmed(cell_text(record.get(key))) for key in keys])
+        for number, record in enumerate(records, start=1)
+    ]
+    return Header(Sheet(lambda: iter(lines)), 0, [trimmed(cell_text(key)) for key in keys])
+
+
+def known_size(unit: str, dimension: str, place: str) -> float:
+    """One of the unit in SI units. Raises InputError if the unit is not known."""
+    if (size := unit_size(unit, dimension)) is None:
+        raise InputError(
+            f"{place}: {unit!r} is not a unit of {dimension}; use {', '.join(UNITS[dimension])}, "
+            "or give the unit beside the name of the file in the scenario, under the key units"
+        )
+    return size
 
 
 def read_table(
@@ -185,7 +288,7 @@ def read_table(
     With ``whole_lines``, a last line that has no line end yet is left out.
     """
     sheets = sheets_of(path, form, whole_lines=whole_lines)
-    table = Table.of_sheets(path, sheets, synonyms, decimal=form.decimal)
+    table = Table.of_sheets(path, sheets, synonyms, form=form)
     table.require(required)
     table.warn_of_unused()
     return table

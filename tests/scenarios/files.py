@@ -1,5 +1,9 @@
 """Scenario files for tests, written as text."""
 
+import io
+
+import openpyxl
+
 from scenarios.reading.loader import load_scenario
 
 TRUCK = '[[fleet]]\nname = "truck"\nkind = "ground"\nspeed = 10\n'
@@ -26,6 +30,19 @@ def sites_table(points, axes="x,y"):
         for row, (name, (first, second)) in enumerate(points.items())
     ]
     return "\n".join([f"id,type,{axes}", *rows, ""])
+
+
+def workbook(rows, change=lambda sheet: None):
+    """The bytes of one sheet. A cell may be a pair of a value and its number format."""
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for number, row in enumerate(rows, start=1):
+        for column, given in enumerate(row, start=1):
+            cell = book.active.cell(number, column, given[0] if type(given) is tuple else given)
+            if type(given) is tuple:
+                cell.number_format = given[1]
+    change(book.active)
+    book.save(stream)
+    return stream.getvalue()
 
 
 def road_times(scenario, fleet="truck"):

@@ -1,6 +1,7 @@
 import json
 import re
 
+import numpy as np
 import pytest
 
 import truckwing
@@ -8,9 +9,9 @@ from scenarios.errors import InputError, InputWarning
 from tests import builders
 from tests.builders import drone, truck
 from tests.command_line import answer, invoke
+from tests.scenarios.air.test_no_fly import ACROSS, SQUARE, zoned
 from tests.scenarios.files import SITES, sites_table
 from tests.scenarios.roads.maps import ENDS, degrees, on_map, town
-from tests.scenarios.test_no_fly import ACROSS, SQUARE, zoned
 
 LINE = {"depot": (0, 0), "a": (1000, 0), "b": (1100, 0), "c": (1500, 0, {"served_by": "drone"})}
 
@@ -61,13 +62,108 @@ def test_init_uses_the_map_beside_the_sites_if_it_fits(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("id,street\nd,Oak Road\n", "lat and lon"), (SITES + "a,,1,1", "duplicate")]
+    ("text", "cause"),
+    [
+        ("id,street\nd,Oak Road\n", "lat and lon"),
+        (SITES + "a,,1,1", "duplicate"),
+        ("id,lat,Lat,lon\nd,60,61,25\n", "could be the column lat"),
+        ("id,type,x,y,earliest\nd,depot,0,0,9\n", "could be on the clock"),
+    ],
 )
-def test_init_writes_nothing_for_a_bad_table(tmp_path, text, cause):
+@pytest.mark.filterwarnings("ignore:.*is taken for it")
+def test_init_leaves_a_scenario_to_edit_beside_a_bad_table(tmp_path, text, cause):
     (tmp_path / "sites.csv").write_text(text)
-    with pytest.raises(InputError, match=cause):
+    with pytest.raises(InputError, match=f"(?s){cause}.*Wrote .* all the same"):
         truckwing.init(tmp_path / "sites.csv")
-    assert not (tmp_path / "scenario.toml").exists()
+    (tmp_path / "sites.csv").write_text("id,type,x,y\nd,depot,0,0\n")
+    assert truckwing.load(tmp_path).sites.ids == ("d",)
+
+
+@pytest.mark.parametrize(
+    ("text", "ids", "depot"),
+    [
+        ("Day,Order,Customer,lat,lon\nM,7,A,41,-75\nT,8,Depot,40,-75\nW,9,A,41,-75", "7 8 9", 1),
+        ("Customer,lat,lon\nA,40.01,-75\nDepot,40,-75\nA,40.02,-75", "2 3 4", 1),
+        ("name,lat,lon,is_depot\nCafe,40.01,-75,False\nYard,40,-75,True", "Cafe Yard", 1),
+        ("name,Kind,lat,lon\nCafe,Shop,40.01,-75\nYard,DC,40,-75", "Cafe Yard", 1),
+        ("WKT,name\nPOINT (-75 40),Depot\nPOINT (-75.1 41),Cafe", "Depot Cafe", 0),
+        ("X,Y,name\n-75.0,40.0,Depot\n-77.5,41.0,Cafe", "Depot Cafe", 0),
+        ("Name;Länge;Breite\nLager;-75,00;40,00\nCafe;-75,10;40,10", "Lager Cafe", 0),
+    ],
+)  # fmt: skip
+@pytest.mark.filterwarnings("ignore::scenarios.errors.InputWarning")
+def test_init_finds_distinct_ids_the_depot_and_the_degrees(tmp_path, text, ids, depot):
+    (tmp_path / "stops.csv").write_text(text)
+    sites = truckwing.load(truckwing.init(tmp_path / "stops.csv")).sites
+    assert (list(sites.ids), sites.depots.tolist()) == (ids.split(), [depot])
+    assert sites.latlon[depot].tolist() == [40, -75]
+
+
+@pytest.mark.parametrize(
+    ("hours", "windows", "start"),
+    [
+        ("", ["9-12", "2pm-4pm"], "08:00"),
+        ("", ["6:30-9:00", "14:00-16:00"], "06:00"),
+        ("", ["01:00-03:00", "22:30-01:00"], "22:00"),
+        ("7:15-18:00", ["9-12"], "07:15"),
+    ],
+)
+def test_init_turns_windows_on_and_says_which_columns_it_took(tmp_path, hours, windows, start):
+    rows = [f"{number},,500,0,{window}" for number, window in enumerate(windows)]
+    text = "\n".join(["Name,type,x,y,Delivery Window", f"d,depot,0,0,{hours}", *rows])
+    (tmp_path / "stops.csv").write_text(text)
+    invoke("init", tmp_path / "stops.csv")
+    scenario = truckwing.load(tmp_path)
+    assert (scenario.settings.version, scenario.settings.start) == (2, start)
+    assert 0 < scenario.sites.latest[1:].min() <= scenario.sites.latest[1:].max() < 12 * 3600
+    assert "id = 'Name', type, x, y, window = 'Delivery Window'" in scenario.path.read_text()
+
+
+def test_check_names_each_customer_that_cannot_be_served_in_time():
+    points = {
+        "depot": (0, 0),
+        "just": (600, 0, {"latest": "08:10"}),
+        "flown": (900, 0, {"latest": "08:10"}),
+        "missed": (1500, 0, {"latest": "08:10"}),
+        "optional": (1500, 0, {"latest": "08:10", "penalty": 9}),
+        "evening": (600, 0, {"earliest": "16:55", "served_by": "truck"}),
+    }
+    rest = {"duration": "30 min", "earliest": "11:30", "latest": "13:00"}
+    fleets = truck(shift_end="17:00", **{"break": rest}), drone(carrier="truck")
+    findings = truckwing.check(builders.scenario(points, *fleets, start="08:00"))
+    assert findings.no_vehicle["missed"] == [
+        "truck can be there at 08:25 at the earliest, 15 min 00 s after its window closes at 08:10",
+        "drone can be there at 08:12:30 at the earliest, "
+        "2 min 30 s after its window closes at 08:10",
+    ]
+    assert "be back at 17:05, after its shift ends at 17:00" in findings.no_vehicle["evening"][0]
+    assert (list(findings.no_vehicle), list(findings.left_out)) == (
+        ["missed", "evening"],
+        ["optional"],
+    )
+    assert "30 min, to begin between 11:30 and 13:00" in str(findings)
+    soft = {"minimize": "cost", "late_cost_per_hour": 1}
+    findings = truckwing.check(builders.scenario(points, *fleets, start="08:00", objective=soft))
+    assert (list(findings.no_vehicle), list(findings.late)) == (["evening"], ["missed", "optional"])
+
+
+def test_check_finds_a_way_round_closed_roads_and_says_where_there_is_none():
+    points = {"depot": (0, 0), "a": (9, 0), "b": (9, 9, {"latest": 70}), "island": (0, 9)}
+    times = np.full((4, 4), np.inf)
+    times[0, 1], times[1, 2], times[2, 0] = 30, 40, 50
+    findings = truckwing.check(builders.scenario(points, truck(speed=None), road_times=times))
+    assert findings.no_vehicle == {"island": ["no road leads to it for truck"]}
+    assert json.dumps(findings.summary(), allow_nan=False)
+
+
+@pytest.mark.parametrize(
+    ("stop", "keys", "barred"),
+    [({"type": "pad"}, {}, []), ({"launch": "no"}, {}, ["c"]), ({}, {"reserve": 0.1}, ["c"])],
+)
+def test_check_counts_pads_barred_launches_and_the_reserve(stop, keys, barred):
+    points = {"depot": (0, 0), "b": (1100, 0, stop), "c": LINE["c"]}
+    fleets = truck(), drone(carrier="truck", endurance=400, **keys)
+    assert list(truckwing.check(builders.scenario(points, *fleets)).no_vehicle) == barred
 
 
 def test_check_shows_units_snap_distances_and_road_defaults(tmp_path):

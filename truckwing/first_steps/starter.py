@@ -7,17 +7,19 @@ from typing import Any
 
 from scenarios.bundled_examples import SCENARIO_FILE
 from scenarios.errors import InputError, warn
-from scenarios.files.toml_text import toml_value
+from scenarios.files.toml_text import comment, toml_value
 from scenarios.files.writing import write_text
-from scenarios.model.settings import SiteSettings
+from scenarios.model.settings import TableFormat
 from scenarios.model.sites import Sites
 from scenarios.reading.loader import load_scenario
-from scenarios.reading.site_table import names_depot, open_sites, read_sites
-from scenarios.tables import Table
+from scenarios.reading.plausibility import check_sites
+from scenarios.reading.site_table import read_sites
+from scenarios.tables.sheets import sheets_of
 from truckwing.arguments import FilePath
+from truckwing.first_steps.guesses import Guesses
+from truckwing.first_steps.wording import columns_text
 
 _MAP = re.compile(r".*\.(osm|pbf|graphml)(\.gz|\.bz2)?", re.IGNORECASE)
-_DEPOT = re.compile(r"d[eé]p[oô]t|warehouse|\bhub\b|^base$", re.IGNORECASE)
 _DRONE = re.compile("drone|uav|copter", re.IGNORECASE)
 
 
@@ -26,73 +28,65 @@ def init(sites: FilePath, *, out: FilePath | None = None) -> Path:
 
     It is ``scenario.toml`` beside the table, unless ``out`` names a file or a folder. It uses a
     map if exactly one lies beside the table. What is guessed is warned of. Raises InputError if
-    the table has mistakes, or the file is already there.
+    the file is already there, or the table has mistakes; then the scenario is still written.
     """
+    return write_starter(sites, out)[0]
+
+
+def write_starter(sites: FilePath, out: FilePath | None) -> tuple[Path, str]:
+    """What ``init`` does. Gives the path, and says which column was taken for what."""
     source = Path(sites)
     path = source.parent if out is None else Path(out)
     if out is None or path.is_dir() or not path.suffix:
         path /= SCENARIO_FILE
     if os.path.lexists(path):
         raise InputError(f"{path}: is already there; name another file with --out")
-    found, guesses = _read(source)
-    values = guesses | _fleets(found) | {"in_degrees": found.latlon is not None}
-    values |= {"name": (source if path.name == SCENARIO_FILE else path).stem}
-    values |= {"sites": _relative(source, path)}
+    if source.suffix.lower() not in (".geojson", ".json"):
+        sheets_of(source, TableFormat())  # A file that is no table leaves nothing to edit.
+    guesses = Guesses(source)
+    values: dict[str, Any] = {"name": (source if path.name == SCENARIO_FILE else path).stem}
+    values |= {"sites": _relative(source, path), "guesses": guesses} | _fleets(None)
+    try:
+        found = _read(guesses)
+    except InputError as error:
+        if not source.is_file():
+            raise
+        write_text(path, _text(values))
+        raise InputError(
+            f"{error}\nWrote {path} all the same. Mend the table, or name its columns there; "
+            f"then run: truckwing check {path}"
+        ) from None
+    taken = columns_text(found.headings)
+    values |= _fleets(found) | {
+        "in_degrees": found.latlon is not None,
+        "taken": comment(f"Columns: {taken}"),
+    }
     maps = [file for file in source.parent.glob("*") if _MAP.fullmatch(file.name)]
     if len(maps) == 1:
         write_text(path, _text(values | {"map": _relative(maps[0], path)}))
         try:
             load_scenario(path)
-            return path
+            return path, taken
         except InputError as error:
             warn(f"{path}: uses straight lines, since the map {maps[0]} does not fit: {error}")
     write_text(path, _text(values))
-    return path
+    return path, taken
 
 
-def _read(source: Path) -> tuple[Sites, dict[str, Any]]:
-    """The sites, and what had to be guessed to read them."""
-    guesses: dict[str, Any] = {}
-    table, settings = open_sites(source, SiteSettings()), SiteSettings()
-    if "id" not in table.columns and (heading := _distinct_column(table)):
-        guesses["id_column"], settings = heading, SiteSettings(columns={"id": heading})
-        table = open_sites(source, settings)
-    if not table.columns.keys() & {"lat", "lon", "x", "y"}:
+def _read(guesses: Guesses) -> Sites:
+    guesses.make()
+    table, settings = guesses.table(), guesses.settings()
+    if not table.columns.keys() & {"lat", "x"}:
         table.require(["lat", "lon"], "; name two columns lat and lon, or for metres x and y")
-    if depot := _unmarked_depot(open_sites(source, settings)):
-        guesses["depot"], settings = depot, settings.model_copy(update={"depot": (depot,)})
-    sites = read_sites(table, settings, None)
-    if "id_column" in guesses:
-        warn(f"{source}: has no column 'id'; {guesses['id_column']!r} is taken for it")
-    if depot:
-        warn(f"{source}: no site has the type 'depot'; {depot!r} is taken for it")
-    return sites, guesses
+    sites = read_sites(table, settings, any_fleet=True)
+    check_sites(sites, settings, str(guesses.source))
+    return sites
 
 
-def _distinct_column(table: Table) -> str | None:
-    """The first column that has no other use, and no blank or repeated cell."""
-    rows, used = table.sample(), {column.position for column in table.columns.values()}
-    for position, heading in enumerate(table.header.cells):
-        cells = {cells[position] for cells in rows if position < len(cells)} - {""}
-        if heading and position not in used and len(cells) == len(rows):
-            return heading
-    return None
-
-
-def _unmarked_depot(table: Table) -> str | None:
-    """If no row is marked as a depot: the first whose id sounds like one, or else the first."""
-    first = likely = None
-    for row in table:
-        if names_depot(row["type"]):
-            return None
-        first = first or row["id"]
-        likely = likely or (row["id"] if _DEPOT.search(row["id"]) else None)
-    return likely or first
-
-
-def _fleets(sites: Sites) -> dict[str, list[str]]:
+def _fleets(sites: Sites | None) -> dict[str, list[str]]:
     """A fleet for each name in ``served_by``, and at least a truck and a drone."""
-    named = {name.casefold(): name for name in sorted(frozenset[str]().union(*sites.served_by))}
+    names = frozenset[str]().union(*sites.served_by) if sites else ()
+    named = {name.casefold(): name for name in sorted(names)}
     drones = [name for name in named.values() if _DRONE.search(name)]
     ground = [name for name in named.values() if name not in drones]
     return {"ground": ground or ["truck"], "drones": drones or ["drone"]}

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from scenarios.errors import InputError, InputWarning
-from tests.scenarios.files import DRONE, SITES, load, road_times, sites_table
+from tests.scenarios.files import DRONE, load, road_times, sites_table
 
 TRUCK = '[[fleet]]\nname = "truck"\nkind = "ground"\n'
+SITES = "id,type\ndepot,depot\na,\nb,\n"
 SQUARE = "id,depot,a,b\ndepot,0,1,2\na,3,0,4\nb,5,6,0\n"
 PAIRS = "from,to,time\ndepot,a,1\ndepot,b,2\na,depot,3\na,b,4\nb,depot,5\nb,a,6\n"
 TIMES = np.array([[0, 1, 2], [3, 0, 4], [5, 6, 0]])
@@ -79,12 +80,12 @@ def test_with_two_matrices_the_sites_need_no_coordinates(tmp_path):
     ("text", "cause"),
     [
         (PAIRS.replace("a,b,4\n", ""), "the time from 'a' to 'b' is missing"),
-        (PAIRS.replace("4", "-4").replace("5", "nan"), r"(?s)row 5 \(a to b\).*negative.*row 6"),
+        (PAIRS.replace("4", "-4").replace("5", "x"), r"(?s)row 5 \(a to b\).*negative.*row 6"),
         (PAIRS + "a,b,9\n", "differs from the 4 of an earlier row"),
-        (PAIRS.replace("time\n", "time\n,,min\n"), "row 2: names no site, but has 'min'"),
+        (PAIRS + ",,min\n", "row 8: names no site, but has 'min'"),
         ("to,time\na,1\nb,2\n", "expected the columns from, to and time"),
         (SQUARE.replace("4", "-4"), r"row 3 \(a\), to b: '-4' is negative"),
-        (SQUARE.replace("b\n", "b\n,min,min,min\n", 1), "row 2: names no site"),
+        (SQUARE + "All times in minutes\n", "set roads.unit = 'minutes'"),
         (SQUARE.replace("id,depot,a,b", "ID,DEPOT,A,B"), "or a square table with the sites' ids"),
         (SQUARE + "a,3,0,4\n", "duplicate id, also in row 3"),
         ("0,1,2\n3,0,4\n5,6,0\n", "or a square table with the sites' ids"),

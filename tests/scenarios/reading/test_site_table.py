@@ -16,7 +16,7 @@ b,customer,,24.93,,,
 c,customer,60.16,NaN,inf,,
 d,customer,24.93,60.16,,,
 e,customer,60.16,24.93,-1,1.5,dron
-f,custmer,0,0,,,
+f,depto,0,0,,,
 """
     with pytest.raises(InputError) as raised:
         load(tmp_path, "", text)
@@ -30,7 +30,7 @@ f,custmer,0,0,,,
         "row 9 (e): weight '-1' is negative",
         "row 9 (e): parcels '1.5' is not a whole number",
         "row 9 (e): served_by 'dron' names an unknown fleet, 'dron'; did you mean 'drone'?",
-        "row 10 (f): type 'custmer' is neither",
+        "row 10 (f): type 'depto' is like 'depot'",
         "was the address not found?",
     ]:
         assert line in str(raised.value)

@@ -83,7 +83,7 @@ def test_a_scenario_reads_as_windows_saves_it(tmp_path, encoding):
         ("", "endurance = 20 min", "endurance = 20 min; put text and units in quotes"),
         ('[roads]\nfile = "x.osm"', "", "applies only to kind 'matrix' or 'osm'"),
         ('[roads]\nkind = "matrix"', "", "roads.file is missing"),
-        ('[rules]\nstop_order = "any"', "", "rules.stop_order = 'any': must be 'free' or 'fixed'"),
+        ('[rules]\nstop_order = "any"', "", "rules.stop_order = 'any': must be 'free', 'fixed'"),
         ('[perturbations]\nabsent = { site = "z" }', "", "perturbations.absent"),
         ('start = "25:00"', "", "start = '25:00': expected a time such as"),
     ],

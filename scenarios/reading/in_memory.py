@@ -1,0 +1,214 @@
+"""A scenario from data frames, graphs and dicts, through the readers and checks of files."""
+
+import io
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenarios import limits
+from scenarios.errors import InputError
+from scenarios.files.locations import Origin
+from scenarios.model.scenario import Scenario
+from scenarios.model.validation import shown
+from scenarios.reading.loader import InMemory, read_scenario
+from scenarios.reading.matrix_table import MatrixSource
+from scenarios.reading.site_columns import COLUMNS
+from scenarios.tables.cells import Line, cell_text, trimmed
+from scenarios.tables.headings import candidates
+from scenarios.tables.sheets import Sheet
+
+_GRAPH_FILE, _ZONES_FILE = "roads.graphml", "zones.geojson"
+_MAP_SUFFIXES = {".osm", ".pbf", ".graphml"}
+
+
+def build_scenario(sites: Any, roads: Any, keys: Mapping[str, Any]) -> Scenario:
+    """The scenario of a file with these top-level keys, where any file may be an object."""
+    document = {"version": 2} | {key: _plain(v) for key, v in keys.items() if v is not None}
+    if isinstance(document.get("fleet"), Mapping):
+        document["fleet"] = [document["fleet"]]
+    held: dict[str, bytes] = {}
+    document["sites"] = table = _section(sites)
+    document["roads"] = ground = _section(roads)
+    air = document["air"] = _section(document.get("air"), "no_fly")
+    given = InMemory()
+    if (rows := _taken(table, "file")) is not None:
+        given = replace(given, sites=_records(rows))
+    streets = _taken(ground, "file")
+    if hasattr(streets, "adj"):
+        held[_GRAPH_FILE] = _graphml(streets)
+        ground |= {"kind": ground.get("kind", "osm"), "file": _GRAPH_FILE}
+    elif streets is not None:
+        given = replace(given, roads=_matrix(streets, "roads"))
+        ground |= {"kind": ground.get("kind", "matrix"), "file": "the given table"}
+    elif "file" in ground:
+        is_map = _MAP_SUFFIXES & {*Path(ground["file"].lower()).suffixes}
+        ground.setdefault("kind", "osm" if is_map else "matrix")
+    if (metres := _taken(air, "matrix")) is not None:
+        given, air["matrix"] = replace(given, air=_matrix(metres, "air")), "the given table"
+    if (zones := _taken(air, "no_fly")) is not None:
+        held[_ZONES_FILE], air["no_fly"] = _geojson(zones), _ZONES_FILE
+    name = str(document.get("name", "scenario"))
+    return read_scenario(document, Origin(name, "", held=held), given)
+
+
+def _plain(value: Any) -> Any:
+    """Keys with NumPy's numbers, and a data frame of fleets, as a file would give them."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, Mapping):
+        return {
+            key: item if key in ("matrix", "no_fly") else _plain(item)
+            for key, item in value.items()
+        }
+    if hasattr(value, "columns"):
+        return [{k: _plain(v) for k, v in row.items() if v is not None} for row in _rows(value)]
+    return [*map(_plain, value)] if isinstance(value, list | tuple | range | np.ndarray) else value
+
+
+def _section(value: Any, file_key: str = "file") -> dict[str, Any]:
+    """A table of keys. Anything else stands for the table's file."""
+    if value is None:
+        return {}
+    is_columns = isinstance(value, Mapping) and candidates(
+        [*map(str, value)], {"id": COLUMNS["id"]}
+    )
+    return dict(value) if isinstance(value, Mapping) and not is_columns else {file_key: value}
+
+
+def _taken(section: dict[str, Any], key: str) -> Any:
+    """Take an object out from under a key. A file's name stays, and is made absolute."""
+    if isinstance(name := section.get(key), str | PathLike):
+        section[key] = str(Origin("", "").locate(str(name)).absolute())
+        return None
+    return section.pop(key, None)
+
+
+def _records(sites: Any) -> list[Mapping[Any, Any]]:
+    if isinstance(sites, Mapping):
+        import pandas as pd
+
+        try:
+            sites = pd.DataFrame(sites)
+        except ValueError as error:
+            raise InputError(f"sites: expected columns of one length: {error}") from None
+    if hasattr(sites, "columns") and hasattr(sites, "index"):
+        limits.SITES.check(len(sites), "sites")
+        return [*_rows(_with_ids(_with_coordinates(sites)))]
+    rows = list(sites) if isinstance(sites, Iterable) else []
+    if not rows or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f"sites = {shown(sites)}: expected a DataFrame, or a list of dicts")
+    return [{key: None if _is_nan(cell) else cell for key, cell in row.items()} for row in rows]
+
+
+def _is_nan(cell: object) -> bool:
+    return isinstance(cell, float) and math.isnan(cell)
+
+
+def _rows(frame: Any) -> list[dict[Any, Any]]:
+    if frame.columns.has_duplicates:
+        raise InputError(f"two columns are headed {frame.columns[frame.columns.duplicated()][0]!r}")
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+
+
+def _with_ids(frame: Any) -> Any:
+    """With no column of ids, the index holds them."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if named:
+        frame = frame.reset_index(named)
+    if candidates([*map(str, frame.columns)], {"id": COLUMNS["id"]}):
+        return frame
+    return frame.rename(columns={named[-1]: "id"}) if named else frame.assign(id=frame.index)
+
+
+def _with_coordinates(frame: Any) -> Any:
+    """A GeoDataFrame's points as columns: degrees if it has a CRS, and else as they stand."""
+    if getattr(frame, "active_geometry_name", None) is None:
+        return frame
+    points = frame.geometry if frame.crs is None else frame.geometry.to_crs(4326)
+    if len(others := points[(points.geom_type != "Point") | points.is_empty]):
+        raise InputError(
+            f"sites: {others.index[0]}: geometry = {shown(str(others.iloc[0]))}: expected a Point; "
+            "representative_point() gives one for any shape"
+        )
+    axes = {name: COLUMNS[name] for name in ("x", "y", "lat", "lon")}
+    stale = [column for column in frame.columns if candidates([str(column)], axes)]
+    east, north = ("x", "y") if frame.crs is None else ("lon", "lat")
+    return frame.drop(columns=[points.name, *stale]).assign(**{east: points.x, north: points.y})
+
+
+def _matrix(given: Any, section: str) -> MatrixSource:
+    """A frame with labels is read as its CSV would be; a bare square follows the sites' order."""
+    if isinstance(given, list | tuple) and given and isinstance(given[0], Mapping):
+        import pandas as pd
+
+        given = pd.DataFrame(given)
+    if hasattr(given, "columns"):
+        is_counted = type(given.index).__name__ == "RangeIndex"
+        is_square = given.shape[0] == given.shape[1]
+        if not (is_counted and is_square and type(given.columns).__name__ == "RangeIndex"):
+            return _sheet(given, is_counted=is_counted)
+    elif hasattr(given, "to_frame"):
+        measure = given.name or ("time" if section == "roads" else "distance")
+        return _sheet(given.to_frame(measure), is_counted=False)
+    try:
+        return np.array(given, float)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{section} = {shown(given)}: expected a graph, a square table of numbers, or a dict"
+        ) from None
+
+
+def _sheet(frame: Any, *, is_counted: bool) -> Sheet:
+    """An index that only counts the rows is left out, or in a square stands for its top."""
+    headings = [trimmed(cell_text(heading)) for heading in frame.columns]
+    if is_counted and frame.shape[0] == frame.shape[1] == frame.select_dtypes("number").shape[1]:
+        frame, is_counted = frame.set_axis(frame.columns), False
+    ends = ["from", "to"] if frame.index.nlevels == 2 else [""]
+    corner = [str(name or end) for name, end in zip(frame.index.names, ends, strict=False)]
+
+    def lines() -> Iterator[Line]:
+        yield 1, headings if is_counted else corner + headings
+        for number, (label, *cells) in enumerate(frame.itertuples(name=None), start=2):
+            labels = () if is_counted else label if isinstance(label, tuple) else (label,)
+            yield number, [trimmed(cell_text(cell)) for cell in (*labels, *cells)]
+
+    return Sheet(lines)
+
+
+def _graphml(graph: Any) -> bytes:
+    """The graph as OSMnx would save it: every value as text."""
+    import networkx as nx
+
+    def texts(data: Mapping[str, Any]) -> dict[str, str]:
+        given = {key: _plain(value) for key, value in data.items() if not _is_nan(value)}
+        return {
+            str(key): getattr(v, "wkt", None) or str(v) for key, v in given.items() if v is not None
+        }
+
+    limits.MAP_POINTS.check(len(graph), "roads")
+    copy = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
+    copy.graph |= {
+        key: str(graph.graph[key]) for key in ("crs", "created_with") if graph.graph.get(key)
+    }
+    for node, data in graph.nodes(data=True):
+        place = dict(zip("xy", data["pos"], strict=False)) if "pos" in data else {}
+        copy.add_node(node, **texts(place | data))
+    copy.add_edges_from((start, end, texts(data)) for start, end, data in graph.edges(data=True))
+    stream = io.BytesIO()
+    nx.write_graphml(copy, stream)
+    return stream.getvalue()
+
+
+def _geojson(zones: Any) -> bytes:
+    if getattr(zones, "crs", None) is not None:
+        zones = zones.to_crs(4326)
+    if isinstance(zones, list | tuple):
+        shapes = [getattr(zone, "__geo_interface__", zone) for zone in zones]
+        zones = {"type": "GeometryCollection", "geometries": shapes}
+    return json.dumps(getattr(zones, "__geo_interface__", zones), default=str).encode()

@@ -1,0 +1,239 @@
+"""Opening a table of sites, and telling which column is which."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from scenarios import limits
+from scenarios.errors import InputError, Mistakes, some_of, warn
+from scenarios.files.geojson import read_features
+from scenarios.model.settings import Settings, SiteSettings
+from scenarios.model.validation import shown
+from scenarios.tables import Table
+from scenarios.tables.cells import truth
+from scenarios.tables.headings import Column, Synonyms, candidates
+from scenarios.tables.sheets import sheets_of
+from scenarios.tables.stated_units import DEGREES, words_of
+
+_WINDOW = ("window", "time window", "tw", "delivery window", "time slot", "slot", "delivery slot")
+_OF_WINDOW = (*_WINDOW, "delivery", "deliver", "time", "delivery time", "arrival", "arrive")
+
+
+def _end_of_window(*words: str) -> tuple[str, ...]:
+    pairs = list(product(_OF_WINDOW, words))
+    return (*(f"{a} {b}" for a, b in pairs), *(f"{b} {a}" for a, b in pairs))
+
+
+_VERSION_1_COLUMNS: Synonyms = {
+    "id": (
+        *("site id", "customer id", "stop id", "order id", "node id", "location id", "identifier"),
+        *("name", "site", "site name", "customer", "customer name", "stop", "node", "label"),
+    ),
+    "type": ("site type", "kind", "role"),
+    "x": ("x coordinate", "x coord", "coord x", "easting"),
+    "y": ("y coordinate", "y coord", "coord y", "northing"),
+    "lat": ("latitude",),
+    "lon": ("longitude", "lng", "long"),
+    "weight": ("parcel weight", "mass"),
+    "parcels": ("parcel count", "packages", "quantity", "qty"),
+    "service_time": ("service duration",),
+    "served_by": (),
+}
+VERSION_2_COLUMNS: Synonyms = {
+    "earliest": (
+        *_end_of_window("earliest", "start", "from", "open", "opens", "begin", "early", "after"),
+        *("ready time", "not before", "opens", "opening time", "opens at"),
+    ),
+    "latest": (
+        *_end_of_window("latest", "end", "to", "close", "closes", "until", "late", "before", "by"),
+        *("due time", "due date", "deadline", "not after", "closes", "closing time", "closes at"),
+    ),
+    "window": (*_WINDOW, "delivery time window", "time windows", "opening hours", "delivery hours"),
+    "penalty": ("prize", "skip penalty", "drop penalty", "skip cost", "penalty cost"),
+    "launch": ("may launch", "can launch", "launch allowed", "allow launch", "drone launch"),
+}
+COLUMNS = {**_VERSION_1_COLUMNS, **VERSION_2_COLUMNS}
+
+_A_TIME = r".*(\d[:h]\d\d|\d ?[ap]\.?m\b|noon).*"
+_AN_AMOUNT = r"[\d.,:]+ ?[a-z]*"
+_HINTED: Mapping[str, tuple[tuple[str, ...], str]] = {
+    "earliest": (("from", "start", "open", "begin", "ready", "after", "available from"), _A_TIME),
+    "latest": (("to", "end", "close", "until", "due", "due by", "before", "by"), _A_TIME),
+    "window": (("time", "delivery time", "hours", "when"), r".*\d.*([-–]| to ).*:.*|\d+[-–]\d+"),
+    "service_time": (
+        ("service", "stop time", "stop duration", "dwell time", "duration"),
+        _AN_AMOUNT,
+    ),
+    "weight": (("kg", "lb", "lbs", "grams", "gross weight", "total weight"), _AN_AMOUNT),
+}
+"""Headings that could mean anything. In version 2 they count if their cells look the part."""
+
+DEPOT_TYPES = ("depot", "warehouse", "hub")
+CUSTOMER_TYPES = ("customer", "client", "delivery")
+PAD_TYPES = ("pad", "launch pad")
+
+_NUMBER = r"[-+−]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+_WKT = re.compile(
+    rf"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ ?({_NUMBER}) ({_NUMBER})[^,]*\)", re.I
+)
+_PAIRS = (
+    re.compile(r"[(\[]? ?([-+−]?\d+\.\d+) ?[,;/ ] ?([-+−]?\d+\.\d+)(?:, ?[\d.]+)? ?[)\]]?"),
+    re.compile(r"(\d[^NS]*[NS])[,; ]*(\d[^EW]*[EW])"),
+    re.compile(r"([-+−]?\d+,\d{3,})(?: ?; ?|,? )([-+−]?\d+,\d{3,})"),
+)
+_ANY_PAIR = re.compile(rf"[(\[]? ?({_NUMBER}) ?[,; ] ?({_NUMBER}) ?[)\]]?")
+_POINT_WORDS = {"point", "wkt", "geometry", "coordinates", "coords", "location", "position", "gps"}
+
+
+def open_sites(source: Path | Sequence[Mapping[Any, Any]], settings: Settings, name: str) -> Table:
+    """The table in a CSV, TSV, workbook or GeoJSON file, or in records, with its columns found."""
+    keys = settings.sites
+    mapped = {str(column): heading for column, heading in keys.columns.items()}
+    synonyms = COLUMNS if settings.version >= 2 else _VERSION_1_COLUMNS
+    if isinstance(source, Path) and source.suffix.lower() not in (".geojson", ".json"):
+        sheets = sheets_of(source, keys, hours_as_clock=True)
+        table = Table.of_sheets(name, sheets, synonyms, mapped=mapped, form=keys)
+    else:
+        records = _point_records(source) if isinstance(source, Path) else source
+        form = keys.model_copy(update={"decimal": keys.decimal or _decimal_of(records)})
+        table = Table.of_records(name, records, synonyms, mapped=mapped, form=form)
+    if settings.version >= 2:
+        _add_hinted(table, mapped)
+    for column, unit in keys.units.items():
+        table.set_unit(column, unit)
+    _choose_axes(table, keys)
+    _choose_depot_mark(table, settings)
+    return table
+
+
+def warn_of_unused(table: Table, version: int) -> None:
+    """Name the columns that were not read, and apart from them those that need version 2."""
+    later: list[str] = []
+    if version < 2:
+        found = candidates([column.heading for column in table.unused()], VERSION_2_COLUMNS)
+        later = [column.heading for columns in found.values() for column in columns]
+    if later:
+        warn(
+            f"{table.source}: a version 1 scenario ignores the columns {some_of(later)}; "
+            "version = 2 at the top of the scenario turns them on"
+        )
+    table.warn_of_unused(but=later)
+
+
+def _decimal_of(records: Sequence[Mapping[Any, Any]]) -> str | None:
+    return "." if any(isinstance(v, float) for row in records for v in row.values()) else None
+
+
+def _point_records(path: Path) -> list[dict[str, Any]]:
+    features = read_features(path)
+    limits.SITES.check(len(features), path)
+    mistakes, records = Mistakes(path), []
+    for number, feature in enumerate(features, start=1):
+        geometry, properties = feature["geometry"], feature["properties"]
+        point = geometry.get("coordinates")
+        if geometry.get("type") == "MultiPoint" and isinstance(point, list) and len(point) == 1:
+            point = point[0]
+        elif geometry.get("type") != "Point":
+            point = None
+        if not isinstance(point, list) or len(point) < 2:
+            mistakes.add(f"feature {number}: geometry = {shown(geometry)}: expected a Point")
+            continue
+        record = {key: v for key, v in properties.items() if key.casefold() not in ("lat", "lon")}
+        if "id" in feature and "id" not in map(str.casefold, record):
+            record["id"] = feature["id"]
+        records.append(record | {"lat": point[1], "lon": point[0]})
+    mistakes.raise_any()
+    if records and all(isinstance(r["lon"], int | float) and abs(r["lon"]) > 360 for r in records):
+        raise InputError(f"{path}: its points are not in degrees; save it in WGS 84 (EPSG:4326)")
+    return records
+
+
+def _mostly(table: Table, column: Column, fits: Callable[[str], object]) -> bool:
+    cells = table.sample_of(column)
+    return 2 * sum(bool(fits(cell)) for cell in cells) > len(cells)
+
+
+def _add_hinted(table: Table, mapped: Mapping[str, str]) -> None:
+    for name, (headings, pattern) in _HINTED.items():
+        fits = re.compile(pattern, re.IGNORECASE).fullmatch
+        for column in table.unused():
+            is_hint = candidates([column.heading], {name: headings})
+            if is_hint and name not in mapped and _mostly(table, column, fits):
+                table.columns.setdefault(name, column)
+
+
+def _choose_axes(table: Table, keys: SiteSettings) -> None:
+    """Leave the table with lat and lon, or x and y, or neither."""
+    columns = table.columns
+    if not columns.keys() & {"lat", "lon", "x", "y"} or "point" in columns:
+        _split_points(table, keys)
+    if {(columns[n].unit or "").casefold() for n in "xy" if n in columns} & {*DEGREES}:
+        for metres, degrees in ("x", "lon"), ("y", "lat"):
+            if metres in columns:
+                columns.setdefault(degrees, columns.pop(metres))
+    pairs = [("lat", "lon"), ("x", "y")]
+    if keys.columns.keys() & {"x", "y"}:
+        pairs.reverse()
+    used, unused = sorted(pairs, key=lambda pair: -sum(name in columns for name in pair))
+    if any(name in columns for name in used):
+        table.require(used, f'; name yours under [sites], as in columns = {{ {used[1]} = "..." }}')
+    for name in unused:
+        columns.pop(name, None)
+
+
+def _split_points(table: Table, keys: SiteSettings) -> None:
+    """Make two columns of one that holds points: WKT, or a pair with the latitude first."""
+    named = table.columns.pop("point", None)
+    units = {str(name): unit for name, unit in keys.units.items()}
+    for column in [named] if named else [] if "point" in keys.columns else table.unused():
+        words = words_of(column.heading)
+        order = re.findall(r"lat|lon|lng|\bx|y\b", " ".join(words))
+        is_told = named or len(order) == 2 or _POINT_WORDS & {*words}
+        patterns = (_WKT, *_PAIRS, *([_ANY_PAIR] if is_told else []))
+        if not named and not _mostly(table, column, partial(_point, patterns)):
+            continue
+        points = [point for cell in table.sample_of(column) if (point := _point(patterns, cell))]
+        is_wkt = any(point.re is _WKT for point in points)
+        names = ("lon", "lat") if is_wkt or order[:1] in (["lon"], ["lng"]) else ("lat", "lon")
+        if order == ["x", "y"] or any(re.match(r"-?\d{4}", n) for p in points for n in p.groups()):
+            names = ("x", "y")
+        elif not is_wkt and len(order) != 2:
+            warn(
+                f"{table.source}: {column.heading!r} is read as latitude, then longitude; "
+                "to be sure, head it 'lat, lon' or 'lon, lat'"
+            )
+        for name in "lat", "lon", "x", "y":
+            table.columns.pop(name, None)
+        for group, name in enumerate(names, start=1):
+            part = partial(_part_of_point, patterns, group)
+            table.columns[name] = replace(column, part=part, unit=units.get(name))
+        return
+
+
+def _point(patterns: Sequence[re.Pattern[str]], text: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(text[:200]) for pattern in patterns)), None)
+
+
+def _part_of_point(patterns: Sequence[re.Pattern[str]], group: int, text: str) -> str:
+    point = _point(patterns, text)
+    return point[group] if point else text
+
+
+def _choose_depot_mark(table: Table, settings: Settings) -> None:
+    """Depots are told by ``type`` or by the scenario; failing those, by a column of yes and no."""
+    column, keys = table.columns.get("type"), settings.sites
+    types = {cell.casefold() for cell in table.sample_of(column)} if column else set()
+    if not keys.depot and not types & {*DEPOT_TYPES} and "is_depot" not in keys.columns:
+        for flag in table.unused():
+            if {*words_of(flag.heading)} - {"is", "flag"} in ({word} for word in DEPOT_TYPES):
+                with suppress(ValueError):
+                    if any([truth(cell) for cell in table.sample_of(flag)]):  # noqa: C419
+                        table.columns["is_depot"] = flag
+    known = {*DEPOT_TYPES, *CUSTOMER_TYPES, *(PAD_TYPES if settings.version >= 2 else ())}
+    if (keys.depot or "is_depot" in table.columns) and not types & known:
+        table.columns.pop("type", None)  # It means something else, such as "shop" or "home".
