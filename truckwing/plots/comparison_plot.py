@@ -9,7 +9,7 @@ from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
 from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes, width_in_points
 from truckwing.plots.time_axis import show_aim
-from truckwing.results.comparison import Comparison
+from truckwing.results.comparison import FAULTS, Comparison
 
 
 def plot_comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
@@ -36,13 +36,15 @@ def plot_comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
         (whisker,) = ax.plot([p05, p95], [row, row], "|-", color=colour, lw=1.5, ms=8)
         for label, artist in (("Mean", mark), ("Middle 50%", box), ("5% to 95%", whisker)):
             legend.setdefault(label, artist)
-        ax.annotate(entry.result.aim_text(mean), (mean, row), (0, 8), textcoords="offset points")
-        ax.texts[-1].set(ha="center", fontsize=8, color=palette.MUTED)
+        fault = FAULTS.get(result.beaten_by[entry.name], "")
+        words = entry.result.aim_text(mean) + (", best" if entry is result.best else fault)
+        ax.annotate(words, (mean, row), (0, 8), textcoords="offset points")
+        ax.texts[-1].set(ha="center", fontsize=8, color=palette.TROUBLE if fault else palette.MUTED)
     most = 28 if width_in_points(ax) > 300 else 14
     ax.set_yticks(range(len(entries)), [literal(ax, entry.name, most) for entry in entries])
     ax.tick_params(axis="y", length=0, labelcolor=palette.INK)
     ax.set_ylim(len(entries) - 0.5, -0.7)
-    ax.margins(x=0.08)
+    ax.margins(x=0.12)
     show_aim(ax.xaxis, by_cost, ax.get_xlim()[1])
     add_grid(ax, "x")
     add_legend(ax, ((artist, label) for label, artist in legend.items()))

@@ -46,7 +46,9 @@ def _verdict_card(result: Result) -> Card:
 def _makespan_card(result: Result) -> Card:
     start, notes = start_of(result.scenario), []
     if start is not None:
-        notes.append(" to ".join(format_clock(start, time) for time in (0, result.makespan)))
+        first = min((each.start for each in result.accounts.vehicles.values()), default=0)
+        hours = " to ".join(format_clock(start, time) for time in (first, result.makespan))
+        notes.append(hours + (f", counted from {format_clock(start, 0)}" if first >= 1 else ""))
     if (landing := result.measures.last_landing) and landing > result.makespan:
         notes.append(f"last landing after {duration(landing)}")
     notes += [] if result.aims_at_cost else _proof(result)

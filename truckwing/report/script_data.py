@@ -217,7 +217,7 @@ def _search(result: Result, final: Day, grid: Grid) -> Packed | None:
     return {
         "byCost": result.aims_at_cost,
         "history": [
-            [step.iteration, _time(step.seconds), _time(step.makespan)] for step in history
+            [step.iteration, _time(step.seconds), round(step.makespan, 6)] for step in history
         ],
         "vehicles": [
             {"name": v.name, "drone": v.fleet.is_drone, "colour": colours[v.name]} for v in vehicles

@@ -11,6 +11,7 @@ from truckwing.playback import Day
 from truckwing.playback.window_lines import window_of
 from truckwing.time_of_day import format_clock
 
+SHORTEST_WAIT = 0.5
 WAITS = {"window": "for the window to open", "break": "before the break"}
 
 
@@ -86,10 +87,18 @@ def _row(day: Day, stop: _Stop) -> StopRow:
     arrive, leave = (
         "" if time is None else format_clock(day.start, time) for time in (stop.arrive, stop.leave)
     )
-    actions = [_action(day, event) for event in stop.events]
+    actions = [_action(day, event) for event in stop.events if not _is_a_blink(event)]
     delivers = any(event.activity == "deliver" for event in stop.events)
     window = _window(day, stop.site) if delivers else ""
     return StopRow(stop.site, position, arrive, leave, actions, window)
+
+
+def _is_a_blink(event: Event) -> bool:
+    return (
+        event.activity in ("wait", "hover")
+        and event.end - event.start < SHORTEST_WAIT
+        and event.note != "absent"
+    )
 
 
 def _clock(day: Day, time: float) -> str:

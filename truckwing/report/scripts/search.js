@@ -45,7 +45,7 @@ class SearchView {
     const [worst, best, last] = [history[0][2], history.at(-1)[2], Math.max(1, history.at(-1)[0])];
     const pad = 0.1 * (worst - best) || 0.05 * best || 1;
     // A long search makes most of its improvements in its first moments.
-    const logarithmic = last >= 1000;
+    const logarithmic = last >= 1000 && 20 * history[0][0] < last;
     const along = (iteration) => (logarithmic ? Math.log1p(iteration / 10) : iteration);
     const toX = (iteration) => left + 6 + ((right - left - 6) * along(iteration)) / along(last);
     const toY = (makespan) => bottom - ((bottom - top) * (makespan - best + pad)) / (worst - best + 2 * pad);
