@@ -16,7 +16,8 @@ from scenarios.reading.draft import Draft
 from scenarios.reading.loader import vary
 from sim import estimates
 from sim.observed import log_of
-from sim.observed.logs.log_reading import Entry, write_entries
+from sim.observed.logs.log_entries import Entry
+from sim.observed.logs.log_writing import write_entries
 from sim.policy import POLICIES
 from truckwing.studies.stress import Days, run_tests
 from truckwing.studies.worker_pool import Pool

@@ -29,7 +29,8 @@ def twin(
     scenario: ScenarioArgument,
     plan: PlanArgument,
     log: Annotated[
-        Path, typer.Argument(metavar="LOG", help="A table: time, vehicle, event, site.")
+        list[Path],
+        typer.Argument(metavar="LOG...", help="Tables of events or fixes, and GPX files."),
     ],
     at: Annotated[
         str | None,
@@ -56,7 +57,8 @@ def twin(
     if replan and (shared.planner != "auto" or shared.param):
         raise InputError("--planner and --param do not apply: only auto re-plans a day under way")
     loaded = shared.load(scenario)
-    folder = shared.folder(loaded, log)
+    folder = shared.folder(loaded, *log)
+    apart_from_inputs(folder / "inferred.csv", loaded, *log)
     options: dict[str, Any] = {"at": at, "replan": replan, "runs": runs, "policy": policy}
     options |= {name: limit for name, limit in shared.limits.items() if name != "params"}
     if not follow:
@@ -65,7 +67,7 @@ def twin(
         shared.finish(result, folder, feasible=result.feasible)
         return
     options |= {"every": quantity("--every", every, "time"), "set": shared.settings or ()}
-    say(f"Following {log}. Ctrl-C stops.")
+    say(f"Following {', '.join(map(str, log))}. Ctrl-C stops.")
     with suppress(KeyboardInterrupt):
         for result in truckwing.follow(scenario, plan, log, **options):
             shared.finish(result, folder)
@@ -73,7 +75,10 @@ def twin(
 
 def calibrate(
     scenario: ScenarioArgument,
-    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="One log of each day.")],
+    logs: Annotated[
+        list[Path],
+        typer.Argument(metavar="LOG...", help="Events, fixes or GPX files of past days."),
+    ],
     plan: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The days' plan; it helps with missing rows."),

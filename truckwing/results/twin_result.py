@@ -10,25 +10,33 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from scenarios.arrays import Floats
 from scenarios.errors import InputError
 from scenarios.files.text_files import read_bytes
 from scenarios.files.writing import replacing
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
+from sim.accounts import accounts_of
 from sim.estimates import Interval
 from sim.events import Event, Replay, Violation
 from sim.observed import Observation
 from sim.observed.past.past_events import joined
+from sim.observed.present.replan_stamp import stamp_of
 from sim.plan import Plan
 from sim.plan_file import read_plan, write_plan
 from sim.state import DayState
 from sim.statistics import Statistics, Window
+from truckwing.formatting import counted
 from truckwing.results.output import Output, save_events, save_table
-from truckwing.results.twin_alerts import Alert, find_alerts
-from truckwing.results.whereabouts import Whereabouts, whereabouts
+from truckwing.results.under_way.twin_alerts import Alert, find_alerts
+from truckwing.results.under_way.twin_instructions import instructions
+from truckwing.results.under_way.twin_status import LateCustomer, Prospects, Status, late_customers
+from truckwing.results.under_way.whereabouts import Whereabouts, whereabouts
 
 if TYPE_CHECKING:
     import pandas as pd
+
+INFERRED = ("time", "vehicle", "event", "site", "basis")
 
 
 class Replanning(NamedTuple):
@@ -39,6 +47,10 @@ class Replanning(NamedTuple):
     reason: str
     changes: tuple[str, ...]
     interrupted: bool
+    by_driver: Mapping[str, tuple[str, ...]] = {}
+    """The changes, for each ground vehicle with its drones and for each depot drone."""
+    moved: tuple[str, ...] = ()
+    """The customers that go to another driver, or to a much later time."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,6 +72,8 @@ class TwinResult(Output):
     pace: Mapping[str, float]
     """Each factor of the day that the log has narrowed, with its expected value."""
     replanning: Replanning | None = None
+    doubts: tuple[str, ...] = ()
+    """Where the log has a second reading, or does not fit the plan."""
 
     @property
     def state(self) -> DayState:
@@ -110,7 +124,79 @@ class TwinResult(Output):
     @property
     def open_customers(self) -> list[str]:
         sites = self.scenario.sites
-        return [sites.ids[c] for c in sites.customers if sites.ids[c] not in self.state.delivered]
+        over = self.state.delivered | self.observation.seen.absent
+        return [sites.ids[c] for c in sites.customers if sites.ids[c] not in over]
+
+    @property
+    def unserved(self) -> dict[str, str]:
+        """Each customer that has gone without its parcels or will, with the reason."""
+        return dict(self.forecast.undelivered)
+
+    @property
+    def cost(self) -> dict[str, float]:
+        """Of the whole day, with the same statistics as ``makespan``."""
+        return self.statistics.cost
+
+    @property
+    def delivered_share(self) -> float:
+        return self.statistics.delivered_share
+
+    @property
+    def on_time(self) -> float:
+        return self.statistics.on_time
+
+    @property
+    def delay(self) -> float:
+        """The seconds by which the median finish is after that of the morning's plan."""
+        return self._prospects.delay
+
+    @cached_property
+    def late(self) -> list[LateCustomer]:
+        """The open customers that will or may miss their window, the soonest first."""
+        return sorted(late_customers(self.scenario, self.statistics), key=lambda each: each.time)
+
+    @cached_property
+    def instructions(self) -> list[str]:
+        """What the forecast has vehicles do that the plan does not tell them."""
+        return instructions(self.scenario, self.plan, self.state, self.forecast)
+
+    @property
+    def status(self) -> Status:
+        """``on course``, ``late``, ``at risk``, ``broken`` or ``finished``."""
+        if self.finished:
+            return "finished"
+        return self._prospects.verdict()[0] if self.feasible else "broken"
+
+    @property
+    def headline(self) -> str:
+        """The status in a line, with its amounts."""
+        lost = [f"{counted(len(self.unserved), 'customer')} unserved"] if self.unserved else []
+        if self.finished:
+            late = len(self._prospects.forecast.late)
+            delays = [*self._prospects.delays(), *[f"{late:,} served late"] * bool(late)]
+            return "; ".join(["the day is over", *delays, *lost])
+        if self.feasible:
+            verdict = self._prospects.verdict()[1]
+            return "; ".join([f"re-planned, {verdict}" if self.replanned else verdict, *lost])
+        broken = (
+            "re-planned, but NOT ALL CAN BE MENDED"
+            if self.replanned
+            else "THE PLAN NO LONGER WORKS"
+        )
+        return "; ".join([broken, *lost, *self._prospects.delays()])
+
+    @cached_property
+    def _prospects(self) -> Prospects:
+        scenario, first_finish = self.scenario, stamp_of(self.plan).first_finish
+        return Prospects(
+            scenario,
+            self.statistics,
+            self.planned.makespan if first_finish is None else first_finish,
+            accounts_of(scenario, self.planned) if first_finish is None else None,
+            accounts_of(scenario, self.forecast),
+            self.late,
+            self.alerts,
+        )
 
     @property
     def finished(self) -> bool:
@@ -128,10 +214,26 @@ class TwinResult(Output):
         return self.replanning.changes if self.replanning else ()
 
     @property
+    def changes_by_driver(self) -> Mapping[str, tuple[str, ...]]:
+        return self.replanning.by_driver if self.replanning else {}
+
+    @property
+    def fixes(self) -> dict[str, Floats]:
+        """For each vehicle with fixes, rows of time, x and y in the plane of the sites."""
+        own = self.observation.seen.fixes.items()
+        return {
+            name: np.array([(f.time, *(f.xy or ())) for f in fixes]) for name, fixes in own if fixes
+        }
+
+    @property
     def notes(self) -> list[str]:
         """What was taken to be so, where the log is silent or has left the plan."""
         missing = (f"{what}, though no row says so" for what in self.observation.assumed)
-        return [*missing, *self.observation.mended]
+        overdue = (alert.vehicle for alert in self.alerts if alert.kind == "overdue")
+        hoped = (
+            f"{name} is taken to carry on now; a 'delay' row says when it will" for name in overdue
+        )
+        return [*self.observation.inference, *missing, *self.observation.mended, *hoped]
 
     @cached_property
     def alerts(self) -> list[Alert]:
@@ -144,7 +246,9 @@ class TwinResult(Output):
 
     @cached_property
     def vehicles(self) -> list[Whereabouts]:
-        return list(whereabouts(self.scenario, self.state, self.state.plan, self.events))
+        return list(
+            whereabouts(self.scenario, self.state, self.events, self.observation.seen.batteries)
+        )
 
     def events_frame(self) -> "pd.DataFrame":
         """The events as a pandas frame, with the columns of ``events.csv``."""
@@ -156,6 +260,9 @@ class TwinResult(Output):
         return {
             "scenario": self.scenario.name,
             "now": self.now,
+            "status": self.status,
+            "headline": self.headline,
+            "delay": self.delay,
             "finished": self.finished,
             "feasible": self.feasible,
             "violations": [violation._asdict() for violation in self.violations],
@@ -165,15 +272,26 @@ class TwinResult(Output):
             "interval": list(self.interval),
             "delivered": sorted(self.state.delivered),
             "open": self.open_customers,
-            "unserved": dict(self.forecast.undelivered),
+            "unserved": self.unserved,
+            "late": [each._asdict() for each in self.late],
+            "instructions": self.instructions,
             "vehicles": [each._asdict() for each in self.vehicles],
             "alerts": [alert._asdict() for alert in self.alerts],
             "notes": self.notes,
+            "doubts": list(self.doubts),
+            "inferred": [dict(zip(INFERRED, row, strict=True)) for row in self._inferred],
             "pace": dict(self.pace),
             "replanned": self.replanned,
             "reason": self.replanning and self.replanning.reason,
             "changes": list(self.changes),
+            "changes_by_driver": {name: list(own) for name, own in self.changes_by_driver.items()},
+            "moved": list(self.replanning.moved if self.replanning else ()),
+            **self.recipe.summary(),
         }
+
+    @property
+    def _inferred(self) -> list[tuple[object, ...]]:
+        return [(*row[:4], row.basis) for row in self.observation.inferred]
 
     def save_plan(self, path: str | PathLike[str]) -> Path:
         write_plan(self.plan, Path(path))
@@ -185,6 +303,11 @@ class TwinResult(Output):
             *(self._replace_plan(folder / "plan.json") if self.replanning else []),
             save_events(self.events, folder / "events.csv"),
             save_table(folder / "windows.csv", ("customer", *Window._fields), windows),
+            *(
+                [save_table(folder / "inferred.csv", INFERRED, self._inferred)]
+                if self.fixes
+                else []
+            ),
         ]
 
     def _replace_plan(self, path: Path) -> list[Path]:
@@ -201,6 +324,6 @@ class TwinResult(Output):
         return [self.save_plan(path), earlier]
 
     def __str__(self) -> str:
-        from truckwing.results.twin_bulletin import bulletin
+        from truckwing.results.under_way.twin_bulletin import bulletin
 
         return bulletin(self)

@@ -1,32 +1,35 @@
 """Fitting a scenario's time factors to the logs of past days."""
 
-import os
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError, some_of, warn
 from scenarios.files.text_files import read_text
 from scenarios.files.toml_text import comment, toml_text
 from scenarios.files.writing import write_text
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
-from sim.observed import read_log
-from sim.observed.observation import former_sites
+from sim.observed.logs.log_file import LogFile
+from sim.observed.logs.log_reading import clock_of, log_from
 from sim.observed.pace.factor_fitting import FEWEST, Fit, Ratios, fit
 from sim.observed.pace.logged_durations import SOURCES, Source, durations
 from sim.observed.past.intended_plan import Intent, without_sites
+from sim.observed.past.plan_fit import misfits
 from sim.observed.past.tidy_day import seen_day
+from sim.observed.positions.inferred_log import infer_rows
+from sim.observed.present.replan_stamp import former_sites
 from sim.plan import Plan
-from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_scenario
+from truckwing.arguments import PlanLike, ScenarioLike, as_scenario
 from truckwing.formatting import counted, span, table
 from truckwing.progress import Progress, silent
 from truckwing.results.output import Output
 from truckwing.twins.todays_pace import ALSO_MOVED_BY
-from truckwing.twins.twin_arguments import locate, plan_under_way
+from truckwing.twins.twin_arguments import Logs, locate_all, plan_under_way
 
 DIGITS = 3
 
@@ -103,27 +106,33 @@ class Calibration(Output):
 
 def calibrate(
     scenario: ScenarioLike,
-    logs: FilePath | Iterable[FilePath],
+    logs: Logs,
     *,
     plan: PlanLike | None = None,
     progress: Progress = silent,
 ) -> Calibration:
-    """Fit the factors on road, flight, service and handling times to logs, one of each day.
+    """Fit the factors on road, flight, service and handling times to the logs of some days.
 
     A factor's mean is its bias: 1.2 where things take a fifth longer than the scenario says. The
-    ``plan`` that the days followed is not needed, but helps where rows are missing.
+    ``plan`` that the days followed is not needed, but helps where rows are missing, and a drone's
+    fixes are read only against one. Fixes go with the events and the other fixes of their date.
     """
     scenario = as_scenario(scenario)
-    files = [logs] if isinstance(logs, str | os.PathLike) else list(logs)
-    paths = list(dict.fromkeys(locate(file, scenario) for file in files))
+    paths = locate_all(logs, scenario)
     followed = Plan() if plan is None else plan_under_way(plan, scenario)
     gone = former_sites(scenario, followed)
     intent = Intent(scenario, without_sites(followed, gone))
     days: dict[Source, list[Ratios]] = {source: [] for source in SOURCES.values()}
-    for number, path in enumerate(paths):
-        progress("Reading logs", number / len(paths))
-        log = read_log(path, scenario, other_sites=gone, any_day=True)
-        seen = durations(intent, seen_day(intent, log, log.end))
+    files = [LogFile(path, scenario, gone, growing=False) for path in paths]
+    for number, own in enumerate(grouped := _by_day(files, scenario)):
+        progress("Reading logs", number / len(grouped))
+        log = log_from(own, scenario, any_day=True)
+        day = seen_day(intent, infer_rows(intent, log, log.end).log, log.end)
+        for doubt in misfits(intent, day, log, None):
+            warn(doubt)
+        if unread := [name for name in day.flights if day.fixes[name] and not day.flights[name]]:
+            warn(f"{log.source}: the fixes of {some_of(unread)} show no planned flight")
+        seen = durations(intent, day)
         for source, ratios in days.items():
             ratios.append(Ratios.of((d for d in seen if d.source == source), log.resolution))
     fits: dict[str, Fit] = {key: found for key, ratios in days.items() if (found := fit(ratios))}
@@ -134,6 +143,23 @@ def calibrate(
         )
     _warn_of_double_counting(scenario.settings.perturbations or Perturbations(), fits)
     return Calibration(scenario, len(paths), fits)
+
+
+def _by_day(files: Sequence[LogFile], scenario: Scenario) -> list[list[LogFile]]:
+    """Each file with events is a day. A file of fixes joins the first that has its date."""
+    days: list[list[LogFile]] = []
+    dated: dict[object, list[LogFile]] = {}
+    only_fixes = {file: all(row.entry.event == "position" for row in file.rows) for file in files}
+    for file in sorted(files, key=only_fixes.__getitem__):
+        is_dated = any(isinstance(row.when, datetime) for row in file.rows)
+        start = clock_of([file], scenario, any_day=True).start
+        date = start.date() if is_dated and isinstance(start, datetime) else file
+        if only_fixes[file] and date in dated:
+            dated[date].append(file)
+        else:
+            days.append([file])
+            dated.setdefault(date, days[-1])
+    return days
 
 
 def _is_only_perturbations(path: Path) -> bool:

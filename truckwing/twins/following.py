@@ -9,14 +9,21 @@ from scenarios.errors import InputError, warn
 from scenarios.files.locations import Origin
 from scenarios.model.scenario import Scenario
 from sim.observed import Log, read_log
-from sim.observed.observation import former_sites
+from sim.observed.present.replan_stamp import former_sites
 from sim.plan import Plan
 from sim.policy import Policy
-from truckwing.arguments import FilePath, PlanLike, ScenarioLike, check_range, load
+from truckwing.arguments import PlanLike, ScenarioLike, check_range, load
 from truckwing.progress import Progress, silent
 from truckwing.results.twin_result import TwinResult
 from truckwing.twins.forecasting import Twin
-from truckwing.twins.twin_arguments import WALL_CLOCK, Moment, locate, plan_under_way, seconds_at
+from truckwing.twins.twin_arguments import (
+    WALL_CLOCK,
+    Logs,
+    Moment,
+    locate_all,
+    plan_under_way,
+    seconds_at,
+)
 
 CLOCK_REFRESH = 30.0
 """By the wall clock, a silent log is news too, and is looked at again after so many seconds."""
@@ -25,7 +32,7 @@ CLOCK_REFRESH = 30.0
 def follow(
     scenario: ScenarioLike,
     plan: PlanLike,
-    log: FilePath,
+    log: Logs,
     *,
     at: Moment | None = None,
     every: float = 1.0,
@@ -70,19 +77,19 @@ class _Watch:
     """A log and its scenario, each read again when its file changes."""
 
     def __init__(
-        self, scenario: ScenarioLike, changes: Mapping[str, Any] | Iterable[str], log: FilePath
+        self, scenario: ScenarioLike, changes: Mapping[str, Any] | Iterable[str], log: Logs
     ) -> None:
         self._source = scenario
         self._changes = changes if isinstance(changes, Mapping | str) else list(changes)
         self.scenario = self._load()
-        self.path = locate(log, self.scenario)
+        self.paths = locate_all(log, self.scenario)
         self._sites = self._sites_stamp()
         self._seen: object = None
 
     def news(self, plan: Plan, *, tick: bool) -> Log | None:
         """The log, if anything has changed since the last call and all can be read."""
         sites = self._sites_stamp()
-        stamp = _stamp(self.path), sites, tick and time.monotonic() // CLOCK_REFRESH
+        stamp = tuple(map(_stamp, self.paths)), sites, tick and time.monotonic() // CLOCK_REFRESH
         if stamp == self._seen:
             return None
         self._seen = stamp
@@ -90,7 +97,7 @@ class _Watch:
             if sites != self._sites:
                 self.scenario, self._sites = self._load(), sites
             gone = former_sites(self.scenario, plan)
-            return read_log(self.path, self.scenario, other_sites=gone, growing=True)
+            return read_log(self.paths, self.scenario, other_sites=gone, growing=True)
         except InputError as error:
             warn(f"{error}\nWaiting for this to be mended.")
             return None

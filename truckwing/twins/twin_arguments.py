@@ -1,5 +1,6 @@
 """The plan, the log and the moment that a twin starts from, as users give them."""
 
+from collections.abc import Iterable
 from datetime import datetime, time
 from os import PathLike
 from pathlib import Path
@@ -10,6 +11,7 @@ from scenarios.model.clock import DAY
 from scenarios.model.scenario import Scenario
 from scenarios.model.units import format_duration
 from sim.observed import Log
+from sim.observed.logs.time_column import seconds_of
 from sim.observed.past.intended_plan import without_sites
 from sim.plan import Plan
 from sim.plan_file import plan_from_document, read_plan
@@ -18,6 +20,7 @@ from truckwing.arguments import FilePath, PlanLike
 from truckwing.results.plan_result import Result
 
 Moment = float | str | datetime | time
+Logs = FilePath | Iterable[FilePath]
 WALL_CLOCK = "now"
 
 
@@ -34,6 +37,14 @@ def locate(file: FilePath, scenario: Scenario) -> Path:
             warn(f"there is no {path} here, so the example's own is used: {bundled}")
             return bundled
     return path
+
+
+def locate_all(files: Logs, scenario: Scenario) -> list[Path]:
+    """One file or several, each once."""
+    listed = [files] if isinstance(files, str | PathLike) else list(files)
+    if not listed:
+        raise InputError("no log is given")
+    return list(dict.fromkeys(locate(file, scenario) for file in listed))
 
 
 def plan_under_way(plan: PlanLike, scenario: Scenario) -> Plan:
@@ -60,7 +71,7 @@ def seconds_at(at: Moment | None, log: Log) -> float:
     if at is None:
         return log.end
     try:
-        seconds = log.clock.seconds(datetime.now().astimezone() if at == WALL_CLOCK else at)
+        seconds = seconds_of(datetime.now().astimezone() if at == WALL_CLOCK else at, log.clock)
     except ValueError as error:
         raise InputError(f"at = {at!r}: {error}") from None
     if seconds < 0:

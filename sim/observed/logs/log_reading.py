@@ -1,189 +1,142 @@
-"""The log of a day: reading and checking its rows, and writing them."""
+"""Reading a log: one file or several, on one clock."""
 
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from datetime import datetime, time
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Literal, NamedTuple, get_args
 
-from scenarios.errors import suggestion, warn
+from scenarios.errors import warn
 from scenarios.model.clock import DAY
 from scenarios.model.scenario import Scenario
 from scenarios.model.units import format_duration
-from scenarios.tables import Row, Table, read_table, write_table
-from sim.observed.logs.log_times import DayClock, parse_moment
+from sim.observed.logs.day_clock import DayClock
+from sim.observed.logs.log_entries import Entry, Log, by_time
+from sim.observed.logs.log_file import LogFile, Written
+from sim.observed.logs.time_column import MOST_EARLY, When
 
-Milestone = Literal["arrive", "depart", "deliver", "launch", "recover", "fail"]
-
-COLUMNS = {
-    "time": ("timestamp", "datetime", "when", "at", "seconds"),
-    "vehicle": ("vehicle id", "vehicle name", "unit"),
-    "event": ("event type", "action", "activity", "status", "type"),
-    "site": ("site id", "location", "stop", "customer", "place"),
-}
-REMARKS = {"note": ("notes", "comment", "comments", "remark")}
-MOST_EARLY = 3600.0
-"""A row further ahead of the start than this is on the wrong day, or in the wrong zone."""
-
-_SPELLINGS: dict[Milestone, tuple[str, ...]] = {
-    "arrive": ("arrived", "arrival"),
-    "depart": ("departed", "departure"),
-    "deliver": ("delivered", "delivery"),
-    "launch": ("launched",),
-    "recover": ("recovered", "recovery"),
-    "fail": ("failed", "failure"),
-}
-_MILESTONES = {word: name for name, words in _SPELLINGS.items() for word in (name, *words)}
-
-
-class Entry(NamedTuple):
-    """One row of a log. Only a failure may have no site."""
-
-    time: float
-    vehicle: str
-    event: Milestone
-    site: str
-    row: int = 0
-
-    def __str__(self) -> str:
-        place = f" at {self.site}" if self.site else ""
-        return f"row {self.row} ({self.vehicle} {self.event}{place}, {format_duration(self.time)})"
-
-
-@dataclass(frozen=True)
-class Log:
-    """What was seen of a day, in any order."""
-
-    entries: tuple[Entry, ...]
-    source: str = "the log"
-    clock: DayClock = field(default_factory=DayClock)
-
-    @property
-    def end(self) -> float:
-        return max((entry.time for entry in self.entries), default=0.0)
-
-    @property
-    def resolution(self) -> float:
-        """The seconds to which its times are rounded: 60, 1 or none."""
-        times = {entry.time for entry in self.entries}
-        return next((step for step in (60.0, 1.0) if not any(t % step for t in times)), 0.0)
-
-    def until(self, now: float) -> "Log":
-        return replace(self, entries=tuple(entry for entry in self.entries if entry.time <= now))
+MOST_EARLY_IN_UTC = 1800.0
+"""Where the start has no zone, a log in UTC that begins so early is from east of Greenwich."""
+LONGEST_TRACK = timedelta(hours=30)
 
 
 def read_log(
-    path: Path,
+    paths: Path | Sequence[Path],
     scenario: Scenario,
     *,
     other_sites: Collection[str] = (),
     growing: bool = False,
     any_day: bool = False,
 ) -> Log:
-    """Read a log, and list all its bad rows in one InputError.
+    """Read a day's tables and GPX files. An InputError lists all the bad rows of a file.
 
     ``other_sites`` may be named although the scenario no longer has them. The last line of a
-    ``growing`` log is left out until it has its line end. With ``any_day``, the log's own date
+    ``growing`` file is left out until it has its line end. With ``any_day``, the log's own date
     replaces the one in the scenario's ``start``.
     """
-    table = read_table(path, COLUMNS | REMARKS, required=COLUMNS, whole_lines=growing)
-    rows = list(table)
-    clock = DayClock(scenario.settings.start_time).dated_by(_moments(rows), any_day=any_day)
-    reader = _RowReader(table, scenario, clock, {*scenario.sites.ids, *other_sites})
-    entries = []
-    for row in rows:
+    listed = [paths] if isinstance(paths, Path) else paths
+    files = [LogFile(path, scenario, other_sites, growing=growing) for path in listed]
+    return log_from(files, scenario, any_day=any_day)
+
+
+def log_from(files: Sequence[LogFile], scenario: Scenario, *, any_day: bool = False) -> Log:
+    """The log that some files make up."""
+    clock = clock_of(files, scenario, any_day=any_day)
+    entries: list[Entry] = []
+    doubts = [f"{file.path}: {doubt}" for file in files for doubt in file.doubts]
+    for file in files:
+        timed = list(_timed(file, clock))
+        _check_span(file, timed, clock)
+        file.mistakes.raise_any()
+        name = file.path.name if len(files) > 1 else ""
+        entries += (entry._replace(file=name) for entry in _within_day(file, timed))
+    source = ", ".join(str(file.path) for file in files)
+    if clock.assumes_utc:
+        doubts.append(
+            f"{source}: the times are in UTC and the scenario's start has no zone, so it is taken "
+            f"to be in UTC too; {clock.zone_advice()}, or add a Z to it"
+        )
+    for doubt in doubts:
+        warn(doubt)
+    return Log(tuple(entries), source, clock, tuple(doubts))
+
+
+def clock_of(files: Sequence[LogFile], scenario: Scenario, *, any_day: bool) -> DayClock:
+    """The first event dates the day; with none, the middle fix, as a tracker may run all night."""
+    rows = [row for file in files for row in file.rows]
+    moments = [row.when for row in rows if not isinstance(row.when, float)]
+    clock = DayClock(scenario.settings.start_time).zoned_by(moments)
+    if clock.start is None or (isinstance(clock.start, datetime) and not any_day):
+        return clock
+    dated = [(row.when, row.entry.event) for row in rows if isinstance(row.when, datetime)]
+    dated.sort(key=lambda pair: pair[0].replace(tzinfo=pair[0].tzinfo or clock.start.tzinfo))  # type: ignore[union-attr]
+    if events := [moment for moment, event in dated if event != "position"]:
+        return clock.dated_by(events[0])
+    if (
+        dated
+        and dated[-1][0].replace(tzinfo=None) - dated[0][0].replace(tzinfo=None) > LONGEST_TRACK
+    ):
+        way_out = "give each day a file" if any_day else "give the scenario's start a date"
+        files[0].mistakes.add(f"the fixes run from {dated[0][0]} to {dated[-1][0]}; {way_out}")
+    return clock.dated_by(dated[len(dated) // 2][0]) if dated else clock
+
+
+def _timed(file: LogFile, clock: DayClock) -> Iterator[Entry]:
+    for row in file.rows:
         try:
-            entries.append(reader.entry(row))
+            yield _entry(row, clock)
         except ValueError as error:
-            table.mistakes.add(f"row {row.number}: {error}")
-    if entries and (first := min(entries)).time >= DAY:
-        table.mistakes.add(f"{first} is the earliest, yet over a day after the scenario's start")
-    if _are_day_numbers({entry.time for entry in entries}):
-        table.mistakes.add(
+            file.mistakes.add(f"row {row.entry.row}: time {row.text!r} {error}")
+
+
+def _entry(row: Written, clock: DayClock) -> Entry:
+    def seconds(when: When) -> float:
+        return when if isinstance(when, float) else clock.after_start(when)
+
+    time, until = seconds(row.when), None if row.until is None else seconds(row.until)
+    earliest = 0 if isinstance(row.when, float) else -MOST_EARLY
+    if time < earliest and row.entry.event != "position" and not clock.assumes_utc:
+        raise ValueError(
+            f"is {format_duration(-time)} before the start; if the log is in another zone, write "
+            "that after its times and after the scenario's start"
+        )
+    if until is not None and until < time:
+        raise ValueError("is after its 'until', which is the time of the end and not a length")
+    return row.entry._replace(time=time, until=until)
+
+
+def _check_span(file: LogFile, entries: Sequence[Entry], clock: DayClock) -> None:
+    if not entries:
+        return
+    first, times = by_time(entries)[0], {entry.time for entry in entries}
+    if len(times) > 1 and 36_526 < first.time <= max(times) < first.time + 1 < DAY:
+        file.mistakes.add(
             f"row {entries[0].row}: the times look like a spreadsheet's day numbers, not seconds; "
             "format that column as date and time"
         )
-    table.mistakes.raise_any()
-    if entries and (first := min(entries)).time < 0:
-        warn(f"{path}: {first} is before the start; all such rows are taken to be at the start")
-    timed = tuple(entry._replace(time=max(entry.time, 0.0)) for entry in entries)
-    return Log(timed, str(path), clock)
+    elif first.time >= DAY:
+        file.mistakes.add(f"{first} is the earliest, yet over a day after the scenario's start")
+    elif clock.assumes_utc and first.time < -MOST_EARLY_IN_UTC:
+        file.mistakes.add(
+            f"row {first.row} is {format_duration(-first.time)} before the start, but the log is "
+            f"in UTC and the start has no zone; {clock.zone_advice(first.time)}"
+        )
+    elif max(times) < -MOST_EARLY:
+        file.mistakes.add(
+            f"the last fix is {format_duration(-max(times))} before the scenario's start; "
+            "are its date and zone right?"
+        )
 
 
-def write_entries(path: Path, entries: Iterable[Entry]) -> None:
-    """Write a log with times in seconds."""
-    write_table(path, list(COLUMNS), (entry[:4] for entry in entries))
-
-
-def _are_day_numbers(times: Collection[float]) -> bool:
-    """Whether all lie in one second that, as a spreadsheet counts days, is a day since 2000."""
-    return len(times) > 1 and 36_526 < min(times) <= max(times) < min(times) + 1 < DAY
-
-
-def _moments(rows: Iterable[Row]) -> list[datetime | time]:
-    moments = []
-    for row in rows:
-        with suppress(ValueError):  # Reported with the row's number when the row is read.
-            if moment := parse_moment(row["time"]):
-                moments.append(moment)
-    return moments
-
-
-class _RowReader:
-    def __init__(self, table: Table, scenario: Scenario, clock: DayClock, sites: set[str]) -> None:
-        self._table = table
-        self._scenario = scenario
-        self._clock = clock
-        self._vehicles = _by_spelling(scenario.vehicles)
-        self._sites = _by_spelling(sites)
-
-    def entry(self, row: Row) -> Entry:
-        """Raises ValueError with the cell and the cause."""
-        vehicle = _known(row, "vehicle", self._vehicles)
-        event = _MILESTONES.get(row["event"].casefold())
-        if not row["event"]:
-            raise ValueError("the event is missing")
-        if event is None:
-            hint = suggestion(row["event"], get_args(Milestone))
-            raise ValueError(f"there is no event {row['event']!r}{hint}")
-        if event in ("launch", "recover") and not self._scenario.vehicles[vehicle].fleet.is_drone:
-            raise ValueError(f"{vehicle} is not a drone; a {event} row names the drone")
-        site = "" if event == "fail" and not row["site"] else _known(row, "site", self._sites)
-        sites = self._scenario.sites
-        if event == "deliver" and site in sites.index and sites.is_depot[sites.index[site]]:
-            raise ValueError(f"{vehicle} delivers at {site!r}, which is a depot")
-        return Entry(self._time(row), vehicle, event, site, row.number)
-
-    def _time(self, row: Row) -> float:
-        text = row["time"]
-        try:
-            moment = parse_moment(text)
-            if moment is None:
-                seconds = self._table.quantity(row, "time", "time")
-            else:
-                seconds = self._clock.after_start(moment)
-        except ValueError as error:
-            raise ValueError(f"time {text!r} {error}") from None
-        if seconds < (0 if moment is None else -MOST_EARLY):
-            raise ValueError(f"time {text!r} is {format_duration(-seconds)} before the start")
-        return seconds
-
-
-def _by_spelling(names: Collection[str]) -> dict[str, str]:
-    """Each name under itself and, where that is not ambiguous, under its lower case."""
-    alike: dict[str, list[str]] = {}
-    for name in names:
-        alike.setdefault(name.casefold(), []).append(name)
-    folded = {word: found[0] for word, found in alike.items() if len(found) == 1}
-    return folded | {name: name for name in names}
-
-
-def _known(row: Row, column: str, names: Mapping[str, str]) -> str:
-    text = row[column]
-    if not text:
-        raise ValueError(f"the {column} is missing")
-    if name := names.get(text) or names.get(text.casefold()):
-        return name
-    hint = suggestion(text, sorted(set(names.values())))
-    raise ValueError(f"the scenario has no {column} {text!r}{hint}")
+def _within_day(file: LogFile, entries: Sequence[Entry]) -> Iterator[Entry]:
+    """Events before the start are at the start. Fixes outside the day are left out."""
+    events = [entry for entry in entries if entry.event != "position"]
+    if events and (first := by_time(events)[0]).time < 0:
+        warn(
+            f"{file.path}: {first} is before the start; all such rows are taken to be at the start"
+        )
+    yield from (entry._replace(time=max(entry.time, 0.0)) for entry in events)
+    fixes = [entry for entry in entries if entry.event == "position"]
+    if outside := sum(not 0 <= fix.time < DAY for fix in fixes):
+        warn(
+            f"{file.path}: fixes before the start or over a day after it are left out: {outside:,}"
+        )
+    yield from (fix for fix in fixes if 0 <= fix.time < DAY)

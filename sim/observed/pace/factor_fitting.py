@@ -35,9 +35,9 @@ class Ratios(NamedTuple):
     @classmethod
     def of(cls, durations: Iterable[Duration], resolution: float) -> "Ratios":
         """Activities that are too short for the log's clock are left out."""
-        pairs = [(each.seconds, each.usual) for each in durations if each.usual >= resolution]
-        seconds, usual = np.array(pairs).reshape(-1, 2).T
-        return cls(seconds / usual, (resolution / usual) ** 2 / 6)
+        rows = [(each.seconds, each.usual, max(each.resolution, resolution)) for each in durations]
+        seconds, usual, coarse = np.array([r for r in rows if r[1] >= r[2]]).reshape(-1, 3).T
+        return cls(seconds / usual, (coarse / usual) ** 2 / 6)
 
     def up_to(self, most: float) -> "Ratios":
         return Ratios(self.values[self.values <= most], self.rounding[self.values <= most])

@@ -20,6 +20,8 @@ SOURCES: dict[str, Source] = {
     "wait": "handling_time",
 }
 """The factor on each kind of step. A wait has a time of its own only where it holds a reload."""
+RESOLUTION_OF_FIXES = 15.0
+"""An arrival or departure between two fixes is about as good as a time rounded to this."""
 SURELY_SWAPPED = 3.0
 """A battery swap is taken to be over after this many times its usual length."""
 
@@ -29,6 +31,8 @@ class Duration(NamedTuple):
     start: float
     seconds: float
     usual: float
+    resolution: float = 0.0
+    """How coarse its ends are, if they were inferred from fixes."""
 
 
 def durations(intent: Intent, day: SeenDay) -> list[Duration]:
@@ -36,11 +40,15 @@ def durations(intent: Intent, day: SeenDay) -> list[Duration]:
     found = []
     for vehicle in intent.scenario.vehicles:
         steps = steps_of(intent, day, vehicle)
+        inferred = {entry.time for entry in day.rows[vehicle] if entry.basis == "fixes"}
         for start, between in _spans(intent, day, vehicle, steps):
             parts = [(step, t) for step in between for t in (step.pause, step.takes) if t]
             if len(parts) == 1:
                 (step, usual), end = parts[0], between[-1].mark.time
-                found.append(Duration(SOURCES[step.activity], start, end - start, usual))
+                is_held = step.opens > start or day.incidents.stood_still(vehicle, start, end)
+                if step.activity in SOURCES and not is_held:
+                    blur = RESOLUTION_OF_FIXES * (start in inferred or end in inferred)
+                    found.append(Duration(SOURCES[step.activity], start, end - start, usual, blur))
     return found
 
 
@@ -48,8 +56,8 @@ def _spans(
     intent: Intent, day: SeenDay, vehicle: str, steps: Sequence[Step]
 ) -> Iterator[tuple[float, Sequence[Step]]]:
     """The steps from each row to the next, with the moment at which they were free to begin."""
-    logged = [number for number, step in enumerate(steps) if step.mark.logged]
-    times = [entry.time for entry in day.rows[vehicle]]
+    logged = [number for number, step in enumerate(steps) if step.mark.measured]
+    times = [entry.time for entry in day.rows[vehicle] if entry.basis != "usual"]
     for first, last in pairwise(logged):
         start, between = steps[first].mark.time, steps[first + 1 : last + 1]
         if bisect_right(times, start) < bisect_left(times, steps[last].mark.time):
@@ -75,7 +83,9 @@ def _handover_start(
         return None
     if step.activity == "recover":
         reached = flight.reached
-        return max(free_at, reached.time) if reached and reached.logged else None
+        return max(free_at, reached.time) if reached and reached.measured else None
+    if day.incidents.groundings:
+        return None
     return free_at if _is_ready(intent, day.flights[flight.drone], flight, free_at) else None
 
 

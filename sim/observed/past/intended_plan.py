@@ -1,12 +1,13 @@
 """The plan that a log is read against, indexed, with the durations that it counts on."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from scenarios.model.scenario import Scenario
+from scenarios.model.scenario import Break, Scenario
 from sim.plan import Action, Flight, Plan, Route, Stop
 
 
@@ -22,6 +23,7 @@ class Intent:
         self.scenario = scenario
         self.plan = plan
         self.routes = {route.vehicle: route.stops for route in plan.routes}
+        self.starts = {route.vehicle: route.start for route in plan.routes}
         self.flights = {flight.id: flight for flight in plan.flights}
         self.flight_to = {site: flight for flight in plan.flights for site in flight.serves}
         self.flights_of: dict[str, list[Flight]] = defaultdict(list)
@@ -34,7 +36,7 @@ class Intent:
             for route in plan.routes
             for stop in route.stops
             if any(action.not_before for action in stop.actions)
-        }
+        } | {flight.origin for flight in plan.flights if flight.not_before}
         """The sites at which the plan may keep a vehicle waiting for a set time."""
         self._service_times = {n: scenario.service_times(f) for n, f in scenario.fleets.items()}
 
@@ -50,6 +52,22 @@ class Intent:
     def is_depot(self, site: str) -> bool:
         sites = self.scenario.sites
         return bool(sites.is_depot[sites.index[site]])
+
+    def is_customer(self, site: str) -> bool:
+        sites = self.scenario.sites
+        return bool(sites.is_customer[sites.index[site]])
+
+    def opens(self, site: str) -> float:
+        """When a delivery may begin."""
+        sites = self.scenario.sites
+        return float(sites.earliest[sites.index[site]])
+
+    def start(self, vehicle: str) -> float:
+        """When the vehicle is to start."""
+        return max(self.scenario.vehicles[vehicle].earliest, self.starts.get(vehicle) or 0.0)
+
+    def rest_break(self, vehicle: str) -> Break:
+        return self.scenario.vehicles[vehicle].rest_break or Break(0.0, 0.0, math.inf)
 
     def home(self, vehicle: str) -> str:
         return self.scenario.sites.ids[self.scenario.vehicles[vehicle].depot]
@@ -113,4 +131,4 @@ def _route_without(route: Route, removed: Collection[str]) -> Route:
         else:
             stops.append(Stop(stop.at, moved + stop.actions))
             moved = ()
-    return Route(route.vehicle, tuple(stops))
+    return replace(route, stops=tuple(stops))

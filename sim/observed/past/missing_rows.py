@@ -10,7 +10,7 @@ from sim.observed.past.seen_day import Mark, SeenAction, SeenDay, SeenFlight, Se
 from sim.observed.past.seen_flights import fill_deliveries
 from sim.observed.past.seen_routes import kind_of
 from sim.observed.past.seen_steps import Step, steps_of
-from sim.plan import Flight
+from sim.plan import BREAK, DELIVER, Flight
 
 OVERDUE = 2.0
 """A drone that is silent for this many times the way to its first delivery never left."""
@@ -132,6 +132,47 @@ def _fill_route(intent: Intent, day: SeenDay, vehicle: str) -> None:
         owed = any(action.type == "deliver" for action in planned) and stop.site not in day.servers
         if owed and stop.left:
             day.assume_delivery(vehicle, stop, _position(intent, vehicle, stop, ("deliver", None)))
+    if not day.has_rested(vehicle):
+        _assume_break(intent, day, vehicle)
+
+
+def _assume_break(intent: Intent, day: SeenDay, vehicle: str) -> None:
+    """A break with no row was where the plan has it if there was time, or else at a long stop."""
+    rest, stops = intent.rest_break(vehicle), day.routes[vehicle]
+    route = intent.routes.get(vehicle, ())
+    if not any(BREAK in stop.actions for stop in route):
+        return
+    for number, stop in enumerate(stops):
+        planned = () if stop.planned is None else route[stop.planned].actions
+        position = _position(intent, vehicle, stop, ("break", None))
+        if not (stop.left or position < len(stop.actions)):
+            continue
+        if BREAK in planned:
+            needed = QUICKEST * rest.duration
+            fits = _spare_time(intent, day, vehicle, number, rest.earliest) >= needed
+        else:
+            is_plain = planned == (DELIVER,) and stop.arrived.logged
+            opens = max(rest.earliest, intent.opens(stop.site))
+            spare = _spare_time(intent, day, vehicle, number, opens) if is_plain else 0.0
+            fits = bool(stop.left and stop.left.logged) and spare >= rest.duration > 0
+        if fits:
+            stop.actions.insert(position, SeenAction("break", Mark()))
+            day.assumed.append(f"{vehicle} took its break at {stop.site}")
+            return
+
+
+def _spare_time(intent: Intent, day: SeenDay, vehicle: str, number: int, opens: float) -> float:
+    """The time from ``opens`` on that the rows round a stop leave over for it."""
+    stop, steps = day.routes[vehicle][number], steps_of(intent, day, vehicle)
+    own = [at for at, step in enumerate(steps) if step.mark in stop.marks]
+    timed = [at for at, step in enumerate(steps) if not math.isnan(step.mark.time)]
+    first = max(at for at in timed if at <= own[0])
+    last = min((at for at in timed if at >= own[-1]), default=None)
+    if last is None:
+        return math.inf
+    start, end = steps[first].mark.time, steps[last].mark.time
+    usual = QUICKEST * sum(step.takes for step in steps[first + 1 : last + 1])
+    return min(end - start - usual - day.incidents.stood_still(vehicle, start, end), end - opens)
 
 
 def _assume_recovery(intent: Intent, day: SeenDay, drone: str) -> None:
@@ -211,5 +252,6 @@ def _fill_times(steps: Sequence[Step], now: float) -> None:
     for step, limit in zip(steps, reversed(latest), strict=True):
         mark = step.mark
         if math.isnan(mark.time):
-            mark.time = min(max(time + step.pause + step.takes, mark.earliest), limit)
+            usual = max(time + step.pause, step.opens) + step.takes
+            mark.time = min(max(usual, mark.earliest), limit)
         time = mark.time = max(time, mark.time)

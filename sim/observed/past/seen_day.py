@@ -5,7 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal
 
-from sim.observed.logs.log_reading import Entry
+from sim.observed.logs.log_entries import Entry
+from sim.observed.past.logged_incidents import Incidents
 from sim.plan import Flight
 
 
@@ -26,10 +27,15 @@ class Mark:
     def logged(self) -> bool:
         return self.entry is not None
 
+    @property
+    def measured(self) -> bool:
+        """Whether the time owes nothing to the usual durations."""
+        return self.entry is not None and self.entry.basis != "usual"
+
 
 @dataclass(eq=False)
 class SeenAction:
-    type: Literal["deliver", "launch", "recover"]
+    type: Literal["deliver", "launch", "recover", "break"]
     done: Mark
     flight: "SeenFlight | None" = None
 
@@ -61,7 +67,7 @@ class SeenStop:
                 self.arrived = Mark.of(entry)
         elif entry.event == "depart":
             self.left = Mark.of(entry)
-        elif entry.event != "fail":
+        elif entry.event in ("deliver", "launch", "recover", "break"):
             self.actions.append(SeenAction(entry.event, Mark.of(entry), flight))
 
 
@@ -82,6 +88,8 @@ class SeenFlight:
     planned: Flight | None = None
     launcher: str | None = None
     recoverer: str | None = None
+    fell: bool = False
+    """Whether the drone failed on it, and was repaired."""
 
     @property
     def marks(self) -> list[Mark]:
@@ -110,13 +118,26 @@ class SeenDay:
     """Each vehicle's own rows up to any failure, by time."""
     routes: dict[str, list[SeenStop]] = field(default_factory=dict)
     flights: dict[str, list[SeenFlight]] = field(default_factory=dict)
-    failures: dict[str, Entry] = field(default_factory=dict)
-    fetched: set[str] = field(default_factory=set)
-    """The drones that were picked up after they had failed."""
+    incidents: Incidents = field(default_factory=Incidents)
+    fetched: dict[str, Entry] = field(default_factory=dict)
+    """The row in which each drone that has failed was picked up."""
     servers: dict[str, str] = field(default_factory=dict)
-    """The vehicle that served each customer."""
+    """The vehicle that served each customer, or tried to."""
+    absent: set[str] = field(default_factory=set)
+    fixes: dict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    batteries: dict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    """The rows that report each drone's battery, by time."""
     assumed: list[str] = field(default_factory=list)
     """The deliveries, launches and recoveries that have no row, in words."""
+
+    @property
+    def failures(self) -> dict[str, Entry]:
+        return self.incidents.failures
+
+    def has_rested(self, vehicle: str) -> bool:
+        at_stops = (action.type for stop in self.routes[vehicle] for action in stop.actions)
+        elsewhere = (each.activity for each in self.incidents.standstills[vehicle])
+        return "break" in (*at_stops, *elsewhere)
 
     def in_the_air(self, drone: str) -> SeenFlight | None:
         flights = self.flights[drone]

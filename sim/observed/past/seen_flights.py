@@ -1,10 +1,11 @@
 """Grouping the drones' rows into flights, and telling which planned flight each one is."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import count, zip_longest
 
 from scenarios.errors import Mistakes
-from sim.observed.logs.log_reading import Entry
+from sim.observed.logs.log_entries import Entry
 from sim.observed.past.intended_plan import Intent
 from sim.observed.past.row_order import COARSEST_CLOCK, Key, in_order
 from sim.observed.past.seen_day import Mark, SeenDay, SeenFlight, SeenStop
@@ -30,8 +31,21 @@ def read_flights(intent: Intent, day: SeenDay, mistakes: Mistakes) -> None:
             flight.id = flight.planned.id if flight.planned else next(names)
             if flight is not flights[-1] and flight.ended is None:
                 flight.ended = Mark()
+            flight.fell = _fell(day, flight, flights)
             _find_destination(intent, day, flight)
             fill_deliveries(intent, day, flight)
+
+
+def _fell(day: SeenDay, flight: SeenFlight, flights: Sequence[SeenFlight]) -> bool:
+    """Whether the last that was heard of the flight, but for its recovery, is a mended failure."""
+    heard = [entry.time for entry in flight.entries if entry.event != "recover"]
+    later = (entry.time for other in flights[flights.index(flight) :] for entry in other.entries)
+    last = max(heard, default=math.inf)
+    following = next((time for time in later if time > last), math.inf)
+    return any(
+        failure.vehicle == flight.drone and last <= failure.time < following
+        for failure in day.incidents.mended
+    ) and not (flight.ended and flight.ended.time <= last)
 
 
 def _expected(intent: Intent, drone: str) -> Iterator[Key]:
@@ -122,7 +136,7 @@ def _errands(intent: Intent, day: SeenDay, flight: SeenFlight) -> set[str]:
     """The open customers that a depot drone has reached. It has no rendezvous to fly to."""
     if intent.scenario.vehicles[flight.drone].carrier or flight.drone in day.failures:
         return set()
-    reached = {stop.site for stop in flight.stops if not intent.is_depot(stop.site)}
+    reached = {stop.site for stop in flight.stops if intent.is_customer(stop.site)}
     return reached.difference(day.servers)
 
 
@@ -196,7 +210,7 @@ def fill_deliveries(intent: Intent, day: SeenDay, flight: SeenFlight) -> None:
     """Take the planned customers that a flight has passed to be served, rows or no rows."""
     is_over = bool(flight.reached or flight.ended)
     planned = flight.planned
-    if planned and not _turned_back(intent, flight, planned):
+    if planned and not (flight.fell and is_over) and not _turned_back(intent, flight, planned):
         position = 0
         for site in planned.serves:
             visited = [stop.site for stop in flight.stops]
@@ -208,7 +222,7 @@ def fill_deliveries(intent: Intent, day: SeenDay, flight: SeenFlight) -> None:
     for stop in flight.stops:
         if is_over or stop is not flight.stops[-1]:
             stop.left = stop.left or Mark()
-        if stop.left and not stop.delivers and stop.site not in day.servers:
+        if stop.left and not (stop.delivers or flight.fell or stop.site in day.servers):
             day.assume_delivery(flight.drone, stop)
 
 

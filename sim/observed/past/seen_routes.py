@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
-from sim.observed.logs.log_reading import Entry
+from sim.observed.logs.log_entries import Entry
 from sim.observed.past.intended_plan import Intent
 from sim.observed.past.row_order import COARSEST_CLOCK, Key, in_order
 from sim.observed.past.seen_day import Mark, SeenDay, SeenFlight, SeenStop
@@ -87,7 +87,8 @@ def _grouped(
     intent: Intent, vehicle: str, rows: Sequence[Entry], flights: Mapping[Entry, SeenFlight]
 ) -> list[SeenStop]:
     route = intent.routes.get(vehicle, ())
-    stops = [SeenStop(intent.home(vehicle), Mark(0.0), planned=0 if route else None)]
+    start = min([intent.start(vehicle), *(entry.time for entry in rows[:1])])
+    stops = [SeenStop(intent.home(vehicle), Mark(start), planned=0 if route else None)]
     unvisited: dict[str, list[int]] = defaultdict(list)
     for number, stop in enumerate(route[1:], start=1):
         unvisited[stop.at].append(number)

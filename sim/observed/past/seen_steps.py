@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sim.events import Activity
 from sim.observed.past.intended_plan import Intent
-from sim.observed.past.seen_day import Mark, SeenAction, SeenDay, SeenFlight, SeenStop
+from sim.observed.past.seen_day import Mark, SeenDay, SeenFlight, SeenStop
 
 
 class Step(NamedTuple):
@@ -19,6 +19,8 @@ class Step(NamedTuple):
     flight: SeenFlight | None = None
     pause: float = 0.0
     """The reload or the battery swap that comes first."""
+    opens: float = 0.0
+    """It waits for this time: a window, or that of a break or a shift."""
 
 
 def steps_of(intent: Intent, day: SeenDay, vehicle: str) -> list[Step]:
@@ -39,31 +41,47 @@ def _route_steps(intent: Intent, vehicle: str, stops: Sequence[SeenStop]) -> Ite
             if intent.is_depot(stop.site) and stop.left:
                 pause = intent.scenario.vehicles[vehicle].fleet.reload_time
         for action in stop.actions:
-            takes = action_time(intent, vehicle, stop.site, action)
-            yield Step(action.done, action.type, takes, stop.site, None, action.flight, pause)
+            drone = action.flight.drone if action.flight else None
+            takes = usual_time(intent, drone or vehicle, stop.site, action.type)
+            opens = opening(intent, vehicle, stop.site, action.type)
+            yield Step(
+                action.done, action.type, takes, stop.site, None, action.flight, pause, opens
+            )
             pause = 0.0
         if stop.left:
             yield Step(stop.left, "wait", 0.0, stop.site, pause=pause)
 
 
-def action_time(intent: Intent, vehicle: str, site: str, action: SeenAction) -> float:
-    if action.flight is None:
+def usual_time(intent: Intent, vehicle: str, site: str, action: str) -> float:
+    """What an action takes. For a launch or a recovery, the vehicle is the drone."""
+    if action == "deliver":
         return intent.service_time(vehicle, site)
-    fleet = intent.scenario.vehicles[action.flight.drone].fleet
-    return fleet.launch_time if action.type == "launch" else fleet.recovery_time
+    if action == "break":
+        return intent.rest_break(vehicle).duration
+    fleet = intent.scenario.vehicles[vehicle].fleet
+    return fleet.launch_time if action == "launch" else fleet.recovery_time
+
+
+def opening(intent: Intent, vehicle: str, site: str, action: str) -> float:
+    """The time for which an action waits."""
+    if action == "break":
+        return intent.rest_break(vehicle).earliest
+    return intent.opens(site) if action == "deliver" else 0.0
 
 
 def _flight_steps(intent: Intent, flight: SeenFlight, *, first: bool) -> Iterator[Step]:
     drone, site = flight.drone, flight.origin
     fleet = intent.scenario.vehicles[drone].fleet
     swap = 0.0 if first else fleet.swap_time
-    yield Step(flight.launched, "launch", fleet.launch_time, site, None, flight, swap)
+    opens = max(intent.start(drone), (flight.planned and flight.planned.not_before) or 0.0)
+    yield Step(flight.launched, "launch", fleet.launch_time, site, None, flight, swap, opens)
     for stop in flight.stops:
         takes = intent.leg_time(drone, site, stop.site)
         yield Step(stop.arrived, "fly", takes, site, stop.site, flight)
         site = stop.site
         for action in stop.actions:
-            yield Step(action.done, "deliver", intent.service_time(drone, site), site, None, flight)
+            takes, opens = intent.service_time(drone, site), intent.opens(site)
+            yield Step(action.done, "deliver", takes, site, None, flight, 0.0, opens)
         if stop.left:
             yield Step(stop.left, "wait", 0.0, site, None, flight)
     if flight.reached:

@@ -1,35 +1,54 @@
 """From the rows of a log to the day that they show."""
 
 from scenarios.errors import Mistakes
-from sim.observed.logs.log_reading import Log
+from sim.observed.logs.log_entries import ATTEMPTS, WORK, Entry, Log, by_time
+from sim.observed.past.contradictions import find_contradictions
 from sim.observed.past.intended_plan import Intent
+from sim.observed.past.logged_incidents import incidents_of
 from sim.observed.past.missing_rows import fill_gaps
-from sim.observed.past.row_order import find_contradictions, first_failures
 from sim.observed.past.seen_day import SeenDay
 from sim.observed.past.seen_flights import read_flights
 from sim.observed.past.seen_routes import read_routes
 
 
-def seen_day(intent: Intent, log: Log, now: float) -> SeenDay:
+def seen_day(intent: Intent, log: Log, now: float, hindsight: float = 0.0) -> SeenDay:
     """Tidy the rows up to ``now``. Raises InputError with those that contradict each other.
 
     Rows at sites that the scenario no longer has are left out, as if they were missing.
     """
-    known = intent.scenario.sites.index
-    entries = [e for e in log.until(now).entries if e.site in known or e.event == "fail"]
+    entries = by_time(log.until(now).entries)
+    out = incidents_of(intent.scenario, entries).failures
+    repairs = (e for e in log.until(hindsight).entries if e.event == "repair" and e.vehicle in out)
+    known = [*entries, *(entry for entry in repairs if entry.time > now)]
+    day = SeenDay(now, incidents=incidents_of(intent.scenario, known))
+    for entry in entries:
+        if entry.event == "position" and entry.xy:
+            day.fixes[entry.vehicle].append(entry)
+        if entry.battery is not None:
+            day.batteries[entry.vehicle].append(entry)
+    work = [e for e in entries if e.event in WORK and e.site in intent.scenario.sites.index]
     mistakes = Mistakes(log.source)
-    find_contradictions(intent, entries, mistakes)
+    find_contradictions(intent, work, day.failures, mistakes)
     mistakes.raise_any()
-    day = SeenDay(now, failures=first_failures(entries))
-    day.servers = {entry.site: entry.vehicle for entry in entries if entry.event == "deliver"}
-    for entry in sorted(entries):
-        failure = day.failures.get(entry.vehicle)
-        if failure and entry.time > failure.time and entry.event == "recover":
-            day.fetched.add(entry.vehicle)
-        elif entry.event != "fail":
-            day.rows[entry.vehicle].append(entry)
+    _sort_out(day, work)
     read_flights(intent, day, mistakes)
     mistakes.raise_any()
     read_routes(intent, day)
     fill_gaps(intent, day)
     return day
+
+
+def _sort_out(day: SeenDay, work: list[Entry]) -> None:
+    """Give each vehicle its rows. A customer's last attempt is its delivery, if in vain."""
+    last_attempts = {entry.site: entry for entry in work if entry.event in ATTEMPTS}
+    day.servers = {site: entry.vehicle for site, entry in last_attempts.items()}
+    day.absent = {site for site, entry in last_attempts.items() if entry.event == "absent"}
+    for entry in work:
+        failure = day.failures.get(entry.vehicle)
+        if failure and entry.time > failure.time and entry.event == "recover":
+            day.fetched.setdefault(entry.vehicle, entry)
+            continue
+        if entry.event == "absent":
+            is_last = entry[:4] == last_attempts[entry.site][:4]
+            entry = entry._replace(event="deliver" if is_last else "arrive")
+        day.rows[entry.vehicle].append(entry)

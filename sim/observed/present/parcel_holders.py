@@ -1,48 +1,11 @@
-"""Which vehicle holds each open customer's parcels, and what a re-planned plan remembers."""
+"""Which vehicle holds each open customer's parcels."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
-from pydantic import BaseModel
-
-from scenarios.model.validation import validate
 from sim.observed.past.intended_plan import Intent
 from sim.observed.past.seen_day import SeenDay
-from sim.plan import Flight, Plan
-from sim.state import DayState
-
-PROVENANCE_KEY = "replanned"
-
-
-class Stamp(BaseModel):
-    """What a later call needs of the moment at which a plan was made, and no log shows."""
-
-    at: float = 0.0
-    holders: dict[str, str] = {}
-    removed_sites: list[str] = []
-
-
-def stamp_of(plan: Plan) -> Stamp:
-    document = plan.provenance.get(PROVENANCE_KEY, {})
-    return validate(Stamp, document, f"the plan's {PROVENANCE_KEY!r}")
-
-
-def stamped(plan: Plan, state: DayState, removed_sites: Iterable[str]) -> Plan:
-    """The plan, with its provenance saying that it was made from this state."""
-    holders = dict(sorted(state.holder.items()))
-    note = Stamp(at=state.now, holders=holders, removed_sites=sorted(removed_sites))
-    return replace(plan, provenance={**plan.provenance, PROVENANCE_KEY: note.model_dump()})
-
-
-def without_lost_parcels(state: DayState) -> DayState:
-    """The state with each flight that came down cut short, so that others serve its customers."""
-    flights = list(state.plan.flights)
-    for name, drone in state.drones.items():
-        if drone.failed and drone.left_at is not None:
-            own = [at for at, flight in enumerate(flights) if flight.drone == name]
-            at = own[drone.flights_done]
-            flights[at] = replace(flights[at], serves=flights[at].serves[: drone.served])
-    return replace(state, plan=replace(state.plan, flights=tuple(flights)))
+from sim.observed.present.replan_stamp import stamp_of
+from sim.plan import Flight
 
 
 def holders(intent: Intent, day: SeenDay, in_the_air: Iterable[Flight]) -> dict[str, str]:

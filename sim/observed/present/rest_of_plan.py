@@ -5,7 +5,7 @@ from itertools import count, pairwise
 
 from sim.observed.past.intended_plan import Intent
 from sim.observed.past.seen_day import SeenDay, SeenFlight
-from sim.plan import DELIVER, Action, Flight
+from sim.plan import BREAK, DELIVER, Action, Flight
 
 
 @dataclass(eq=False)
@@ -42,9 +42,20 @@ class RestOfPlan:
         serves = seen.served if has_failed else [stop.site for stop in seen.stops]
         is_unloaded = seen.launcher and seen.drone in self._day.fetched
         if planned and not (seen.reached or is_unloaded):
-            serves += [c for c in planned.serves if c not in serves and c not in self._day.servers]
+            settled = {
+                *serves,
+                *self._day.servers,
+                *(self._replaced(planned) if has_failed else ()),
+            }
+            serves += [site for site in planned.serves if site not in settled]
         to = planned.destination if planned and seen.launcher else self._intent.home(seen.drone)
         return Flight(seen.id, seen.drone, seen.origin, tuple(serves), to)
+
+    def _replaced(self, fallen: Flight) -> set[str]:
+        """The customers that the plan serves otherwise than by a flight that came down."""
+        plan = self._intent.plan
+        by_air = {site for flight in plan.flights if flight is not fallen for site in flight.serves}
+        return by_air | {s.at for route in plan.routes for s in route.stops if DELIVER in s.actions}
 
     def _unflown(self) -> dict[str, Flight]:
         flown = {flight.id for flights in self._day.flights.values() for flight in flights}
@@ -62,25 +73,37 @@ class RestOfPlan:
         visited = [stop.planned for stop in seen if stop.planned is not None]
         last = seen[-1]
         here = () if last.left or last.planned is None else route[last.planned].actions
-        stops = [OpenStop(last.site, [a for a in here if self._is_open(a, last.site)])]
+        stops = [OpenStop(last.site, [a for a in here if self._is_open(a, vehicle, last.site)])]
         for number in sorted(set(range(len(route))) - set(visited)):
             stop = route[number]
-            actions = [action for action in stop.actions if self._is_open(action, stop.at)]
+            actions = [action for action in stop.actions if self._is_open(action, vehicle, stop.at)]
             on_the_way = self._intent.is_depot(stop.at) or not stop.actions
             if actions or (on_the_way and (number > visited[-1] or len(stops) > 1)):
                 stops.append(OpenStop(stop.at, actions, number))
         if route or len(seen) > 1 or last.left or last.actions:
             self._send_home(vehicle, stops)
+        self._keep_break(vehicle, stops)
         return stops
+
+    def _keep_break(self, vehicle: str, stops: list[OpenStop]) -> None:
+        """A break that was passed over is still owed, at the next stop before the last."""
+        planned = any(BREAK in stop.actions for stop in self._intent.routes.get(vehicle, ()))
+        if not planned or self._day.has_rested(vehicle) or any(BREAK in s.actions for s in stops):
+            return
+        if ahead := stops[bool(self._day.routes[vehicle][-1].left) : -1]:
+            ahead[0].actions.append(BREAK)
+            self.changes.append(f"{vehicle} is taken to have its break at {ahead[0].site}")
 
     def _send_home(self, vehicle: str, stops: list[OpenStop]) -> None:
         end = self._intent.end(vehicle)
         if stops[-1].site != end or len(stops) == len(self._day.routes[vehicle]) == 1:
             stops.append(OpenStop(end))
 
-    def _is_open(self, action: Action, site: str) -> bool:
+    def _is_open(self, action: Action, vehicle: str, site: str) -> bool:
         if action.type == "deliver":
             return site not in self._taken
+        if action.type == "break":
+            return not self._day.has_rested(vehicle)
         if flight := self.in_the_air.get(action.flight or ""):
             return action.type == "recover" and flight.drone not in self._day.failures
         return action.flight in self.flights

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sim.observed.past.intended_plan import Intent
-from sim.observed.past.seen_day import Mark, SeenDay, SeenFlight, SeenStop
+from sim.observed.past.seen_day import Mark, SeenAction, SeenDay, SeenFlight, SeenStop
 from sim.observed.present.rest_of_plan import OpenStop, RestOfPlan
-from sim.plan import Action, Flight
+from sim.plan import BREAK, Action, Flight
 
 
 def _is_recorded(marks: Iterable[Mark]) -> bool:
@@ -72,7 +72,13 @@ def _move_on(
     stops = day.routes[vehicle]
     last = stops[-1]
     time = last.marks[-1].time
+    time += day.incidents.stood_still(vehicle, time, math.inf)
     if last.left is None:
+        if departs and ahead[0].actions == [BREAK]:
+            rest = intent.rest_break(vehicle)
+            if (over := max(time, rest.earliest) + rest.duration) <= day.now:
+                last.actions.append(SeenAction("break", Mark(over)))
+                return True
         if len(stops) > 1 and intent.is_depot(last.site) and not last.actions:
             time += intent.scenario.vehicles[vehicle].fleet.reload_time
         if departs and not ahead[0].actions and time <= day.now:
@@ -100,7 +106,7 @@ def has_arrived(
     if is_homing:
         due = _recovery_due(intent, day, flight, due)
     else:
-        due += intent.service_time(flight.drone, to)
+        due = max(due, intent.opens(to)) + intent.service_time(flight.drone, to)
     return False if due < day.now else None
 
 

@@ -54,7 +54,7 @@ def test_times_count_from_the_start(tmp_path, start, text, seconds):
         (None, "08:15", "has no start"),
         (None, "-5", "before the start"),
         (None, "nan", "nan"),
-        (None, "1774944900", "over a day after"),
+        (None, "1774944900", "has no start"),
         ("08:00", "05:00", "before the start"),
         ("08:00", "25:61", "not a clock time"),
         ("08:00", "01/02/2026 08:15", "day or month first"),

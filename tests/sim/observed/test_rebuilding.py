@@ -18,13 +18,13 @@ def without(*words):
 
 def test_the_state_has_who_is_where_and_what_is_delivered(tmp_path):
     state = observed(tmp_path, ROWS, 100).state
-    assert state.ground["truck-1"] == GroundState(stop=1, arrived=False, since=5)
+    assert state.ground["truck-1"] == GroundState(stop=1, arrived=False, since=5, started=0)
     assert (state.drones["drone-1"].aboard, state.drones["drone-1"].left_at) == (None, 5)
     assert state.holder == {"a": "truck-1", "b": "truck-1", "c": "truck-1", "d": "drone-1"}
     assert not state.delivered
 
     state = observed(tmp_path, ROWS, 875).state
-    assert state.ground["truck-1"] == GroundState(stop=2, arrived=True, since=870)
+    assert state.ground["truck-1"] == GroundState(stop=2, arrived=True, since=870, started=0)
     assert (state.drones["drone-1"].aboard, state.drones["drone-1"].left_at) == ("truck-1", None)
     assert state.delivered == {"a", "d"}
 

@@ -9,7 +9,7 @@ from scenarios.errors import InputError, InputWarning
 from scenarios.model.perturbations import Perturbations
 from sim.engine import Simulator
 from sim.observed import log_of
-from sim.observed.logs.log_reading import write_entries
+from sim.observed.logs.log_writing import write_entries
 from sim.plan import DELIVER, Action, Flight, Plan, Route, Stop
 from tests.builders import drone, scenario, truck
 from tests.logged_day import ROWS, day, write_rows
@@ -75,9 +75,11 @@ def test_it_tells_a_slow_day_from_a_slow_leg(tmp_path):
 def test_missing_rows_and_breakdowns_do_not_bias_it(tmp_path):
     rng = np.random.default_rng(0)
     trouble = {"breakdown": {"at": [1000, 6000], "duration": "2 h"}}
-    result = calibrated(
-        tmp_path, TRUE | trouble, edit=lambda rows: [r for r in rows if rng.random() > 0.1]
-    )
+
+    def with_gaps(rows):
+        return [row for row in rows if rng.random() > 0.1 and row.event != "delay"]
+
+    result = calibrated(tmp_path, TRUE | trouble, edit=with_gaps)
     assert_recovered(result.table, TRUE)
     assert result.fits["road_time"].left_out > 5
 

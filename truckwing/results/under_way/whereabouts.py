@@ -1,12 +1,12 @@
 """Where each vehicle is now."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from scenarios.model.scenario import Scenario, Vehicle
 from sim.battery import has_battery_limit
 from sim.events import Event
-from sim.plan import Plan
+from sim.observed.logs.log_entries import Entry
 from sim.state import DayState
 
 Status = Literal["driving", "flying", "aboard", "at", "failed"]
@@ -34,16 +34,26 @@ class Whereabouts(NamedTuple):
 
 
 def whereabouts(
-    scenario: Scenario, state: DayState, plan: Plan, events: Sequence[Event]
+    scenario: Scenario,
+    state: DayState,
+    events: Sequence[Event],
+    reported: Mapping[str, Sequence[Entry]],
 ) -> Iterator[Whereabouts]:
-    """Every vehicle. ``events`` are those observed, then those forecast under the plan."""
-    routes = {route.vehicle: route.stops for route in plan.routes}
+    """Every vehicle. ``events`` are those observed, then those forecast.
+
+    ``reported`` holds the rows with a battery, which in flight the events have taken in.
+    """
+    routes = {route.vehicle: route.stops for route in state.plan.routes}
     begun = {event.vehicle: event for event in events if event.start <= state.now}
     for name, vehicle in scenario.vehicles.items():
         if state.has_failed(name):
             yield Whereabouts(name, "failed", None)
         elif vehicle.fleet.is_drone:
-            yield _of_drone(scenario, state, vehicle, begun.get(name))
+            found = _of_drone(scenario, state, vehicle, begun.get(name))
+            if (report := reported.get(name)) and not found.flight:
+                is_news = name not in begun or report[-1].time >= begun[name].end
+                found = found._replace(battery=report[-1].battery) if is_news else found
+            yield found
         else:
             progress, stops = state.of_ground(vehicle), routes.get(name)
             site = stops[progress.stop].at if stops else scenario.sites.ids[vehicle.depot]
