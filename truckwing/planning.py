@@ -190,7 +190,7 @@ def with_baseline(result: Result, like: Planning, progress: Progress = silent) -
     if baseline and baseline.interrupted:
         return replace(result, interrupted=True)
     if not (baseline and baseline.feasible):
-        return result
+        return replace(result, ground_fails=True)
     return _beside(result, baseline)
 
 

@@ -34,6 +34,7 @@ from truckwing.results.output import (
     save_events,
 )
 from truckwing.results.robustness import Robustness
+from truckwing.time_of_day import start_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +64,8 @@ class Result(Output):
     """What to expect of the real day, where there are perturbations."""
     ground: "Result | None" = None
     """The plan for ground vehicles alone whose makespan that is."""
+    ground_fails: bool = False
+    """Whether such a plan was looked for, and none serves everyone."""
     seconds: float | None = None
     """The time that the planner took, compiling left out."""
 
@@ -222,7 +225,9 @@ class Result(Output):
         sites = self.scenario.sites
         penalties = {site: sites.penalty.item(sites.index[site]) for site in self.left_out}
         return [
-            f"{site}: {self.left_out[site]}" + (f" (penalty {money(price)})" * (price < math.inf))
+            f"{site}: {self.left_out[site]}"
+            + f" (penalty {money(price)})"
+            * (price < math.inf and "penalty of" not in self.left_out[site])
             for site, price in sorted(penalties.items(), key=lambda pair: math.isfinite(pair[1]))
         ]
 
@@ -243,7 +248,7 @@ class Result(Output):
             verdict += " on paper, but " if self.feasible else ", "
             verdict += f"{counted(len(lost), 'customer')} NOT SERVED"
         broken = [each.message for each in self.violations if not self.is_left_out(each)]
-        vehicles = by_vehicle(self.accounts, self.measures)
+        vehicles = by_vehicle(self.accounts, self.measures, start_of(self.scenario))
         title, robust = f"{self.scenario.name}: {verdict}", self.robust
         if robust and not robust.met:
             title += f", but {robust.headline}"
@@ -274,6 +279,10 @@ class Result(Output):
             rows.insert(0 if self.aims_at_cost else 1, ("Cost", cost))
         if self.saving is not None:
             rows.append(("Saving", f"{self.saving:.1%} {self.saving_note}"))
+        elif self.ground_fails:
+            rows.append(
+                ("Saving", "no plan was found in which ground vehicles alone serve everyone")
+            )
         if day.last_landing and day.last_landing > self.makespan:
             rows.append(("Last landing", duration(day.last_landing)))
         served = f"{day.served:,} of {day.customers:,}, {day.served_by_drone:.0%} by drone"

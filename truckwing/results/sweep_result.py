@@ -41,9 +41,14 @@ class Sweep(Output):
         return dict(zip(feasible, verdict.beaten_by, strict=True)), verdict.decided_by
 
     @property
+    def beaten_by(self) -> dict[int, Ground | None]:
+        """What each feasible point lost on, by the number of its row."""
+        return self._ranking[0]
+
+    @property
     def best(self) -> dict[str, Any] | None:
         """The row with the best aim, of those that are safe and deliver as much as any."""
-        return next((self.rows[n] for n, lost_on in self._ranking[0].items() if not lost_on), None)
+        return next((self.rows[n] for n, lost_on in self.beaten_by.items() if not lost_on), None)
 
     @property
     def decided_by(self) -> Ground | None:
@@ -84,7 +89,7 @@ class Sweep(Output):
 
     def cells(self) -> list[tuple[str, ...]]:
         """The header, and a row for each point."""
-        columns, beaten_by = shown_columns(self.rows), self._ranking[0]
+        columns, beaten_by = shown_columns(self.rows), self.beaten_by
         lines = [(*self.keys, *(title for title, _ in columns.values()), "")]
         for number, row in enumerate(self.rows):
             remark = "best" if row is self.best else FAULTS.get(beaten_by.get(number), "")
