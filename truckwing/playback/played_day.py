@@ -47,6 +47,8 @@ class Day:
     planned: Sequence[Event] = ()
     reasons: Mapping[str, str] = field(default_factory=dict)
     """Why customers are not served."""
+    fixes: Mapping[str, Floats] = field(default_factory=dict)
+    """Where vehicles were seen, as rows of time, x and y."""
 
     @property
     def start(self) -> float | None:
@@ -113,7 +115,7 @@ class Day:
         """
         vehicles = self.scenario.vehicles
         shown = {name for e in (*self.events, *self.planned) for name in (e.vehicle, e.partner)}
-        shown |= {setback.vehicle for setback in self.setbacks}
+        shown |= {setback.vehicle for setback in self.setbacks} | self.fixes.keys()
         shown |= {vehicle.carrier for name, vehicle in vehicles.items() if name in shown}
         crews = defaultdict(list)
         scenario = self.scenario
@@ -196,7 +198,8 @@ class Day:
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north of a frame round all sites and legs; never a thin strip."""
-        points = np.vstack([self.scenario.sites.xy, *(leg.path for leg in self.legs)])
+        seen = (rows[:, 1:] for rows in self.fixes.values())
+        points = np.vstack([self.scenario.sites.xy, *(leg.path for leg in self.legs), *seen])
         low, high = points.min(axis=0), points.max(axis=0)
         side = float((high - low).max()) or 100.0
         half = np.maximum(high - low, FLATTEST * side) / 2 + MARGIN * side

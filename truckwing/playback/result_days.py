@@ -24,10 +24,10 @@ def day_of(result: DayResult | Day) -> Day:
         return Day(result.scenario, result.bad.replay, headline, reasons=result.bad.left_out)
     if isinstance(result, TwinResult):
         whole = replace(result.forecast, events=result.events, violations=result.violations)
-        headline = f"forecast {format_duration(result.makespan['p50'])}"
+        headline = f"{result.status}; forecast {format_duration(result.makespan['p50'])}"
         headline += f", planned {format_duration(result.planned.makespan)}"
-        reasons = result.forecast.undelivered
-        return Day(result.scenario, whole, headline, result.now, result.planned.events, reasons)
+        under_way = result.now, result.planned.events, result.unserved, result.fixes
+        return Day(result.scenario, whole, headline, *under_way)
     raise TypeError(
         f"a {type(result).__name__} has no single day to show: "
         "pass the result of plan, replay, stress or twin"

@@ -32,6 +32,7 @@ def plot_map(result: DayResult | Day, *, ax: Axes | None = None) -> Axes:
     scale = side / max(east - west, north - south)
     ax = prepare_axes(ax, max(6.5, (east - west) * scale), (north - south) * scale + 1.0)
     legend = [*draw_background(ax, day), *draw_legs(ax, day), *draw_sites(ax, day)]
+    legend += _draw_fixes(ax, day)
     _draw_arrows(ax, day)
     _label_sites(ax, day)
     add_legend(ax, legend, drop=4)
@@ -108,6 +109,25 @@ def draw_legs(ax: Axes, day: Day, *, alpha: float = 1.0) -> list[tuple[Artist, s
     if flights:
         legend.append((Line2D([], [], color=palette.AIR, lw=1.3, ls=FLIGHT_DASHES), "Flight"))
     return legend
+
+
+def _draw_fixes(ax: Axes, day: Day) -> Legend:
+    """Where each vehicle was seen, with a ring round its last fix; and where drones came down."""
+    colours = palette.vehicle_colours(day.vehicles)
+    for name, rows in day.fixes.items():
+        ax.plot(*rows[:, 1:].T, "-", lw=0.5, color=palette.INK, alpha=0.6, zorder=4)
+        ax.plot(*rows[:, 1:].T, "o", ms=3.5, mew=0.5, mfc=colours[name], mec=palette.INK, zorder=4)
+        ax.plot(*rows[-1, 1:], "o", ms=14, mew=2.2, mfc="none", mec=colours[name], zorder=6)
+    if day.fixes:
+        yield Line2D([], [], marker="o", ms=3.5, lw=0.5, color=palette.INK), "Fixes"
+        yield (
+            Line2D([], [], ls="", marker="o", ms=10, mew=2, mfc="none", mec=palette.MUTED),
+            "Last fix",
+        )
+    if places := list(day.replay.downed.values()):
+        (marks,) = ax.plot(*zip(*places, strict=True), "v", ms=10, mec="white", zorder=6)
+        marks.set_color(palette.TROUBLE)
+        yield marks, "A drone came down"
 
 
 def _draw_arrows(ax: Axes, day: Day) -> None:

@@ -2,12 +2,10 @@
 
 from collections import Counter
 
-from truckwing.formatting import counted, duration, money, percent, signed
-from truckwing.playback import day_of
+from truckwing.formatting import counted, duration, money, percent
 from truckwing.report.page_blocks import Card, Tone
 from truckwing.report.risk_sections import expected_cards, risk_card
 from truckwing.results.plan_result import Result
-from truckwing.results.twin_result import TwinResult
 from truckwing.time_of_day import format_clock, start_of
 
 
@@ -80,34 +78,3 @@ def _contingency_card(result: Result) -> Card:
     kinds = Counter(each.kind.replace("_", " ") for each in result.replay.contingencies)
     note = ", ".join(f"{count} × {kind}" for kind, count in kinds.most_common())
     return Card("Contingencies", f"{kinds.total():,}", note)
-
-
-def twin_cards(twin: TwinResult) -> list[Card]:
-    day, statistics = day_of(twin), twin.statistics
-    customers = len(twin.scenario.sites.customers)
-    done = customers - len(twin.open_customers)
-    median, planned = statistics.makespan["p50"], twin.planned.makespan
-    state = "re-planned" if twin.replanned else "the plan stands"
-    if twin.finished:
-        state = "the day is over"
-    if not twin.feasible:
-        state = counted(len(twin.violations), "violation")
-    return [
-        Card(
-            "The rest of the day",
-            "Feasible" if twin.feasible else "Infeasible",
-            f"{state}; {counted(len(twin.alerts), 'alert')}",
-            "good" if twin.feasible else "bad",
-        ),
-        Card(
-            "Now",
-            format_clock(day.start, twin.now),
-            f"{done:,} of {counted(customers, 'customer')} served",
-        ),
-        Card(
-            "Forecast finish",
-            format_clock(day.start, median),
-            f"{signed(median - planned)} on the planned {format_clock(day.start, planned)}",
-        ),
-        risk_card(statistics),
-    ]

@@ -3,14 +3,13 @@
 from dataclasses import replace
 from typing import TypeAlias
 
-from truckwing.formatting import counted
 from truckwing.playback import day_of
-from truckwing.plots import plot_distribution
 from truckwing.report import risk_sections
 from truckwing.report.benchmark_page import benchmark_page
-from truckwing.report.cards import plan_cards, twin_cards
-from truckwing.report.page_blocks import Block, Page, Section, Sentences, Setbacks, Table, picture
+from truckwing.report.cards import plan_cards
+from truckwing.report.page_blocks import Page, Section, Sentences, Setbacks, Table
 from truckwing.report.study_pages import comparison_page, sweep_page
+from truckwing.report.twin_page import twin_page
 from truckwing.results.account_tables import Rows, by_vehicle, costs_by_vehicle
 from truckwing.results.benchmark import Benchmark
 from truckwing.results.comparison import Comparison
@@ -36,7 +35,7 @@ def page_of(result: AnyResult) -> Page:
         case Sweep():
             return sweep_page(result)
         case TwinResult():
-            return _twin_page(result)
+            return twin_page(result)
     raise TypeError(f"a {type(result).__name__} is not a result that has a report")
 
 
@@ -85,32 +84,3 @@ def _accounts_section(result: Result) -> Section:
 
 def _table(title: str, rows: Rows) -> Table:
     return Table(title, [each[:1].upper() + each[1:] for each in rows[0]], rows[1:])
-
-
-def _twin_page(twin: TwinResult) -> Page:
-    day, statistics = day_of(twin), twin.statistics
-    replanning = [twin.replanning.reason, *twin.changes] if twin.replanning else []
-    news: list[Block] = [
-        Sentences("Alerts", [alert.message for alert in twin.alerts]),
-        Sentences("Re-planning", replanning),
-        Setbacks("Ahead, if nothing else goes wrong", 0),
-        Sentences("Read from the log", twin.notes),
-    ]
-    forecast: list[Block] = [risk_sections.arrival_windows(statistics, day)]
-    if statistics.runs > 1:
-        forecast[:0] = [
-            picture(plot_distribution, twin, "Histogram of the forecast makespan"),
-            *risk_sections.statistics_tables(statistics),
-            risk_sections.risky_flights(statistics, day),
-        ]
-    has_news = twin.alerts or replanning or day.setbacks or twin.notes
-    lead = f"{counted(statistics.runs, 'run')} of the rest of the day."
-    return Page(
-        "Day under way",
-        twin.scenario,
-        twin_cards(twin),
-        [Section("News", "", news)] if has_news else [],
-        [("Observed and forecast", day)],
-        [] if twin.finished else [Section("Forecast", lead, forecast)],
-        windows=statistics.windows,
-    )

@@ -31,6 +31,7 @@ MOST_STREETS = 40_000
 MOST_STREET_POINTS = 150_000
 MOST_PATH_POINTS = 120_000
 """Over all the days of a page, and again over all the plans of its search."""
+MOST_FIXES = 20_000
 MOST_SEARCH_PLANS = 60
 MOST_SEARCH_SITES = 12_000
 MOST_SITES_ON_STREETS = 150
@@ -155,6 +156,12 @@ def _day(day: Day, grid: Grid, most_points: float) -> Packed:
         at_site = (step.path[0] == day.scenario.sites.xy[index[step.event.site]]).all()
         return None if at_site else grid.points(step.path)[0]
 
+    def fixes_of(name: str) -> list[list[float]]:
+        rows = day.fixes.get(name, np.empty((0, 3)))
+        rows = rows[:: -(1 + len(rows) * len(day.fixes) // MOST_FIXES)][::-1]
+        points = grid.points(rows[:, 1:])
+        return [[round(time, 3), *xy] for time, xy in zip(rows[:, 0].tolist(), points, strict=True)]
+
     def vehicle(track: Track, crew: int) -> Packed:
         name = track.vehicle.name
         return {
@@ -166,6 +173,7 @@ def _day(day: Day, grid: Grid, most_points: float) -> Packed:
             "events": [row(step.event, path_of(step)) for step in track.steps],
             "planned": [row(event) for event in planned[name]],
             "rides": [[_time(r.start), _time(r.end), lanes[r.carrier]] for r in track.rides],
+            "fixes": fixes_of(name),
             "shiftEnd": _time(day.shift_ends.get(name)),
             "windows": [
                 [_time(earliest), _time(latest), list(map(_time, starts)), round(height, 2)]
@@ -179,6 +187,7 @@ def _day(day: Day, grid: Grid, most_points: float) -> Packed:
         "now": day.now,
         "roles": _roles(day),
         "late": {index[site]: _time(seconds) for site, seconds in day.late.items()},
+        "downed": grid.points(np.reshape(list(day.replay.downed.values()), (-1, 2))),
         "reasons": {index[site]: why for site, why in day.reasons.items()},
         "vehicles": [
             vehicle(day.tracks[member.name], number)

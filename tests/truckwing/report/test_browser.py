@@ -3,6 +3,7 @@
 import pytest
 from matplotlib.colors import to_hex
 
+import truckwing
 from tests import worked_day
 from tests.worked_day import HOSTILE
 from truckwing.plots import palette
@@ -158,3 +159,19 @@ def test_a_bad_day_has_its_own_events_and_legend(open_report):
     slide(page, 50)
     assert page.locator(".activity").first.inner_text() == "Under repair"
     assert "Off plan" in page.inner_text(".under")
+
+
+def test_a_twins_fixes_appear_as_the_clock_passes_them(open_report, tmp_path):
+    log = tmp_path / "fixes.csv"
+    log.write_text(
+        "time,vehicle,event,site,x,y\n10,drone-1,launch,depot,,\n10,truck-1,depart,depot,,\n"
+        "40,truck-1,position,,300,40\n70,truck-1,position,,600,40\n"
+    )
+    day = worked_day.scenario()
+    page = open_report(truckwing.twin(day, worked_day.plan_for(day), log))
+    assert page.inner_text(".card dt") == "Status"
+    counts = []
+    for time in (0, 70):
+        slide(page, time)
+        counts.append(colours_round(page, "#map", on_map(page, (300, 40)), 3).count(palette.GROUND))
+    assert counts[0] == 0 < counts[1]

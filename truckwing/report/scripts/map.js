@@ -101,6 +101,7 @@ class MapView {
     const [[left, top], [right, bottom]] = this.painted.corners.map(plane.toScreen);
     pen.drawImage(this.backdrop.canvas, left, top, right - left, bottom - top);
     this.drawProgress(pen);
+    this.drawFixes(pen);
     if (this.player.target) this.drawLit(pen);
     this.drawVehicles(pen);
     plane.drawScale(pen);
@@ -118,6 +119,7 @@ class MapView {
     drawMarks(pen, "circle", plane.places(troubled), 11, "#0000", TROUBLE, 2);
     const late = Object.keys(day.late).map(Number).filter((site) => !troubled.includes(site));
     drawMarks(pen, "diamond", plane.places(late), 10, "#0000", TROUBLE, 2);
+    drawMarks(pen, "down", day.downed.map(plane.toScreen), 6, TROUBLE, "#fff", 1);
     plane.drawNames(pen);
     const corners = [[0, 0], [plane.width, plane.height]].map(plane.toGround);
     this.painted = { corners, took: performance.now() - began };
@@ -135,6 +137,17 @@ class MapView {
     for (const vehicle of day.vehicles) {
       const trail = time < vehicle.latest(time)?.end && vehicle.trail(time);
       if (trail) plane.stroke(pen, [trail], vehicle.colour, (vehicle.drone ? 3 : 4.5) * plane.weight);
+    }
+  }
+
+  /** Where each vehicle has been seen so far, with a ring round its last fix. */
+  drawFixes(pen) {
+    const [{ plane }, { day, time }] = [this, this.player];
+    for (const { fixes, colour } of day.vehicles) {
+      const places = fixes.filter(([seen]) => seen <= time).map(([, ...point]) => plane.toScreen(point));
+      strokeLines(pen, [places], `${INK}99`, 0.6);
+      drawMarks(pen, "circle", places, 2.2, colour, INK, 0.6);
+      drawMarks(pen, "circle", places.slice(-1), 9, "#0000", colour, 2.5);
     }
   }
 
