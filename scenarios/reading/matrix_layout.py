@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 
 from scenarios.errors import InputError, some_of, warn
 from scenarios.model.settings import MatrixFormat
@@ -29,6 +29,7 @@ _WORDS = {
     "time": {"time", "times", "traveltime", "drivetime", "duration", "durations"},
     "distance": {"distance", "distances", "dist", "length", "lengths"},
 }
+_SIDES_SEARCHED = 4
 _ENDS = ("from", "to")
 _NO_UNITS = {"row", "rows", "column", "columns", "col", "id", "from", "to", "origin", "destination"}
 _OTHER_TIMES = {"departure", "arrival", "service", "start", "end"}
@@ -79,14 +80,13 @@ def find_table(sheets: Sequence[Sheet], wanted: MatrixWanted) -> Table:
 
     if (header := find_header(sheets, is_named, source)) and is_named(header.cells):
         return _pairs(header, wanted, mapped)
-    heading = find_header(sheets, is_heading, source)
-    if heading is None:
-        raise InputError(f"{source}: is empty")
     if not mapped and (header := find_header(sheets, is_top, source)) and is_top(header.cells):
         square = Table(source, header, {}, wanted.form)
-        if _is_square(square, heading, wanted):
+        if _is_square(square, find_header([header.sheet], is_heading, source) or header, wanted):
             return square
-    return _pairs(heading, wanted, mapped)
+    if header := find_header(sheets, is_heading, source):
+        return _pairs(header, wanted, mapped)
+    raise InputError(f"{source}: is empty")
 
 
 def _is_square(table: Table, heading: Header, wanted: MatrixWanted) -> bool:
@@ -102,17 +102,33 @@ def _is_square(table: Table, heading: Header, wanted: MatrixWanted) -> bool:
 
 
 def labels_along_top(square: Table, wanted: MatrixWanted) -> list[str]:
-    """The label above each column, and a blank above the rows' own. R leaves out that corner."""
+    """The label above each column; blanks up to the rows' own. R leaves out that corner."""
     cells = square.header.cells
     if wanted.site(cells[0]) is not None and len(next(iter(square.sample), [])) > len(cells):
         return ["", *cells]
-    return ["", *cells[1:]]
+    side = side_of(square, wanted)
+    return [""] * (side + 1) + cells[side + 1 :]
+
+
+def side_of(square: Table, wanted: MatrixWanted) -> int:
+    """The column of the rows' labels: of those before the first id on top, that with most ids."""
+    cells = square.header.cells
+    before = takewhile(
+        lambda place: not place or wanted.site(cells[place]) is None, range(len(cells))
+    )
+
+    def rank(place: int) -> tuple[int, bool]:
+        column = square.sample_of(Column(place, ""))
+        return wanted.count_sites(column), bool(column)
+
+    return max(islice(before, _SIDES_SEARCHED), key=rank)
 
 
 def measure_of_square(square: Table, wanted: MatrixWanted) -> tuple[str, str | None]:
     """What a square holds and its unit, from the scenario, the corner or the lines above."""
     header = square.header
-    corner = "" if wanted.site(header.cells[0]) is not None else header.cells[0]
+    corners = header.cells[: side_of(square, wanted) + 1]
+    corner = " ".join(cell for cell in corners if cell and wanted.site(cell) is None)
     units = {unit for unit in square.units_below if unit}
     if len(units) > 1:
         raise InputError(

@@ -23,6 +23,7 @@ from scenarios.reading.matrix_layout import (
     labels_along_top,
     measure_of_square,
     numbered,
+    side_of,
 )
 from scenarios.reading.plausibility import warn_of_unlikely_legs
 from scenarios.tables.cells import says_nothing
@@ -157,7 +158,7 @@ class _LegReader:
 
     def _square(self) -> Legs:
         table, wanted = self._table, self._wanted
-        labels = labels_along_top(table, wanted)
+        labels, side = labels_along_top(table, wanted), side_of(table, wanted)
         name, unit = measure_of_square(table, wanted)
         self.unitless = set() if unit else {name}
         # All columns are of one kind, so each tells how the others are written.
@@ -176,8 +177,7 @@ class _LegReader:
         matrix, first_rows = self._blank(), dict[int, int]()
         for number, cells in table.lines():
             cells += [""] * (len(labels) - len(cells))
-            beside = cells[min(tops, default=1) - 1]
-            label = beside if wanted.site(beside) is not None else cells[0] or beside
+            label = cells[side] or next(filter(None, cells[:side]), "")
             if not label:
                 table.mistakes.add(_without_id(number, cells))
             if not label or (origin := self._site(label)) is None:

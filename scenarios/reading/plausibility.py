@@ -10,7 +10,7 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import InputError, warn
-from scenarios.geometry.geography import great_circles
+from scenarios.geometry.geography import are_degrees, great_circles
 from scenarios.model.settings import Settings
 from scenarios.model.sites import Sites
 from scenarios.model.units import format_duration, format_length
@@ -18,7 +18,7 @@ from scenarios.reading.coordinates import cluster_like_degrees, lie_like_degrees
 from scenarios.tables.legs import Legs
 
 _FASTEST_ROAD = 200 / 3.6
-_WALKING = 1.01
+_WALKING, _RUNNING, _USUAL_SPEED = 1.01, 3, 8
 _HEAVIEST_PARCEL = 200
 _SHORTEST_STOP = 20
 _SMALLEST_TOWN = 1000
@@ -36,7 +36,22 @@ _LIKELY_KEYS = {
 
 def check_sites(sites: Sites, settings: Settings, source: str) -> None:
     """Warn of columns that seem to be in other units. Degrees on a map are refused."""
-    if "x" in sites.unitless and lie_like_degrees(sites.xy):
+    if "x" in sites.unitless:
+        _check_plane(sites, settings, source)
+    for column, reading, unit in _unlikely_columns(sites):
+        if column in sites.unitless:
+            warn(
+                f"{source}: {column} has no unit, so {reading}; under [sites], give "
+                f'units = {{ {column} = "{unit}" }} or whichever is meant'
+            )
+
+
+def _check_plane(sites: Sites, settings: Settings, source: str) -> None:
+    slowest = min(fleet.speed or _USUAL_SPEED for fleet in settings.fleet)
+    is_tiny = slowest > _RUNNING and 0 < _extent(sites) < 30 * min(slowest, _USUAL_SPEED)
+    is_tiny &= settings.roads.kind != "matrix"
+    has_digits = (np.round(sites.xy, 1) != sites.xy).any()
+    if lie_like_degrees(sites.xy) or (is_tiny and has_digits and are_degrees(sites.xy)):
         x, y = (sites.headings.get(axis, axis) for axis in "xy")
         message = (
             f"{source}: x and y look like degrees, but are read as metres; under [sites], give "
@@ -45,20 +60,12 @@ def check_sites(sites: Sites, settings: Settings, source: str) -> None:
         if settings.roads.is_network and cluster_like_degrees(sites.xy):
             raise InputError(message)
         warn(message)
-    elif "x" in sites.unitless and len(sites) > 2 and settings.roads.kind != "matrix":
-        slowest = min((fleet.speed or 10 for fleet in settings.fleet), default=1)
-        if 0 < (extent := _extent(sites)) < 200 and slowest > 3 and extent < 15 * slowest:
-            warn(
-                f"{source}: x and y are read as metres, so all sites lie within "
-                f'{format_length(extent)}; under [sites], give units = {{ x = "km", y = "km" }} '
-                "or whichever is meant"
-            )
-    for column, reading, unit in _unlikely_columns(sites):
-        if column in sites.unitless:
-            warn(
-                f"{source}: {column} has no unit, so {reading}; under [sites], give "
-                f'units = {{ {column} = "{unit}" }} or whichever is meant'
-            )
+    elif is_tiny and len(sites) > 2 and _extent(sites) < 10 * slowest:
+        warn(
+            f"{source}: x and y are read as metres, so all sites lie within "
+            f"{format_length(_extent(sites))}; under [sites], give "
+            'units = { x = "km", y = "km" } or whichever is meant'
+        )
 
 
 def _unlikely_columns(sites: Sites) -> Iterator[tuple[str, str, str]]:

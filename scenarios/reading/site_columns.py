@@ -1,7 +1,7 @@
 """Opening a table of sites, and telling which column is which."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -18,14 +18,18 @@ from scenarios.tables import Table
 from scenarios.tables.cells import truth
 from scenarios.tables.headings import Column, Synonyms, candidates
 from scenarios.tables.sheets import sheets_of
-from scenarios.tables.stated_units import DEGREES, words_of
+from scenarios.tables.stated_units import DEGREES, is_unit, words_of
 
 _WINDOW = ("window", "time window", "tw", "delivery window", "time slot", "slot", "delivery slot")
-_OF_WINDOW = (*_WINDOW, "delivery", "deliver", "time", "delivery time", "arrival", "arrive")
+_OPENING = ("start", "from", "open", "opens", "begin", "early", "after")
+_CLOSING = ("end", "to", "close", "closes", "until", "late", "before", "by")
+_TIMES = (*_WINDOW, "time", "delivery time", "arrival time")
+_EVENTS = ("", "delivery", "deliver", "arrival", "arrive", "available", "due")
 
 
-def _end_of_window(*words: str) -> tuple[str, ...]:
-    pairs = list(product(_OF_WINDOW, words))
+def _joined(nouns: Sequence[str], words: Sequence[str]) -> tuple[str, ...]:
+    """Each noun with each word, in either order."""
+    pairs = list(product(nouns, words))
     return (*(f"{a} {b}" for a, b in pairs), *(f"{b} {a}" for a, b in pairs))
 
 
@@ -46,12 +50,14 @@ _VERSION_1_COLUMNS: Synonyms = {
 }
 VERSION_2_COLUMNS: Synonyms = {
     "earliest": (
-        *_end_of_window("earliest", "start", "from", "open", "opens", "begin", "early", "after"),
-        *("ready time", "not before", "opens", "opening time", "opens at"),
+        *_joined((*_TIMES, *_EVENTS), ["earliest"]),
+        *_joined(_TIMES, _OPENING),
+        *("ready time", "not before", "opening time", "opens at"),
     ),
     "latest": (
-        *_end_of_window("latest", "end", "to", "close", "closes", "until", "late", "before", "by"),
-        *("due time", "due date", "deadline", "not after", "closes", "closing time", "closes at"),
+        *_joined((*_TIMES, *_EVENTS), ["latest"]),
+        *_joined(_TIMES, _CLOSING),
+        *("due time", "deadline", "not after", "closing time", "closes at"),
     ),
     "window": (*_WINDOW, "delivery time window", "time windows", "opening hours", "delivery hours"),
     "penalty": ("prize", "skip penalty", "drop penalty", "skip cost", "penalty cost"),
@@ -60,17 +66,20 @@ VERSION_2_COLUMNS: Synonyms = {
 COLUMNS = {**_VERSION_1_COLUMNS, **VERSION_2_COLUMNS}
 
 _A_TIME = r".*(\d[:h]\d\d|\d ?[ap]\.?m\b|noon).*"
-_AN_AMOUNT = r"[\d.,:]+ ?[a-z]*"
-_HINTED: Mapping[str, tuple[tuple[str, ...], str]] = {
-    "earliest": (("from", "start", "open", "begin", "ready", "after", "available from"), _A_TIME),
-    "latest": (("to", "end", "close", "until", "due", "due by", "before", "by"), _A_TIME),
-    "window": (("time", "delivery time", "hours", "when"), r".*\d.*([-–]| to ).*:.*|\d+[-–]\d+"),
-    "service_time": (
+_A_WINDOW = r"(?!.*\dT\d).*\d(:\d\d| ?[ap]m) ?([-–]|to) ?[\dn].*|\d\d? ?[-–] ?\d\d?( ?[ap]m)?"
+_AN_AMOUNT = r"[\d.,]+ ?[a-z]*"
+_HINTED = (
+    ("earliest", (*_joined(_EVENTS, _OPENING), "ready"), _A_TIME),
+    ("latest", (*_joined(_EVENTS, _CLOSING), "due"), _A_TIME),
+    ("latest", ("due date",), rf"{_A_TIME}|\d{{1,6}}(\.\d+)?"),
+    ("window", ("time", "delivery time", "hours", "when"), _A_WINDOW),
+    (
+        "service_time",
         ("service", "stop time", "stop duration", "dwell time", "duration"),
         _AN_AMOUNT,
     ),
-    "weight": (("kg", "lb", "lbs", "grams", "gross weight", "total weight"), _AN_AMOUNT),
-}
+    ("weight", ("kg", "lb", "lbs", "grams", "gross weight", "total weight"), _AN_AMOUNT),
+)
 """Headings that could mean anything. In version 2 they count if their cells look the part."""
 
 DEPOT_TYPES = ("depot", "warehouse", "hub")
@@ -103,11 +112,12 @@ def open_sites(source: Path | Sequence[Mapping[Any, Any]], settings: Settings, n
         form = keys.model_copy(update={"decimal": keys.decimal or _decimal_of(records)})
         table = Table.of_records(name, records, synonyms, mapped=mapped, form=form)
     if settings.version >= 2:
-        _add_hinted(table, mapped)
+        table.columns.update(pair for pair in _hinted(table) if pair[0] not in mapped)
     for column, unit in keys.units.items():
         table.set_unit(column, unit)
     _choose_axes(table, keys)
     _choose_depot_mark(table, settings)
+    _check_headings_units(table)
     return table
 
 
@@ -117,6 +127,7 @@ def warn_of_unused(table: Table, version: int) -> None:
     if version < 2:
         found = candidates([column.heading for column in table.unused()], VERSION_2_COLUMNS)
         later = [column.heading for columns in found.values() for column in columns]
+        later += [column.heading for _, column in _hinted(table) if column.heading not in later]
     if later:
         warn(
             f"{table.source}: a version 1 scenario ignores the columns {some_of(later)}; "
@@ -158,13 +169,30 @@ def _mostly(table: Table, column: Column, fits: Callable[[str], object]) -> bool
     return 2 * sum(bool(fits(cell)) for cell in cells) > len(cells)
 
 
-def _add_hinted(table: Table, mapped: Mapping[str, str]) -> None:
-    for name, (headings, pattern) in _HINTED.items():
+def _hinted(table: Table) -> Iterator[tuple[str, Column]]:
+    for name, headings, pattern in _HINTED:
         fits = re.compile(pattern, re.IGNORECASE).fullmatch
         for column in table.unused():
-            is_hint = candidates([column.heading], {name: headings})
-            if is_hint and name not in mapped and _mostly(table, column, fits):
-                table.columns.setdefault(name, column)
+            is_hint = column.heading and candidates([column.heading], {name: headings})
+            if is_hint and name not in table.columns and _mostly(table, column, fits):
+                yield name, column
+
+
+def _check_headings_units(table: Table) -> None:
+    """A unit in a heading may show that the column is not what it was taken for."""
+    for name, column in table.columns.items():
+        unit, place = (column.unit or "").casefold(), f"{table.source}: column {column.heading!r}"
+        if name in ("lat", "lon") and unit.startswith("rad"):
+            raise InputError(f"{place}: expected degrees")
+        if name == "penalty" and re.search(r"(/|\bper) ?(h|min|s|km|kg)", unit):
+            raise InputError(
+                f"{place}: a penalty is the price of leaving a customer out; lateness has "
+                'objective.late_cost_per_hour. To pass it over, give columns = { penalty = "" }'
+            )
+        if name == "parcels" and is_unit(unit):
+            warn(f"{place} is read as a count of parcels; [sites] columns can give it another use")
+    if "x" in table.columns and len({table.reader(n, "length").unit for n in "xy"}) > 1:
+        warn(f"{table.source}: x and y are read in different units; give both in [sites] units")
 
 
 def _choose_axes(table: Table, keys: SiteSettings) -> None:

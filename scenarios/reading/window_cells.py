@@ -135,7 +135,7 @@ class WindowReader:
                 if ":" not in text:  # As in "1,5 h".
                     return self._number(text, name)
             return parse_time_of_day(text, self._start, day_first=self._day_first)
-        if not unit and (self._bare_is_clock or re.fullmatch(r"0\d{3}|.*\..*\..*", text)):
+        if not unit and (self._bare_is_clock or re.fullmatch(r"0\d[.,]?\d\d|.*\..*\..*", text)):
             return self._clock(text)
         return self._number(text, name)
 
@@ -169,7 +169,7 @@ class WindowReader:
                 return False
             raise InputError(
                 f"{example} could be on the clock, or count from the start, or be a spreadsheet's "
-                f"days; write them as 09:30, or {mend('clock')}, or 'h' or 's' in its place"
+                f"days; write or format them as 09:30, or {mend('h')}, or 's', or 'clock'"
             )
         if all(map(_HOURS_AND_MINUTES.fullmatch, cells)) and min(numbers) >= 500:
             warn(f"{example} are read as seconds; if they are clock times, {mend('clock')}")

@@ -129,14 +129,14 @@ class Table:
         number, cells = next(self.lines(), (0, []))
         headings = self.header.cells + [""] * len(cells)
         units = [
-            "" if cell in (heading, "-") or cell.casefold() in ("unit", "units") else cell
+            "" if cell == heading or cell.casefold() in ("unit", "units") else cell
             for cell, heading in zip(cells, headings, strict=False)
         ]
-        units = [unit.strip("()[]") for unit in units]
+        units = [unit.strip("()[]").removeprefix("-") for unit in units]
         names = [c.position for name, c in self.columns.items() if name in _NAMING] or [0]
         if any(units[place] for place in names if place < len(units)):
             return []
-        if not any(units) or not all(map(is_unit, filter(None, units))):
+        if not cells or not all(map(is_unit, filter(None, units))):
             return []
         self._top = number
         return units

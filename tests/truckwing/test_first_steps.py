@@ -112,11 +112,11 @@ def test_init_turns_windows_on_and_says_which_columns_it_took(tmp_path, hours, w
     rows = [f"{number},,500,0,{window}" for number, window in enumerate(windows)]
     text = "\n".join(["Name,type,x,y,Delivery Window", f"d,depot,0,0,{hours}", *rows])
     (tmp_path / "stops.csv").write_text(text)
-    invoke("init", tmp_path / "stops.csv")
+    said = invoke("init", tmp_path / "stops.csv").stdout
     scenario = truckwing.load(tmp_path)
     assert (scenario.settings.version, scenario.settings.start) == (2, start)
     assert 0 < scenario.sites.latest[1:].min() <= scenario.sites.latest[1:].max() < 12 * 3600
-    assert "id = 'Name', type, x, y, window = 'Delivery Window'" in scenario.path.read_text()
+    assert "id = 'Name', type, x, y, window = 'Delivery Window'" in said
 
 
 def test_check_names_each_customer_that_cannot_be_served_in_time():

@@ -126,12 +126,15 @@ def init(
     as_json: AsJson = False,
 ) -> None:
     """Write a commented scenario for a table of sites."""
-    path = truckwing.init(sites, out=out)
-    answer({"scenario": str(path)}, f"Wrote {path}. Next: truckwing check {path}", as_json)
+    from truckwing.first_steps.starter import write_starter  # brings NumPy and the readers
+
+    path, columns = write_starter(sites, out)
+    text = f"Columns: {columns}\nWrote {path}. Next: truckwing check {path}"
+    answer({"scenario": str(path)}, text, as_json)
 
 
 def check(scenario: ScenarioArgument, settings: Settings = None, as_json: AsJson = False) -> None:
-    """Show how a scenario was understood, and which customers no drone can serve."""
+    """Show how a scenario was understood, and who cannot be served, or not on time."""
     findings = truckwing.check(truckwing.load(scenario, set=settings or ()))
     answer(findings.summary(), str(findings), as_json)
 

@@ -35,6 +35,12 @@ def test_a_matrix_is_read_under_other_headings(tmp_path, recwarn, text, keys, se
     assert not recwarn
 
 
+def test_the_times_to_a_stranger_are_not_taken_for_the_ids_down_the_side(tmp_path):
+    text = ",9,0,1,2\n0,2,0,1,2\n1,0,3,0,4\n2,1,5,6,0\n9,0,2,0,1\n"
+    with pytest.warns(InputWarning, match="left out: '9'"):
+        assert (road_times(with_matrix(tmp_path, text, sites=NUMBERED)) == TIMES).all()
+
+
 def test_qgis_gives_distances(tmp_path):
     scenario = with_matrix(tmp_path, "InputID,TargetID,Distance\n" + ROWS, fleets=TRUCK)
     assert (road_times(scenario) == TIMES / 10).all()

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.filterwarnings("error::scenarios.errors.InputWarning")
         (SQUARE.replace("id", "From (row) / To (column)"), 1),
         (SQUARE.replace("b\n", "b\n,min,min,min\n", 1), 60),
         ("Driving times in minutes\n\n" + SQUARE, 60),
+        ("".join(f",{row}\n" for row in SQUARE.replace("id", "min").split()), 60),
         ("Monday\nUnit: hours\n" + SQUARE, 3600),
         ("Driving times in Helsinki, zone (H)\n" + SQUARE, 1),
         ('"Travel (minutes), by van"\n' + PAIRS, 60),
@@ -105,6 +106,7 @@ def test_a_cells_number_format_gives_its_unit(tmp_path, value, shown_as):
             "x and y look like degrees.*lon = 'X', lat = 'Y'",
             "sites.units={ x = 'm', y = 'm' }",
         ),
+        ("id,type,x,y\nd,depot,-17.44,14.69\na,,28.05,-26.2", "", "like deg", "sites.units.x=m"),
         ("id,type,x,y\nd,depot,0,0\na,,3,4\nb,,9,0\n", "", "within 9 m", "sites.units.x=m"),
     ],
 )
@@ -114,6 +116,23 @@ def test_an_unlikely_number_is_warned_of_until_its_unit_is_stated(
     with pytest.warns(InputWarning, match=message):
         load(tmp_path, "", sites, fleets=TRUCK + keys)
     load(tmp_path, "", sites, fleets=TRUCK + keys, overrides=[mend])
+
+
+@pytest.mark.parametrize(
+    ("headings", "outcome", "message"),
+    [
+        ("lat (rad),lon,a", pytest.raises(InputError), "expected degrees"),
+        ("lat,lon,Penalty (per min)", pytest.raises(InputError), "late_cost_per_hour"),
+        ("lat,lon,Quantity (kg)", pytest.raises(InputWarning), "a count of parcels"),
+        ("x (km),y,weight", pytest.raises(InputWarning), "different units"),
+    ],
+)
+def test_a_unit_that_does_not_suit_its_column_is_not_passed_over(
+    tmp_path, headings, outcome, message
+):
+    with outcome as raised:
+        load(tmp_path, "version = 2", f"id,type,{headings}\nd,depot,1,1,1\n")
+    assert message in str(raised.value)
 
 
 def test_x_and_y_that_say_they_are_degrees_are(tmp_path):

@@ -44,14 +44,15 @@ def test_version_1_ignores_them_whatever_they_hold_and_says_so(tmp_path, toml):
 
 def test_version_1_keeps_its_times_beside_headings_that_version_2_knows(tmp_path):
     text = "id,type,x,y,Dwell time (min)\nd,depot,0,0,\na,,500,0,5\n"
-    with pytest.warns(InputWarning, match="not used"):
+    with pytest.warns(InputWarning, match="version = 2"):
         assert math.isnan(load(tmp_path, "", text).sites.service_time[1])
     assert load(tmp_path, "version = 2", text).sites.service_time[1] == 300
 
 
 def test_a_vague_heading_counts_only_if_its_cells_look_the_part(tmp_path):
-    text = "id,type,x,y,From,To,Service\nd,depot,0,0,,,\na,,500,0,Acme,12,Express\n"
-    with pytest.warns(InputWarning, match="not used: 'From', 'To', 'Service'"):
+    text = "id,type,x,y,From,Deliver to,Service,Due date,Time\nd,depot,0,0\n"
+    text += "a,,500,0,Acme,12 Oak Road,Express,2026-05-04,2026-05-03 17:20\n"
+    with pytest.warns(InputWarning, match="'From', 'Deliver to', 'Service', 'Due date', 'Time'"):
         load(tmp_path, "version = 2", text)
 
 
