@@ -55,17 +55,21 @@ def time_loading(scenario: Path, cache: Path) -> tuple[float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    andorra = Path(os.environ.get("TRUCKWING_DATA", "data"), "osm", "andorra.osm.pbf")
-    parser.add_argument("map", nargs="?", type=Path, default=andorra)
+    folder = Path(os.environ.get("TRUCKWING_DATA", "data"), "osm")
+    public = [folder / "andorra.osm.pbf", folder / "north-bayreuth.osm.gz"]
+    parser.add_argument("maps", nargs="*", type=Path, default=public)
     parser.add_argument("--sites", type=int, default=1000)
     options = parser.parse_args()
-    print(f"{provenance()}\n\n{options.sites:,} sites on {options.map.name}\n")
-    print("| cache | wall clock | CPU | target |\n| --- | --- | --- | --- |")
-    with tempfile.TemporaryDirectory() as folder:
-        scenario = write_scenario(options.map, options.sites, Path(folder))
-        for cache in "empty", "filled":
-            wall, cpu = time_loading(scenario, Path(folder, "cache"))
-            print(f"| {cache} | {wall:.1f} s | {cpu:.1f} s | {TARGET_SECONDS} s |")
+    print(f"{provenance()}\n\n{options.sites:,} sites\n")
+    print("| map | turn restrictions | cache | wall clock | CPU | target |")
+    print("| --- " * 6 + "|")
+    for path in options.maps:
+        row = f"| {path.name} | {len(read_map(path, ['truck']).restrictions)}"
+        with tempfile.TemporaryDirectory() as scratch:
+            scenario = write_scenario(path, options.sites, Path(scratch))
+            for cache in "empty", "filled":
+                wall, cpu = time_loading(scenario, Path(scratch, "cache"))
+                print(f"{row} | {cache} | {wall:.1f} s | {cpu:.1f} s | {TARGET_SECONDS} s |")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from scenarios.model.units import unit_size
 
 _FLOOR_KEYS, _TOP_KEYS = ("lower", "floor"), ("upper", "ceiling")
 _SHARED_KEYS = re.compile(r"uom.*|units?|.*(vert|alt|height).*(ref|datum|unit).*|reference|datum")
-_GROUND = frozenset({"agl", "gnd", "sfc", "asfc", "ground", "surface", "above"})
+_GROUND = frozenset({"agl", "gnd", "sfc", "asfc", "ground", "surface"})
 _OTHER_DATUMS = frozenset({"amsl", "msl", "asl", "fl", "std"})
 
 
@@ -29,11 +29,12 @@ class Heights(NamedTuple):
 def heights_of(properties: Mapping[str, Any]) -> Heights:
     """The heights in ED-269's, ED-318's, the FAA's or OpenAIP's keys, or in keys like them."""
     filled = {key: value for key, value in properties.items() if value not in (None, "")}
-    shared = [value for key, value in filled.items() if _SHARED_KEYS.fullmatch(key.lower())]
     floors, tops = (
         {key: value for key, value in filled.items() if key.lower().startswith(names)}
         for names in (_FLOOR_KEYS, _TOP_KEYS)
     )
+    others = filled.keys() - floors.keys() - tops.keys()
+    shared = [filled[key] for key in others if _SHARED_KEYS.fullmatch(key.lower())]
     if not floors and any(key.lower() == "ceiling" for key in tops):
         # In the FAA's facility maps it is the height up to which flight is allowed, in feet.
         allowed = _metres(tops, shared or ["ft"]) if "CEILING" in tops else None
@@ -49,13 +50,11 @@ def _metres(bound: Mapping[str, Any], shared: list[Any]) -> float | None:
     in_keys = {word for key in bound for word in re.split(r"[^a-z]+", _spaced(key))}
     words = set(_words(list(bound.values())))
     numbers = {word for word in words if re.fullmatch(r"\d+(\.\d+)?", word)}
-    if not numbers or not any(map(float, numbers)):
-        return (
-            0 if (numbers or words & _GROUND) and words <= numbers | _GROUND | {"m", "ft"} else None
-        )
+    if not any(map(float, numbers)):
+        return 0 if numbers or not words.isdisjoint(_GROUND) else None
     words |= {word for word in in_keys if word in _OTHER_DATUMS or unit_size(word, "length")}
     words |= set(_words(shared))
-    sizes = {unit_size(word, "length") for word in words - numbers - _GROUND}
+    sizes = {unit_size(word, "length") for word in words - numbers - _GROUND - {"above"}}
     if len(numbers) != 1 or len(sizes) != 1 or not (size := sizes.pop()):
         return None
     number = numbers.pop()

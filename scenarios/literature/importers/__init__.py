@@ -48,8 +48,8 @@ FORMAT_OF_SUFFIX = {
     ".vrp": "vrplib",
 }
 _TELLTALE_LINES = {
-    "solomon": r"CUST(OMER)?\.? +NO\b",
-    "sacramento": r"Customers\s+\d+\s+Coordinate",
+    "solomon": r"CUST(OMER)?\.?\s+NO\b",
+    "sacramento": r"Customers\s+\d+\s*$",
     "vrplib": r"(DEMAND|TIME_WINDOW)_SECTION",
     "tsplib": r"DIMENSION\s*:",
 }
