@@ -155,11 +155,3 @@ def _warn_of_heights(
 
 def _named(zones: Iterable[Zone]) -> str:
     return some_of(dict.fromkeys(zone.name for zone in zones), _MOST_NAMED)
-
-
-def read_zones(path: Path, sites: Sites) -> list[Any]:
-    """The zones near the sites, closed at every height, as polygons in their plane."""
-    work = WorkArea(sites)
-    zones = _read(path, work)
-    _check_placing(zones, work, path)
-    return work.closed_area([zone.polygon for zone in zones if zone.restricts], path)[0]
