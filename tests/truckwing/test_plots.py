@@ -11,6 +11,7 @@ from matplotlib.text import Text
 import truckwing
 from sim.plan import DELIVER
 from tests import builders, worked_day
+from tests.command_line import write_triangle
 from truckwing.plots import palette, save_plot
 from truckwing.plots.sheet import new_sheet
 
@@ -112,6 +113,18 @@ def test_a_sweep_is_to_scale_with_a_gap_for_a_failed_point(ax):
     slow, fast = (line.get_xydata() for line in ax.lines)
     np.testing.assert_equal(slow, [[1, 1000], [2, np.nan], [4, 700]])
     np.testing.assert_equal(fast, [[1, 900], [2, 750], [4, 610]])
+    assert ax.collections[0].get_offsets().tolist() == [[4, 610]]
+
+
+def test_a_sweep_for_cost_shows_the_cost_a_parcel(ax, tmp_path):
+    def by_road(scenario, limits):
+        return truckwing.make_plan(scenario, [["a", "b"]])
+
+    scenario = truckwing.load(write_triangle(tmp_path)[0], set={"objective.minimize": "cost"})
+    grid = {"fleet.truck.cost_per_km": [1, 5]}
+    truckwing.plot_sweep(truckwing.sweep(scenario, grid, planner=by_road, workers=1), ax=ax)
+    assert ax.lines[0].get_ydata() == pytest.approx([0.6, 3])  # 1.2 km, for two parcels
+    assert ax.get_ylabel() == "Cost a parcel"
 
 
 def test_the_search_steps_down(ax):

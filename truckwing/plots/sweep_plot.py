@@ -2,23 +2,24 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.markers import MarkerStyle
 
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
 from truckwing.plots.sheet import add_grid, add_legend, add_title, prepare_axes, width_in_points
 from truckwing.plots.time_axis import label_axis, show_durations, show_money
+from truckwing.results.comparison import FAULTS
 from truckwing.results.sweep_result import Sweep
 
 MARKERS = "os^DvP<"
 MOST_NAMED_LINES = 24
 MOST_PLANNED_LINES = 3
-Row = Mapping[str, Any]
+Row = dict[str, Any]
 
 
 def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
@@ -60,6 +61,17 @@ def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
 
     if planned:
         legend.append((planned, "As planned"))
+    faulty = [result.rows[number] for number, lost in result.beaten_by.items() if lost in FAULTS]
+    for label, rows, marker, colour in (
+        ("Best", [result.best] if result.best else [], "o", palette.INK),
+        ("Too risky, or serves less well", faulty, "x", palette.TROUBLE),
+    ):
+        if rows:
+            across = [places[str(row[first])] for row in rows]
+            aims = _column(rows, mean if stressed else on_paper)
+            hollow = MarkerStyle(marker, fillstyle="none")
+            marks = ax.scatter(across, aims, 150, colour, marker=hollow, linewidths=1.4, zorder=3)
+            legend.append((marks, label))
 
     room = max(2, int(width_in_points(ax) / (12 + 6 * min(16, max(map(len, values))))))
     named = values[:: math.ceil(len(values) / room)]

@@ -68,6 +68,8 @@ def _proof(result: Result) -> list[str]:
 def saving_card(result: Result) -> Card:
     if not result.feasible:
         return Card("Saving", "None", "the plan does not work")
+    if result.ground_fails:
+        return Card("Saving", "Drones needed", "no plan was found for ground vehicles alone")
     if result.saving is None:
         return Card("Saving", "Not known", "there is no plan for ground vehicles alone to compare")
     tone: Tone = "bad" if result.saving < 0 else "plain"

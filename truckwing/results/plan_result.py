@@ -223,13 +223,14 @@ class Result(Output):
     def left_out_sentences(self) -> list[str]:
         """Those who had to be served come first."""
         sites = self.scenario.sites
-        penalties = {site: sites.penalty.item(sites.index[site]) for site in self.left_out}
-        return [
-            f"{site}: {self.left_out[site]}"
-            + f" (penalty {money(price)})"
-            * (price < math.inf and "penalty of" not in self.left_out[site])
-            for site, price in sorted(penalties.items(), key=lambda pair: math.isfinite(pair[1]))
-        ]
+        bound, optional = [], []
+        for site, why in self.left_out.items():
+            if math.isinf(price := sites.penalty.item(sites.index[site])):
+                bound.append(f"{site}: {why}")
+            else:
+                said = "penalty of" in why
+                optional.append(f"{site}{'' if said else f' (penalty {money(price)})'}: {why}")
+        return bound + optional
 
     def is_left_out(self, violation: Violation) -> bool:
         """Whether it only says that a customer is not served, which ``left_out`` explains."""

@@ -28,6 +28,8 @@ MOST_TRIALS = 100_000
 FIGURES = list(Trial._fields[3:])
 Scenarios = ScenarioLike | Iterable[ScenarioLike] | Mapping[str, ScenarioLike]
 
+_warm: set[str] = set()
+
 
 def named_scenarios(given: Scenarios) -> dict[str, Scenario]:
     """Those that share a name are numbered."""
@@ -86,6 +88,7 @@ def _try(work: tuple[Scenario, Planning, Days | None]) -> tuple[dict[str, Any], 
     """A trial's figures, and the text of its plan if it has one."""
     scenario, planning, days = work
     try:
+        _warm_up(scenario, planning)
         result = try_plan(scenario, planning)
     except InputError as error:
         result = str(error)
@@ -96,6 +99,13 @@ def _try(work: tuple[Scenario, Planning, Days | None]) -> tuple[dict[str, Any], 
     if result.feasible:
         figures |= _judged(result, days)
     return figures, plan_text(result.plan)
+
+
+def _warm_up(scenario: Scenario, planning: Planning) -> None:
+    """Let a bundled planner load its libraries, so that no process's first trial pays for that."""
+    if isinstance(planning.planner, str) and planning.planner not in _warm:
+        _warm.add(planning.planner)
+        try_plan(scenario, replace(planning, time_limit=0, iterations=None))
 
 
 def _seconds(result: Result) -> float | None:
