@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from planners.auto.limits import default_seconds
 from planners.own.function_planner import PlannerError
 from planners.protocol import NoPlanError, Planner, Solution
 from planners.registry import PlannerLike, make_planner, planner_name, refusals, resolved
@@ -163,6 +162,8 @@ def try_plan(scenario: Scenario, planning: Planning, progress: Progress = silent
 
 def plan_baseline(scenario: Scenario, like: Planning, progress: Progress = silent) -> Result | None:
     """A quick plan for ground vehicles alone; None if they cannot serve everyone."""
+    from planners.auto.limits import default_seconds  # brings numba
+
     planning = Planning(BASELINE, seed=like.seed, workers=like.workers)
     seconds = min(0.2 + len(scenario.sites) / 200, 10.0)
     if scenario.objective.minimize == "cost":

@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from planners.auto.limits import default_seconds
 from planners.protocol import Planner
 from scenarios.errors import warn
 from scenarios.model.perturbations import MILD, Perturbations
@@ -160,6 +159,8 @@ def _quick(policy: str | Policy) -> str | Policy:
 
 
 def _days(scenario: Scenario, iterations: int | None, share: float) -> int:
+    from planners.auto.limits import default_seconds  # brings numba
+
     if not perturbations_of(scenario).is_random:
         return 1
     affordable = DELIVERIES_A_SECOND * default_seconds(scenario) / max(len(scenario.sites), 1)

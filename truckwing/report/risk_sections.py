@@ -218,8 +218,8 @@ def arrival_windows(statistics: Statistics, day: Day) -> Table:
         )
         for site, (low, middle, high) in windows
     ]
-    header = ("Customer", "Vehicle", "Median", "Window")
-    return Table("Arrival windows", header, rows, "Nine runs in ten fall in the window.", wide=True)
+    header = ("Customer", "Vehicle", "Median", "9 days in 10")
+    return Table("Arrival times", header, rows, wide=True)
 
 
 def robust_section(robust: Robustness) -> Section:

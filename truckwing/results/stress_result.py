@@ -14,10 +14,10 @@ from sim.statistics import QUANTILES, Statistics, rendezvous_waits
 from truckwing.formatting import counted, duration, facts, money, percent, signed, span
 from truckwing.results.output import Output, save_table
 from truckwing.results.plan_result import Result
-from truckwing.results.study_columns import ENDS_EARLY
 
 MOST_SHOWN = 4
 LEAST_WAIT_SHOWN = 0.05
+ENDS_EARLY = "a day with parcels left over can end early, which flatters the times"
 
 
 class Rendezvous(NamedTuple):

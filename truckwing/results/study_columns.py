@@ -8,6 +8,7 @@ from sim.ranking import Estimate, Standing, aim_of, on_time_target
 from sim.statistics import Statistics
 from truckwing.formatting import duration, money, percent
 from truckwing.results.plan_result import Result
+from truckwing.results.stress_result import ENDS_EARLY
 
 Row = Mapping[str, Any]
 Column = tuple[str, Callable[[Any], str]]
@@ -16,7 +17,6 @@ SHARES = ("as_planned", "empty_battery", "undelivered")
 PAPER_COLUMNS = ("cost", "cost_per_parcel", "penalties", "left_out")
 _ESTIMATES = ("mean_cost", "empty_battery", "lost_parcels", "on_time")
 _SERVICE = ("held", "lost", "delivered_share")
-ENDS_EARLY = "a day with parcels left over can end early, which flatters the times"
 
 
 def stress_columns(statistics: Statistics | None) -> dict[str, float | None]:
