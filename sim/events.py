@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 from scenarios.arrays import Floats
 
 ABSENT = "the customer is absent"
+FAILS, EMPTY, STRANDED = "fails", "runs out of battery", "is stranded"
+"""Why a drone is out for the day: the note of its ``fail`` event."""
 Point = tuple[float, float]
 """In the plane of ``Sites.xy``."""
 

@@ -14,11 +14,11 @@ def deliveries(agenda: Agenda) -> Iterator[tuple[str, str, str | None]]:
 def check_customers(agenda: Agenda) -> Iterator[Breach]:
     scenario, sites = agenda.scenario, agenda.scenario.sites
     servers = dict.fromkeys(agenda.state.delivered, "an earlier delivery")
-    for site, vehicle, flight in deliveries(agenda):
+    for site, vehicle, flight in agenda.deliveries():
         server = f"{vehicle} on {flight}" if flight else vehicle
         allowed = sites.served_by[sites.index[site]]
         if not sites.is_customer[sites.index[site]]:
-            kind = "depot" if agenda.is_depot[sites.index[site]] else "pad"
+            kind = "depot" if agenda.lookups.is_depot[sites.index[site]] else "pad"
             message = f"{server} delivers at {site}, which is a {kind}"
             yield Breach("wrong_place", vehicle, site, message, flight)
             continue

@@ -46,11 +46,11 @@ def _ends(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
 
 
 def _roads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
-    ids, times = agenda.scenario.sites.ids, agenda.scenario.roads.times(vehicle.fleet)
-    for (origin, _), (to, _) in pairwise(agenda.visits[vehicle.name]):
-        if not math.isfinite(times.item(origin, to)):
-            message = f"{vehicle.name} has no road from {ids[origin]} to {ids[to]}"
-            yield Breach("no_road", vehicle.name, ids[origin], message)
+    index, times = agenda.scenario.sites.index, agenda.lookups.road_times(vehicle.fleet.name)
+    for origin, to in pairwise(stop.at for stop in agenda.stops[vehicle.name]):
+        if not math.isfinite(times.item(index[origin], index[to])):
+            message = f"{vehicle.name} has no road from {origin} to {to}"
+            yield Breach("no_road", vehicle.name, origin, message)
 
 
 def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
@@ -64,7 +64,7 @@ def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
         site = scenario.sites.index[stop.at]
         if position == last or scenario.sites.is_pad[site]:
             continue
-        if not agenda.is_depot[site]:
+        if not agenda.lookups.is_depot[site]:
             if not (scenario.rules.revisit or any(_needs_stop(agenda, a) for a in stop.actions)):
                 message = f"{name} stops at {stop.at} without delivering, and revisit is false"
                 yield _at_stop(agenda, "revisit", name, position, message)
@@ -80,8 +80,8 @@ def _stops(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
 
 
 def _needs_stop(agenda: Agenda, action: Action) -> bool:
-    trip = agenda.trips.get(action.flight or "")
-    return action.type == "deliver" or (trip is not None and trip.in_air)
+    course = agenda.courses.get(action.flight or "")
+    return action.type == "deliver" or (course is not None and course.in_air)
 
 
 def _loads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
@@ -90,13 +90,13 @@ def _loads(agenda: Agenda, vehicle: Vehicle) -> Iterator[Breach]:
         return
     loads: list[list[str]] = [[]]
     for _, stop, done in agenda.remaining_stops(vehicle.name):
-        if agenda.is_depot[sites.index[stop.at]]:
+        if agenda.lookups.is_depot[sites.index[stop.at]]:
             loads.append([])
         for action in stop.actions[done:]:
             if action.type == "deliver":
                 loads[-1].append(stop.at)
-            elif action.type == "launch" and (trip := agenda.trips.get(action.flight or "")):
-                loads[-1].extend(trip.flight.serves)
+            elif action.type == "launch" and (course := agenda.courses.get(action.flight or "")):
+                loads[-1].extend(course.flight.serves)
     for customers in loads:
         rows = [row for site in customers if sites.is_customer[row := sites.index[site]]]
         parcels, weight = sites.parcels[rows].sum(), sites.weight[rows].sum()
@@ -117,9 +117,9 @@ def _first_handover(
     agenda: Agenda, vehicle: Vehicle, customers: list[str]
 ) -> tuple[str, str | None]:
     """Where the first parcel of a load leaves the vehicle, and on which flight if any."""
-    for trip in agenda.trips.values():
-        if trip.launcher == vehicle.name and customers[0] in trip.flight.serves:
-            return trip.launches[0].site, trip.flight.id
+    for course in agenda.courses.values():
+        if course.launcher == vehicle.name and customers[0] in course.flight.serves:
+            return course.launches[0].site, course.flight.id
     return customers[0], None
 
 
@@ -178,10 +178,10 @@ def _flights_per_stop(agenda: Agenda) -> Iterator[Breach]:
             for order, action in enumerate(stop.actions):
                 if action.flight:
                     count(scenario.vehicles[name], stop.at, position, action.flight, order >= done)
-    for trip in agenda.trips.values():
-        if trip.launcher and not trip.recoveries:
-            carrier, flight = scenario.vehicles[trip.launcher], trip.flight
-            count(carrier, flight.destination, -1, flight.id, not trip.in_air)
+    for course in agenda.courses.values():
+        if course.launcher and not course.recoveries:
+            carrier, flight = scenario.vehicles[course.launcher], course.flight
+            count(carrier, flight.destination, -1, flight.id, not course.in_air)
     for key, breach in still_to_come.items():
         if counts[key] > limit:
             excess = f"has {counts[key]} launches and recoveries, but flights_per_stop is {limit}"

@@ -1,4 +1,4 @@
-"""The rules on times and batteries that the events of a calm day are held to."""
+"""Windows, shifts and breaks are kept on a calm day."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,22 +6,20 @@ from scenarios.model.clock import DAY, seconds_after_midnight
 from scenarios.model.scenario import Scenario, Vehicle
 from scenarios.model.units import format_duration
 from sim.agenda import Agenda
-from sim.battery import TOLERANCE
 from sim.events import Event, Violation
 from sim.shifts import Shift, excess, lanes_of, shifts_of
 
 
 def check_times(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation]:
     """On a day under way, lateness and overtime are measured, and break no rule."""
+    if agenda.under_way:
+        return
     scenario, lanes = agenda.scenario, lanes_of(events)
     for name, shift in shifts_of(scenario, lanes).items():
         vehicle, lane = scenario.vehicles[name], lanes[name]
-        if vehicle.fleet.reserve:
-            yield from _reserve(vehicle, lane)
-        if not agenda.under_way:
-            yield from _windows(scenario, lane)
-            yield from _shift(scenario, vehicle, shift)
-            yield from _break(scenario, vehicle, shift, lane)
+        yield from _windows(scenario, lane)
+        yield from _shift(scenario, vehicle, shift)
+        yield from _break(scenario, vehicle, shift, lane)
 
 
 def _at(scenario: Scenario, time: float) -> str:
@@ -87,21 +85,3 @@ def _break(
             f"{_amount(shift.finish - due.latest)} after one must have begun"
         )
         yield Violation("break", name, None, due.latest, message)
-
-
-def _reserve(drone: Vehicle, lane: list[Event]) -> Iterator[Violation]:
-    """A flight that was in the air as the replay began is past planning."""
-    reserve = drone.fleet.reserve
-    launched = {event.flight for event in lane if event.activity == "launch"}
-    left = {event.flight: event.battery_end for event in lane}
-    for event in lane:
-        first, last = event.battery_start, event.battery_end
-        if event.flight not in launched or first is None or last is None:
-            continue
-        if first >= reserve - TOLERANCE > last:
-            time = event.start + (event.end - event.start) * (first - reserve) / (first - last)
-            message = (
-                f"{drone.name} ends {event.flight} with {100 * (left[event.flight] or 0):.3g}% "
-                f"of its battery, but its reserve is {100 * reserve:g}%"
-            )
-            yield Violation("reserve", drone.name, event.to or event.site, time, message)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 from sim.agenda import Agenda
 from sim.checks.breach import Breach
-from sim.checks.customers import deliveries
 from sim.events import Event, Violation
 from sim.plan import Flight, Plan, Stop
 from sim.state import DroneState, GroundState
@@ -47,14 +46,14 @@ def _past_flights(plan: Plan, name: str, progress: DroneState) -> list[tuple[obj
 
 def _failed_vehicles_rest(agenda: Agenda) -> Iterator[Breach]:
     has_failed = agenda.state.has_failed
-    for site, vehicle, flight in deliveries(agenda):
+    for site, vehicle, flight in agenda.deliveries():
         if not flight and has_failed(vehicle):
             yield Breach("failed", vehicle, site, f"{vehicle} is to serve {site}, but has failed")
-    for name, trip in agenda.trips.items():
-        needed = (trip.drone.name, trip.launcher, trip.recoverer)
-        for out in dict.fromkeys(filter(has_failed, () if trip.in_air else needed)):
+    for name, course in agenda.courses.items():
+        needed = (course.drone.name, course.launcher, course.recoverer)
+        for out in dict.fromkeys(filter(has_failed, () if course.in_air else needed)):
             message = f"{name} needs {out}, which is out for the day"
-            yield Breach("failed", out, trip.flight.origin, message, name)
+            yield Breach("failed", out, course.flight.origin, message, name)
 
 
 def check_holders(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation]:
@@ -62,26 +61,26 @@ def check_holders(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation
     state, sites = agenda.state, agenda.scenario.sites
     depots = {sites.ids[depot] for depot in sites.depots}
     first_back: dict[tuple[str, str], float] = {}
-    for name, visits in agenda.visits.items():
-        if visits and (progress := state.ground.get(name)) and progress.arrived:
-            first_back[name, sites.ids[visits[0].site]] = progress.since
+    for name, stops in agenda.stops.items():
+        if (progress := state.ground.get(name)) and progress.arrived:
+            first_back[name, stops[0].at] = progress.since
     for event in events:
         if event.activity == "drive" and event.to and event.to in depots:
             first_back.setdefault((event.vehicle, event.to), event.end)
 
     loadings: dict[str, dict[str, float]] = {}
     for event in events:
-        trip = agenda.trips.get(event.flight or "")
+        course = agenda.courses.get(event.flight or "")
         if event.activity in ("drive", "fly") and event.site in depots and event.start >= state.now:
             loadings.setdefault(event.vehicle, {})[event.site] = event.start
-        elif event.activity == "launch" and trip and event.vehicle == trip.drone.name:
+        elif event.activity == "launch" and course and event.vehicle == course.drone.name:
             loadings[event.vehicle] = dict(loadings.get(event.partner or "", {}))
             if event.site in depots:
                 loadings[event.vehicle][event.site] = event.end
-        elif event.activity == "deliver" and not (trip and trip.in_air):
+        elif event.activity == "deliver" and not (course and course.in_air):
             holder = state.holder.get(event.site)
             holder = None if state.has_failed(holder) else holder
-            if holder and holder in (event.vehicle, trip and trip.launcher):
+            if holder and holder in (event.vehicle, course and course.launcher):
                 continue
             if not any(
                 holder is None or first_back.get((holder, depot), math.inf) <= time

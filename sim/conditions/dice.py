@@ -25,7 +25,17 @@ class Dice:
         return drawn
 
 
-class Slots:
+class Factors:
+    """The factor on one kind of time, where it is the same all day."""
+
+    def __init__(self, expected: float = 1.0) -> None:
+        self.expected = expected
+
+    def take(self, slot: int) -> float:
+        return self.expected
+
+
+class DrawnFactors(Factors):
     """A day's factors on one kind of time, each kept for a site, so that all plans meet the same.
 
     A slot gives its factor once. A second use, as on a second visit, draws anew.
@@ -34,6 +44,7 @@ class Slots:
     def __init__(
         self, dice: Dice, source: str, each: Factor | None, per_day: Factor | None, count: int
     ) -> None:
+        super().__init__((each.expected if each else 1.0) * (per_day.expected if per_day else 1.0))
         (self._per_day,) = dice.factors(f"{source}_per_day", per_day, 1)
         self._each = each
         if each is not None:

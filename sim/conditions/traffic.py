@@ -2,10 +2,26 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from scenarios.arrays import Floats
 from scenarios.model.fleet import Fleet
 from scenarios.roads.protocol import RoadNetwork
-from sim.conditions.calm import Diversion, Span
+
+
+class Span(NamedTuple):
+    """A stretch of the day. It may never end."""
+
+    start: float
+    end: float
+
+
+class Diversion(NamedTuple):
+    """How to get past a closure: by another path, or with none, by leaving later."""
+
+    leave_at: float
+    seconds: float
+    path: Floats | None
 
 
 class Traffic:

@@ -10,7 +10,7 @@ from scenarios.model.scenario import Scenario
 from sim.agenda import Agenda
 from sim.checks import find_breaches
 from sim.conditions.dice import Dice
-from sim.conditions.disturbed import DisturbedConditions
+from sim.conditions.drawing import Draw
 from sim.engine.replanning import play_with_replanning
 from sim.engine.run import Run, Timetable, judge
 from sim.engine.snapshot import snapshot
@@ -72,13 +72,9 @@ class Simulator:
         if self._perturbations is None:
             run = Run(agenda)
         else:
-            conditions = DisturbedConditions(
-                agenda.scenario,
-                self._perturbations,
-                Dice(seed, number),
-                finishes=self._finishes,
-                now=agenda.state.now,
-            )
+            conditions = Draw(
+                agenda.scenario, self._perturbations, Dice(seed, number), agenda.state.now
+            ).conditions(self._finishes)
             run = Run(agenda, conditions, self._policy, self._timetable)
         if self._replanner and self._perturbations:
             play_with_replanning(run, self._replanner, until)

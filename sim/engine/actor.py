@@ -2,27 +2,61 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator
-from typing import TYPE_CHECKING
+from collections.abc import Generator, Iterable
+from typing import NamedTuple, Protocol
 
 import simpy
 
 from scenarios.model.scenario import Vehicle
+from sim.agenda import Agenda
+from sim.conditions.day_conditions import Conditions
+from sim.courses import Course
+from sim.engine.journal import Journal
+from sim.events import ABSENT, Contingency, ContingencyKind
 
-if TYPE_CHECKING:
-    from sim.engine.run import Run
-
-Steps = Generator[simpy.Event, object, None]
-REDRAWS = 30
+Process = Generator[simpy.Event, object, None]
+Steps = Iterable[simpy.Event]
 
 
-def redraw(least: float, draw: Callable[..., float], *arguments: object) -> float:
-    """The duration of an activity that is known to last so long, as on a day under way.
+class Radio(Protocol):
+    """What a vehicle asks and tells whoever runs the day. Any call may change its orders."""
 
-    Where no draw is long enough, the activity is overdue and ends at once.
-    """
-    redrawn = (draw(*arguments) for _ in range(REDRAWS))
-    return next((seconds for seconds in redrawn if seconds >= least), least)
+    called_off: set[str]
+
+    def clear_launch(self, course: Course) -> float:
+        """When the launch may begin; never, if the flight has been struck from the orders."""
+
+    def landing_level(self, course: Course) -> float | None:
+        """The battery at which a hovering drone sets down; None if it is to hover on."""
+
+    def site_of(self, vehicle: str) -> int:
+        """The site that a ground vehicle is nearest to."""
+
+    def report_delivery(self, vehicle: str, site: str) -> None:
+        """One begins."""
+
+    def report_repair(self, vehicle: str, seconds: float) -> None: ...
+
+    def report_breakdown(self, vehicle: str, message: str | None) -> None:
+        """A ground vehicle is out for the day."""
+
+    def report_loss(self, drone: str, course: Course | None, fate: str) -> None:
+        """A drone is out for the day."""
+
+    def report_out(self, drone: str) -> None: ...
+
+    def report_fetch(self, vehicle: str, drone: str) -> None: ...
+
+    def has_failed(self, vehicle: str) -> bool: ...
+
+
+class Surroundings(NamedTuple):
+    """All that a vehicle has of its day, besides its orders."""
+
+    env: simpy.Environment
+    conditions: Conditions
+    journal: Journal
+    radio: Radio
 
 
 class Actor(ABC):
@@ -32,30 +66,25 @@ class Actor(ABC):
     looks afresh at what to do, so a failure or a new plan needs no path of its own.
     """
 
-    # Past 30 attributes, CPython 3.11 looks them up slowly unless they have slots.
-    __slots__ = ("_alarm", "_rings_at", "env", "name", "run", "since", "site", "until", "vehicle")
-
-    def __init__(self, run: "Run", vehicle: Vehicle, site: int, since: float) -> None:
-        self.run = run
-        self.env = run.env
+    def __init__(self, around: Surroundings, agenda: Agenda, vehicle: Vehicle) -> None:
+        self._env, self._conditions, self._journal, self._radio = around
+        self._agenda = agenda
         self.vehicle = vehicle
         self.name = vehicle.name
-        self.site = site
-        """Where it is, or where its leg ends."""
-        self.since = since
+        self.site = vehicle.depot
+        """Where it is. In mid-leg, a ground vehicle is counted at the end, a drone at the start."""
+        self.since = 0.0
         """When it last did something that a log would show."""
-        self.until = 0.0
-        """When the action in hand ends."""
         self._alarm: simpy.Event | None = None
         self._rings_at = math.inf
-        run.env.process(self._day())
+        self._env.process(self._day())
 
     @abstractmethod
-    def _day(self) -> Steps: ...
+    def _day(self) -> Process: ...
 
     @property
     def site_id(self) -> str:
-        return self.run.ids[self.site]
+        return self._agenda.scenario.sites.ids[self.site]
 
     def wake(self) -> None:
         if self._alarm is not None:
@@ -67,9 +96,17 @@ class Actor(ABC):
         if self._alarm is not None:
             self._alarm.callbacks.clear()
 
+    def _note(self, kind: ContingencyKind, message: str, flight: str | None = None) -> None:
+        taken = Contingency(kind, self.name, self.site_id, self._env.now, flight, message)
+        self._journal.contingencies.append(taken)
+
+    def _find_absent(self) -> None:
+        self._journal.given_up[self.site_id] = ABSENT
+        self._note("absent", f"{self.name} finds nobody at {self.site_id}")
+
     def _sleep(self, until: float = math.inf) -> simpy.Event:
         """Until woken, or ``until`` at the latest. A clock set for earlier is left to ring."""
-        alarm = self._alarm = simpy.Event(self.env)
+        alarm = self._alarm = simpy.Event(self._env)
         if until < self._rings_at:
             self._rings_at = until
             self._timeout_until(until).callbacks.append(self._ring)
@@ -80,5 +117,5 @@ class Actor(ABC):
         self.wake()
 
     def _timeout_until(self, time: float) -> simpy.Event:
-        seconds = time - self.env.now
-        return simpy.Timeout(self.env, seconds if seconds > 0 else 0.0)
+        seconds = time - self._env.now
+        return simpy.Timeout(self._env, seconds if seconds > 0 else 0.0)

@@ -2,7 +2,7 @@
 
 import math
 
-from sim.agenda import Agenda, Visit
+from sim.agenda import Agenda
 from sim.engine.detours import add_visit
 from sim.engine.fallback import send_for
 from sim.engine.run import Run, Timetable, judge
@@ -40,7 +40,7 @@ def _replan(run: Run, replanner: Replanner, reason: str) -> None:
 
 def _in_the_air(run: Run) -> list[str]:
     flying = (drone for drone in run.drones.values() if drone.phase == "flying")
-    return [site for drone in flying for site in drone.trip.flight.serves]
+    return [site for drone in flying for site in drone.progress.course.flight.serves]
 
 
 def _faults(replay: Replay) -> set[tuple[str, str | None, str | None]]:
@@ -53,20 +53,16 @@ def _adopt(run: Run, agenda: Agenda) -> None:
     for name in agenda.queues:
         run.drone(name)
     run.agenda = agenda
-    run.trips.update(agenda.trips)
-    run.called_off -= agenda.trips.keys()
+    run.courses.update(agenda.courses)
+    run.called_off -= agenda.courses.keys()
     run.holds.clear()
     for name, drone in run.drones.items():
-        drone.queue = [trip for trip in agenda.queues.get(name, ()) if trip.can_fly]
-        if drone.queue and drone.queue[0].in_air:
-            drone.trip = drone.queue.pop(0)
-        drone.wake()
+        drone.follow(agenda)
     for name, vehicle in run.grounds.items():
-        fetches = [(site, task) for site, task in vehicle.remaining() if task.type == "fetch"]
-        here, *vehicle.visits = agenda.visits.get(name) or [Visit(vehicle.site)]
-        vehicle.tasks, vehicle.spare_room, vehicle.late = list(here.tasks), 0, 0.0
-        vehicle.cargo = [site for site, holder in agenda.state.holder.items() if holder == name]
+        fetches = [(site, task) for site, task in run.remaining(vehicle) if task.type == "fetch"]
+        vehicle.follow(agenda)
+        run.spare_room[name], run.late[name] = 0, 0.0
         for site, task in fetches:
-            if not add_visit(vehicle, site, task):
-                send_for(run.downed[task.flight], task.flight, None)
+            if not add_visit(run, vehicle, site, task):
+                send_for(run, run.downed[task.flight], task.flight, None)
         vehicle.wake()

@@ -7,8 +7,7 @@ import pytest
 from scipy import stats
 
 from scenarios.model.perturbations import MILD
-from sim.conditions.calm import Span
-from sim.conditions.traffic import Traffic
+from sim.conditions.traffic import Span, Traffic
 from sim.engine import Simulator, replay
 from tests import builders
 from tests.builders import drone, truck

@@ -1,0 +1,121 @@
+"""How long things take on one day, and what goes wrong."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, get_args
+
+from scenarios.model.fleet import Fleet
+from scenarios.model.scenario import Scenario
+from sim.conditions.dice import Factors
+from sim.conditions.traffic import Closures, Diversion, Span, Traffic
+from sim.conditions.wind import slowdown
+from sim.courses import Leg
+
+Handling = Literal["launch", "recover", "swap", "reload"]
+HANDLING_BLOCKS = {kind: block for block, kind in enumerate(get_args(Handling))}
+REDRAWS = 30
+
+
+class Pace(NamedTuple):
+    """The factors on each kind of time."""
+
+    road: Factors = Factors()
+    flight: Factors = Factors()
+    service: Factors = Factors()
+    handling: Factors = Factors()
+
+
+class Mishaps(NamedTuple):
+    """What befalls single vehicles and customers, with no warning."""
+
+    fails_at: Mapping[str, float] = {}
+    fails_after: Mapping[str, float] = {}
+    """After how many flights a drone fails: 2.5 is halfway through its third."""
+    breakdowns: Mapping[str, Sequence[Span]] = {}
+    absent: frozenset[int] = frozenset()
+
+
+@dataclass(slots=True)
+class Conditions:
+    """By default everything takes as long as the scenario says, and nothing goes wrong.
+
+    The day is known up to ``now``: what had not been seen to end by then ends no earlier.
+    A method that takes a site uses it to tell which of the day's random factors applies.
+    """
+
+    scenario: Scenario
+    now: float = 0.0
+    pace: Pace = field(default_factory=Pace)
+    wind: tuple[float, float] | None = None
+    """Its speed, and the direction that it comes from."""
+    traffic: Traffic | None = None
+    closures: Closures | None = None
+    groundings: Sequence[Span] = ()
+    """In the order of their start."""
+    health: Mapping[str, float] = field(default_factory=dict)
+    """The share of a new battery that each drone's hold."""
+    mishaps: Mishaps = field(default_factory=Mishaps)
+    fetch_time: float = 0.0
+    on_paper: bool = True
+    """Whether a drone flies on with an empty battery, so that later violations are found too."""
+
+    def earliest_start(self, seconds: float) -> float:
+        """When something that takes so long can begin."""
+        return self.now - seconds
+
+    def road_time(self, origin: int, to: int, usual: float, start: float) -> float:
+        """What a leg takes with no congestion."""
+        sites = self.scenario.sites
+        slot = len(sites.ids) + origin if sites.is_depot.item(to) else to
+        least = self.driven(start, self.now - start) if start < self.now else 0.0
+        return _lasting(least, usual, self.pace.road, slot)
+
+    def in_traffic(self, start: float, seconds: float) -> float:
+        """How long so many seconds of free driving take from ``start``."""
+        return self.traffic.time_to_drive(start, seconds) if self.traffic else seconds
+
+    def driven(self, start: float, seconds: float) -> float:
+        """The inverse of ``in_traffic``."""
+        return self.traffic.driven(start, seconds) if self.traffic else seconds
+
+    def diversion(self, fleet: Fleet, origin: int, to: int, now: float) -> Diversion | None:
+        """None where the usual way is open."""
+        return self.closures.diversion(fleet, origin, to, now) if self.closures else None
+
+    def cruise_time(self, leg: Leg, speed: float) -> float:
+        """A leg's level flight in the day's wind; infinite if the drone makes no headway."""
+        if self.wind is None or not leg.cruise:
+            return leg.cruise
+        path = self.scenario.air.path(leg.origin, leg.destination)
+        return leg.cruise * slowdown(path, speed, *self.wind)
+
+    def flight_time(self, leg: Leg, usual: float, start: float, is_seen: bool) -> float:
+        """``is_seen`` tells whether anybody would have noticed the leg's end."""
+        return _lasting(self.now - start if is_seen else 0.0, usual, self.pace.flight, leg.slot)
+
+    def service_time(self, site: int, usual: float, start: float) -> float:
+        return _lasting(self.now - start, usual, self.pace.service, site)
+
+    def handling_time(
+        self, kind: Handling, site: int, usual: float, start: float = math.inf
+    ) -> float:
+        """Only handling whose end would be seen needs its ``start``."""
+        slot = HANDLING_BLOCKS[kind] * len(self.scenario.sites.ids) + site
+        seconds = usual and usual * self.pace.handling.take(slot)
+        return seconds if start + seconds >= self.now else self.now - start
+
+    def grounded_until(self, now: float) -> float:
+        """The first time from ``now`` at which a launch may begin."""
+        for start, end in self.groundings:
+            if start <= now < end:
+                now = end
+        return now
+
+
+def _lasting(least: float, usual: float, factors: Factors, slot: int) -> float:
+    """A duration that is known to be so long. If no draw is, the activity is overdue."""
+    if (seconds := usual * factors.take(slot)) >= least:
+        return seconds
+    redrawn = (usual * factors.take(slot) for _ in range(REDRAWS))
+    return next((seconds for seconds in redrawn if seconds >= least), least)
