@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from scenarios.model.scenario import Scenario, Vehicle
 from sim.courses import Course, Lookups, Place
 from sim.plan import Action, Flight, Plan, Route, Stop
 from sim.plan_names import check_names
-from sim.state import DayState
+from sim.state import DayState, Downed
 
 
 class Agenda:
     """The stops and flights that remain of a plan; with no state, all of them.
 
-    Raises InputError for a name that the scenario does not know. An agenda that borrows the
-    ``lookups`` of another is the engine's own, and its names are trusted.
+    Raises InputError for a name that the scenario does not know. The engine skips that ``check``
+    for the plans that it makes itself.
     """
 
     def __init__(
@@ -24,6 +25,8 @@ class Agenda:
         plan: Plan,
         state: DayState | None = None,
         lookups: Lookups | None = None,
+        *,
+        check: bool = True,
     ) -> None:
         self.scenario = scenario
         self.plan = plan
@@ -32,8 +35,9 @@ class Agenda:
         self.flown: dict[str, list[Flight]] = {}
         """Each drone's flights that are over, the one on which it failed included."""
         remaining = list(self._remaining_flights())
-        if lookups is None:
+        if check:
             check_names(self._rest(remaining) if state else plan, scenario)
+        self.downed = tuple(map(self._still_assigned, self.state.downed))
         self.lookups = lookups or Lookups(scenario)
         self.routes = {route.vehicle: route for route in plan.routes if self._is_used(route)}
         self.courses = {flight.id: self.lookups.course(flight) for flight in remaining}
@@ -92,12 +96,49 @@ class Agenda:
         progress, route = self.state.of_ground(vehicle), self.routes.get(vehicle.name)
         if progress.stop or progress.actions_done:
             return 0.0
-        return max(vehicle.earliest, (route and route.start) or 0.0)
+        if progress.started is not None:
+            return progress.started
+        start = max(vehicle.earliest, (route and route.start) or 0.0)
+        is_called_in = route and not route.stops[0].actions and vehicle.name not in self._planned
+        return max(start, self.state.now) if is_called_in else start
+
+    def fetches(self, name: str, position: int) -> tuple[Downed, ...]:
+        """The drones that a vehicle fetches on the way to a stop."""
+        return tuple(d for d in self.downed if d.fetcher == name and d.before == position)
+
+    def is_idle(self, name: str) -> bool:
+        """Whether a ground vehicle has nothing more to do."""
+        stops, progress = self.stops.get(name, ()), self.state.ground.get(name)
+        is_driving = progress is not None and not progress.arrived
+        return not (is_driving or stops[1:] or any(stop.actions for stop in stops))
+
+    @cached_property
+    def has_loose_ends(self) -> bool:
+        """Whether the state shows an incident that the plan may not have dealt with."""
+        state = self.state
+        if state.downed or any(map(state.has_failed, (*state.ground, *state.drones))):
+            return True
+        return bool(state.holder) and self.plan == state.plan and self._misses_a_customer()
 
     def is_ahead(self, place: Place) -> bool:
         """Whether the action has yet to be done."""
         progress = self.state.ground.get(place.vehicle)
         return not progress or (place.stop, place.order) >= (progress.stop, progress.actions_done)
+
+    def _misses_a_customer(self) -> bool:
+        return not {site for site, _, _ in self.deliveries()}.issuperset(self.open_customers)
+
+    @cached_property
+    def _planned(self) -> set[str]:
+        """The vehicles that the state's own plan uses."""
+        return {route.vehicle for route in self.state.plan.routes if self._is_used(route)}
+
+    def _still_assigned(self, downed: Downed) -> Downed:
+        """A new plan keeps only the fetches that a vehicle is on its way to."""
+        progress = self.state.ground.get(downed.fetcher or "")
+        if self.plan == self.state.plan or (progress and progress.stop == downed.before):
+            return downed
+        return replace(downed, fetcher=None, before=None)
 
     def _not_closed(self) -> Iterator[str]:
         sites, closed = self.scenario.sites, self.state.closed
@@ -106,8 +147,9 @@ class Agenda:
     def _is_used(self, route: Route) -> bool:
         vehicle = self.scenario.vehicles[route.vehicle]
         idle = Stop(self.scenario.sites.ids[vehicle.depot])
+        is_sent = any(downed.fetcher == vehicle.name for downed in self.downed)
         has_left = self.state.of_ground(vehicle).stop > 0
-        return any(has_left or stop != idle for stop in route.stops)
+        return any(is_sent or has_left or stop != idle for stop in route.stops)
 
     def _remaining_stops(self, route: Route) -> Iterator[tuple[int, Stop, int]]:
         progress = self.state.ground.get(route.vehicle)

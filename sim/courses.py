@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from scenarios.arrays import Floats
 from scenarios.model.scenario import Scenario, Vehicle
+from scenarios.roads.spots import SpotRoads, spot_roads
 from sim.battery import Drain, drain_of
 from sim.plan import Action, Flight
 
@@ -52,16 +53,6 @@ def need_for(legs: Sequence[Leg], cruise_times: Iterable[float]) -> Need:
         seconds += leg.vertical + cruise + service
         battery += leg.drain.vertical + leg.drain.cruise * cruise + leg.drain.service * service
     return Need(seconds, battery)
-
-
-def used_so_far(legs: Sequence[Leg], served: int, arrived: bool, seconds: float) -> float:
-    """The battery that a flight has used in so many seconds; any beyond the usual are cruise."""
-    used = 0.0
-    for number, leg in enumerate(legs[: served + arrived]):
-        service = (leg.service or 0.0) if number < served else 0.0
-        used += leg.drain.vertical + leg.drain.cruise * leg.cruise + leg.drain.service * service
-        seconds -= leg.vertical + leg.cruise + service
-    return max(0.0, used + legs[0].drain.cruise * seconds)
 
 
 @dataclass(slots=True)
@@ -109,7 +100,7 @@ class Lookups:
     """A scenario's figures in the form that is quickest to read one at a time."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, fleets, sites = scenario, scenario.fleets, scenario.sites
+        self.scenario, fleets, sites = scenario, scenario.fleets, scenario.sites
         self.service_times: dict[str, list[float]] = {
             name: scenario.service_times(fleet).tolist() for name, fleet in fleets.items()
         }
@@ -118,23 +109,31 @@ class Lookups:
         }
         self.is_depot: list[bool] = sites.is_depot.tolist()
         self.earliest: list[float] = sites.earliest.tolist()
+        self.has_openings = any(self.earliest)
+        self.waits_in_air = scenario.rules.wait_in_air
         self._road_times: dict[str, Floats] = {}
+        self._spot_roads: dict[str, SpotRoads] = {}
         self._drains: dict[tuple[str, float], Drain] = {}
         self._legs: dict[tuple[object, ...], tuple[tuple[Leg, ...], Need]] = {}
 
     def road_times(self, fleet: str) -> Floats:
         if fleet not in self._road_times:
-            self._road_times[fleet] = self._scenario.roads.times(self._scenario.fleets[fleet])
+            self._road_times[fleet] = self.scenario.roads.times(self.scenario.fleets[fleet])
         return self._road_times[fleet]
+
+    def spot_roads(self, fleet: str) -> SpotRoads:
+        if fleet not in self._spot_roads:
+            self._spot_roads[fleet] = spot_roads(self.scenario, self.scenario.fleets[fleet])
+        return self._spot_roads[fleet]
 
     def drain(self, fleet: str, payload: float) -> Drain:
         if (fleet, payload) not in self._drains:
-            self._drains[fleet, payload] = drain_of(self._scenario.fleets[fleet], payload)
+            self._drains[fleet, payload] = drain_of(self.scenario.fleets[fleet], payload)
         return self._drains[fleet, payload]
 
     def course(self, flight: Flight) -> Course:
         """With no launch or recovery placed yet."""
-        drone = self._scenario.vehicles[flight.drone]
+        drone = self.scenario.vehicles[flight.drone]
         key = drone.fleet.name, flight.origin, flight.serves, flight.destination
         if key not in self._legs:
             legs = self._legs_of(drone, flight)
@@ -142,14 +141,14 @@ class Lookups:
         return Course(flight, drone, *self._legs[key])
 
     def _legs_of(self, drone: Vehicle, flight: Flight) -> tuple[Leg, ...]:
-        sites, fleet = self._scenario.sites, drone.fleet
+        sites, fleet = self.scenario.sites, drone.fleet
         assert fleet.speed is not None
         path = [sites.index[site] for site in (flight.origin, *flight.serves, flight.destination)]
         vertical = fleet.takeoff_time + fleet.landing_time
         legs: list[Leg] = []
         payload = 0.0
         for origin, to in reversed(list(pairwise(path))):
-            distance = self._scenario.air.distances.item(origin, to)
+            distance = self.scenario.air.distances.item(origin, to)
             if not math.isfinite(distance):
                 distance = math.dist(sites.xy[origin], sites.xy[to])
             service, slot = None, len(sites) + origin

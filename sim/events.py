@@ -39,6 +39,8 @@ ContingencyKind = Literal[
     "breakdown",
     "closure",
     "absent",
+    "handover",
+    "fetch",
     "replan",
 ]
 _BEFALL_ANY_PLAN = ("absent", "closure", "breakdown")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from scenarios.errors import InputError, suggestion
+from sim.dispatch.dispatcher import Dispatcher
 
 POLICIES = ("blind", "careful", "replan")
 
@@ -28,3 +29,18 @@ class Policy:
     @property
     def is_careful(self) -> bool:
         return self.name != "blind"
+
+
+AnyPolicy = str | Policy | Dispatcher
+
+
+def checked_policy(policy: AnyPolicy) -> Policy | Dispatcher:
+    """Either has a ``name``. Raises InputError for anything that is no policy."""
+    if isinstance(policy, Policy | Dispatcher):
+        return policy
+    if isinstance(policy, str):
+        return Policy(policy)
+    hint = "; call the class to get one" if isinstance(policy, type) else ""
+    raise InputError(
+        f"policy = {policy!r}: expected {', '.join(POLICIES)}, a Policy or a Dispatcher{hint}"
+    )

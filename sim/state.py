@@ -8,6 +8,7 @@ the state does not, ends no earlier than ``now``.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from scenarios.arrays import Floats
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Vehicle
 from sim.events import Event, Point
@@ -31,6 +32,8 @@ class GroundState:
     """The share of its leg that lies behind at ``since``."""
     still_until: float = 0.0
     """It stands still up to then, for a repair or a delay."""
+    via: tuple[Point, ...] = ()
+    """Where it has fetched drones on its leg. It is no further back than the last of them."""
 
 
 @dataclass(frozen=True)
@@ -98,20 +101,25 @@ class DayState:
     Parcels with no holder are at the depots, and so are replacements for those on a failed vehicle.
     """
     set_aside: frozenset[str] = frozenset()
-    """Customers that no plan should serve, such as those that wait for a drone to be fetched."""
+    """Customers that no plan should serve."""
     given_up: Mapping[str, str] = field(default_factory=dict)
     """Customers that will not be served, with the reason."""
     downed: tuple[Downed, ...] = ()
     grounded_until: float = 0.0
     past: tuple[Event, ...] = field(default=(), compare=False, repr=False)
     """The activities that are over."""
+    detours: Mapping[tuple[str, float], Floats] = field(
+        default_factory=dict, compare=False, repr=False
+    )
+    """The paths of the drives among them that left the usual way."""
     known: Perturbations | None = field(default=None, compare=False)
     """For a re-planner: the conditions, with nothing left to chance, that a launch must pass."""
 
     @property
     def closed(self) -> frozenset[str]:
         """The customers that a new plan need not serve."""
-        return self.delivered.union(self.set_aside, self.given_up)
+        lying = (downed.parcels for downed in self.downed if not downed.fetcher)
+        return self.delivered.union(self.set_aside, self.given_up, *lying)
 
     def of_ground(self, vehicle: Vehicle) -> GroundState:
         """A vehicle that the state leaves out has not begun its day."""

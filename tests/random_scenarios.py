@@ -16,10 +16,10 @@ POWER = {
 }
 
 
-def random_scenario(seed, customers=None, *, spares=True, drone_only=False, **rules):
+def random_scenario(seed, customers=None, *, spares=True, drone_only=False, working=False, **rules):
     """Up to 14 customers unless told how many. ``spares=False`` leaves spare batteries unlimited.
 
-    Any other keyword fixes that rule.
+    ``working`` adds windows, shifts, penalties and costs. Any other keyword fixes that rule.
     """
     rng = np.random.default_rng(seed)
     customers = int(rng.integers(1, 15)) if customers is None else customers
@@ -31,7 +31,28 @@ def random_scenario(seed, customers=None, *, spares=True, drone_only=False, **ru
         at = points[-1][1][:2] if rng.random() < 0.05 else _point(rng)
         points.append((f"c{number}", (*at, _columns(rng, names, drone_only))))
     points = dict(points[place] for place in rng.permutation(len(points)))
-    return scenario(points, *fleets, rules=_rules(rng) | rules, **_travel(rng, points))
+    tables = {"rules": _rules(rng) | rules, **_travel(rng, points)}
+    if working:
+        tables["objective"] = _add_working_day(rng, points, fleets, "road_times" in tables)
+    return scenario(points, *fleets, **tables)
+
+
+def _add_working_day(rng, points, fleets, has_no_distances):
+    """Returns the objective."""
+    for _, _, columns in (point for point in points.values() if len(point) == 3):
+        opens = int(rng.integers(300))
+        columns |= _some(rng, 0.3, earliest=opens, latest=opens + 200, penalty=50)
+    for fleet in fleets:
+        fleet |= _some(rng, 0.5, fixed_cost=20, cost_per_hour=360)
+        fleet |= _some(rng, 0 if has_no_distances else 0.5, cost_per_km=100)
+        if "carrier" not in fleet:
+            fleet |= _some(rng, 0.3, shift_start=40, shift_end=700, max_duration=500)
+        if fleet["kind"] == "ground":
+            fleet |= _some(rng, 0.3, max_payload=9, reloads=False)
+        elif "charge_time" in fleet:
+            fleet |= _some(rng, 0.5, partial_charge=True)
+    soft = {"minimize": "cost", "late_cost_per_hour": 900}
+    return _pick(rng, {}, {"minimize": "cost"}, soft)
 
 
 def _some(rng, chance, **keys):

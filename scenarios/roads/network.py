@@ -43,7 +43,8 @@ class _Drive:
 
     @cached_property
     def path(self) -> Floats:
-        return np.concatenate([self._ends[:1], self._router.points(self._arcs), self._ends[1:]])
+        points = self._router.points_along(self._router.arcs.span[self._arcs])
+        return np.concatenate([self._ends[:1], points, self._ends[1:]])
 
 
 class Network(Lean):
@@ -78,14 +79,17 @@ class Network(Lean):
                 found[tags["highway"]] = RoadClass(total + length, at_default, speed)
         return dict(sorted(found.items(), key=lambda item: -item[1].length))
 
+    def router(self, fleet: Fleet) -> Router:
+        return self._router(profile_of(fleet))
+
     def times(self, fleet: Fleet) -> Floats:
-        return self._router(profile_of(fleet)).times
+        return self.router(fleet).times
 
     def distances(self, fleet: Fleet) -> Floats:
-        return self._router(profile_of(fleet)).distances
+        return self.router(fleet).distances
 
     def times_avoiding(self, fleet: Fleet, closed: frozenset[int]) -> Floats:
-        return self._router(profile_of(fleet)).times_avoiding(closed)
+        return self.router(fleet).times_avoiding(closed)
 
     def path(self, fleet: Fleet, origin: int, destination: int) -> Floats:
         return self._open_drive(fleet, origin, destination).path

@@ -77,7 +77,7 @@ class Router:
         speeds = _speeds(streets, snaps, profile, class_speeds)
         self.arcs, self._site_nodes = _split_streets(streets, snaps, speeds)
         self._rules = turn_rules(streets, profile)
-        self._walks = np.where(snaps.gap > max_snap, snaps.gap / _WALKING_SPEED, 0)
+        self.walks = np.where(snaps.gap > max_snap, snaps.gap / _WALKING_SPEED, 0)
 
     @cached_property
     def times(self) -> Floats:
@@ -90,52 +90,55 @@ class Router:
 
     def times_avoiding(self, closed: frozenset[int]) -> Floats:
         """Seconds of each quickest leg that avoids the closed streets; infinite with none."""
-        matrix = self._graph(closed).matrix
+        matrix = self.graph(closed).matrix
         times = self._between_sites(closed, lambda starts: dijkstra(matrix, indices=starts))
-        if self._walks.any():
-            times += self._walks[:, None] + self._walks
+        if self.walks.any():
+            times += self.walks[:, None] + self.walks
             np.fill_diagonal(times, 0)
         return times
 
     def leg(self, origin: int, destination: int, closed: frozenset[int] = ALL_OPEN) -> Leg | None:
         """The quickest leg that avoids the closed streets; None if there is none."""
-        graph, nodes = self._graph(closed), self._site_nodes
+        graph, nodes = self.graph(closed), self._site_nodes
         start = graph.starts.item(origin)
         end = start if nodes[origin] == nodes[destination] else graph.ends.item(destination)
-        seconds, before = self._tree(start, closed)
-        if np.isinf(seconds[end]):
+        if np.isinf(seconds := self.tree(start, closed)[0][end]):
             return None
-        states = [end]
+        walks = self.walks[[origin, destination]].sum() if origin != destination else 0
+        return Leg(float(seconds + walks), self.arcs_between(start, end, closed))
+
+    def arcs_between(self, start: int, end: int, closed: frozenset[int]) -> Ints:
+        """The quickest way from one state to another that can be reached from it."""
+        before, states = self.tree(start, closed)[1], [end]
         while states[-1] != start:
             states.append(before.item(states[-1]))
         path = np.array(states[::-1])
-        walks = self._walks[[origin, destination]].sum() if origin != destination else 0
-        return Leg(float(seconds[end] + walks), graph.arcs_between(path[:-1], path[1:]))
+        return self.graph(closed).arcs_between(path[:-1], path[1:])
 
-    def points(self, arcs: Ints) -> Floats:
-        """The points that the arcs pass, in order."""
+    def points_along(self, spans: Floats) -> Floats:
+        """The points that the spans of some arcs pass, in order."""
         along, points = self._streets.along, self._streets.points
         marks = [np.empty(0)]
-        for start, end in self.arcs.span[arcs].tolist():
+        for start, end in spans.tolist():
             first = along.searchsorted(min(start, end), side="right")
             inner = along[first : along.searchsorted(max(start, end))]
             marks += [np.array([start]), inner if start < end else inner[::-1]]
-        passed = np.concatenate([*marks, self.arcs.span[arcs[-1:], 1]])
+        passed = np.concatenate([*marks, spans[-1:, 1]])
         behind = along.searchsorted(passed, side="right") - 1
         ahead = np.minimum(behind + 1, len(along) - 1)
         share = (passed - along[behind]) / np.maximum(along[ahead] - along[behind], 1e-9)
         return np.asarray(points[behind] + share[:, None] * (points[ahead] - points[behind]))
 
     def _remembered(self, name: str, compute: Callable[[], Floats]) -> Floats:
-        graph = self._graph(ALL_OPEN)
+        graph = self.graph(ALL_OPEN)
         if len(self._site_nodes) * graph.size < _WORTH_CACHING:
             return compute()
-        contents = [*graph[1:], self.arcs.seconds, self.arcs.metres, self._walks]
+        contents = [*graph[1:], self.arcs.seconds, self.arcs.metres, self.walks]
         return cached([name, *contents], lambda: {name: compute()})[name]
 
     def _between_sites(self, closed: frozenset[int], spread: Callable[[Ints], Floats]) -> Floats:
         """A matrix of the sites, given what it takes from some states to all."""
-        nodes, graph = self._site_nodes, self._graph(closed)
+        nodes, graph = self._site_nodes, self.graph(closed)
         found = np.empty((len(nodes), len(nodes)))
         batch = max(1, _CELLS_AT_ONCE // graph.size)
         for first in range(0, len(nodes), batch):
@@ -146,7 +149,7 @@ class Router:
 
     def _metres_from(self, starts: Ints) -> Floats:
         """Sums each tree of quickest paths towards its root, doubling the stride each round."""
-        graph = self._graph(ALL_OPEN)
+        graph = self.graph(ALL_OPEN)
         trees = dijkstra(graph.matrix, indices=starts, return_predecessors=True)[1]
         found = np.zeros(trees.shape)
         for start, before, metres in zip(starts, trees, found, strict=True):
@@ -179,7 +182,7 @@ class Router:
         return Moves(tail, head, arcs[arc]), first_start + site_stops, first_end + site_stops
 
     @cached_property
-    def _graph(self) -> Callable[[frozenset[int]], _OpenGraph]:
+    def graph(self) -> Callable[[frozenset[int]], _OpenGraph]:
         @lru_cache(maxsize=16)
         def graph(closed: frozenset[int]) -> _OpenGraph:
             moves, starts, ends = self._moves(
@@ -196,10 +199,10 @@ class Router:
         return graph
 
     @cached_property
-    def _tree(self) -> Callable[[int, frozenset[int]], tuple[Floats, Ints]]:
-        @lru_cache(maxsize=max(4, min(_CELLS_AT_ONCE // self._graph(ALL_OPEN).size, 4096)))
+    def tree(self) -> Callable[[int, frozenset[int]], tuple[Floats, Ints]]:
+        @lru_cache(maxsize=max(4, min(_CELLS_AT_ONCE // self.graph(ALL_OPEN).size, 4096)))
         def tree(start: int, closed: frozenset[int]) -> Any:
-            return dijkstra(self._graph(closed).matrix, indices=start, return_predecessors=True)
+            return dijkstra(self.graph(closed).matrix, indices=start, return_predecessors=True)
 
         return tree
 

@@ -1,20 +1,33 @@
-"""The rules that a plan can break whatever the clock says. Batteries and deadlocks need a run."""
+"""The rules. Some are broken by a plan whatever the clock says, and some by its events."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 
 from sim.agenda import Agenda
+from sim.checks.batteries import check_reserves
 from sim.checks.breach import Breach
 from sim.checks.customers import check_customers
 from sim.checks.flights import check_flights
 from sim.checks.routes import check_routes
-from sim.checks.under_way import check_under_way
+from sim.checks.times import check_times
+from sim.checks.under_way import check_holders, check_under_way
 from sim.events import Event, Violation
 
 
 def find_breaches(agenda: Agenda) -> list[Breach]:
-    """Every such rule that the rest of the plan breaks."""
+    """The rules that the rest of the plan breaks whatever the clock says."""
     checks = (check_customers, check_routes, check_flights, check_under_way)
     return list(dict.fromkeys(breach for check in checks for breach in check(agenda)))
+
+
+def check_calm_day(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation]:
+    """The rules that only the events of a day on which nothing goes wrong are held to."""
+    yield from check_reserves(agenda, events)
+    yield from check_holders(agenda, events) if agenda.under_way else check_times(agenda, events)
+
+
+def in_order(violations: Iterable[Violation]) -> list[Violation]:
+    return sorted(violations, key=lambda each: math.inf if each.time is None else each.time)
 
 
 def timed(breaches: Sequence[Breach], events: Sequence[Event]) -> list[Violation]:

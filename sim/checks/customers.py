@@ -6,11 +6,6 @@ from sim.agenda import Agenda
 from sim.checks.breach import Breach
 
 
-def deliveries(agenda: Agenda) -> Iterator[tuple[str, str, str | None]]:
-    """Each delivery still to come: the site, the vehicle and, for a drone, the flight."""
-    return agenda.deliveries()
-
-
 def check_customers(agenda: Agenda) -> Iterator[Breach]:
     scenario, sites = agenda.scenario, agenda.scenario.sites
     servers = dict.fromkeys(agenda.state.delivered, "an earlier delivery")

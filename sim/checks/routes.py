@@ -159,29 +159,29 @@ def _flights_per_stop(agenda: Agenda) -> Iterator[Breach]:
     counts: Counter[tuple[str, str, int]] = Counter()
     still_to_come: dict[tuple[str, str, int], Breach] = {}
 
-    def count(vehicle: Vehicle, site: str, position: int, flight: str, ahead: bool) -> None:
+    def count(vehicle: Vehicle, site: str, position: int, action: Action, ahead: bool) -> None:
         last = len(agenda.routes[vehicle.name].stops) - 1
         if 0 < position < last:
             key, where = (vehicle.name, site, position), f"the stop of {vehicle.name} at {site}"
         else:
-            key = (vehicle.fleet.name, site, -1 if position else 0)
-            where = (
-                f"the {vehicle.fleet.name} fleet's {'return to' if position else 'departure from'}"
-            )
-            where += f" {site}"
+            leaves = action.type == "launch"
+            key = (vehicle.fleet.name, site, 0 if leaves else -1)
+            where = f"the {key[0]} fleet's {'departure from' if leaves else 'return to'} {site}"
         counts[key] += 1
         if ahead:
-            still_to_come[key] = Breach("flights_per_stop", vehicle.name, site, where, flight)
+            still_to_come[key] = Breach(
+                "flights_per_stop", vehicle.name, site, where, action.flight
+            )
 
     for name in agenda.routes:
         for position, stop, done in agenda.remaining_stops(name):
             for order, action in enumerate(stop.actions):
                 if action.flight:
-                    count(scenario.vehicles[name], stop.at, position, action.flight, order >= done)
+                    count(scenario.vehicles[name], stop.at, position, action, order >= done)
     for course in agenda.courses.values():
         if course.launcher and not course.recoveries:
             carrier, flight = scenario.vehicles[course.launcher], course.flight
-            count(carrier, flight.destination, -1, flight.id, not course.in_air)
+            count(carrier, flight.destination, -1, Action("recover", flight.id), not course.in_air)
     for key, breach in still_to_come.items():
         if counts[key] > limit:
             excess = f"has {counts[key]} launches and recoveries, but flights_per_stop is {limit}"

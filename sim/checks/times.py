@@ -11,9 +11,6 @@ from sim.shifts import Shift, excess, lanes_of, shifts_of
 
 
 def check_times(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation]:
-    """On a day under way, lateness and overtime are measured, and break no rule."""
-    if agenda.under_way:
-        return
     scenario, lanes = agenda.scenario, lanes_of(events)
     for name, shift in shifts_of(scenario, lanes).items():
         vehicle, lane = scenario.vehicles[name], lanes[name]

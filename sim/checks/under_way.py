@@ -78,6 +78,8 @@ def check_holders(agenda: Agenda, events: Sequence[Event]) -> Iterator[Violation
             if event.site in depots:
                 loadings[event.vehicle][event.site] = event.end
         elif event.activity == "deliver" and not (course and course.in_air):
+            if any(event.site in downed.parcels for downed in state.downed):
+                continue
             holder = state.holder.get(event.site)
             holder = None if state.has_failed(holder) else holder
             if holder and holder in (event.vehicle, course and course.launcher):

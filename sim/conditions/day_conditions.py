@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, get_args
 
-from scenarios.model.fleet import Fleet
+from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
+from sim.battery import has_battery_limit
 from sim.conditions.dice import Factors
-from sim.conditions.traffic import Closures, Diversion, Span, Traffic
+from sim.conditions.traffic import Span, Traffic
+from sim.conditions.ways import Closure
 from sim.conditions.wind import slowdown
 from sim.courses import Leg
+from sim.state import DayState
 
 Handling = Literal["launch", "recover", "swap", "reload"]
 HANDLING_BLOCKS = {kind: block for block, kind in enumerate(get_args(Handling))}
 REDRAWS = 30
+_NO_PERTURBATIONS = Perturbations()
 
 
 class Pace(NamedTuple):
@@ -50,15 +54,48 @@ class Conditions:
     wind: tuple[float, float] | None = None
     """Its speed, and the direction that it comes from."""
     traffic: Traffic | None = None
-    closures: Closures | None = None
+    closures: Sequence[Closure] = ()
     groundings: Sequence[Span] = ()
     """In the order of their start."""
     health: Mapping[str, float] = field(default_factory=dict)
     """The share of a new battery that each drone's hold."""
     mishaps: Mishaps = field(default_factory=Mishaps)
     fetch_time: float = 0.0
-    on_paper: bool = True
+    on_paper: bool = False
     """Whether a drone flies on with an empty battery, so that later violations are found too."""
+    strands: bool = True
+    """Whether a drone that nobody meets away from a depot is lost, and not just a violation."""
+
+    @classmethod
+    def calm(cls, scenario: Scenario, under_way: bool = True) -> "Conditions":
+        fetch_time = (scenario.settings.perturbations or _NO_PERTURBATIONS).fetch_time
+        return cls(scenario, fetch_time=fetch_time, on_paper=True, strands=under_way)
+
+    def given(self, state: DayState) -> "Conditions":
+        """With what a state knows in place of what was drawn."""
+        vehicles, groundings = self.scenario.vehicles, self.groundings
+        health = {name: each.health for name, each in state.drones.items() if each.health}
+        health = {
+            n: h
+            for n, h in {**self.health, **health}.items()
+            if has_battery_limit(vehicles[n].fleet)
+        }
+        if state.grounded_until > self.grounded_until(state.now):
+            groundings = sorted([Span(0.0, state.grounded_until), *groundings])
+        return replace(self, now=state.now, health=health, groundings=groundings)
+
+    def known_at(self, now: float) -> "Conditions":
+        """The day as it is expected: with mean factors, and no incident that has yet to begin."""
+        jams = [jam for jam in self.traffic.jams if jam[0].start <= now] if self.traffic else []
+        return replace(
+            self,
+            now=now,
+            pace=Pace(*(Factors(factors.expected) for factors in self.pace)),
+            traffic=Traffic(jams) if jams else None,
+            closures=[closure for closure in self.closures if closure[0].start <= now],
+            groundings=[span for span in self.groundings if span.start <= now],
+            mishaps=Mishaps(),
+        )
 
     def earliest_start(self, seconds: float) -> float:
         """When something that takes so long can begin."""
@@ -78,10 +115,6 @@ class Conditions:
     def driven(self, start: float, seconds: float) -> float:
         """The inverse of ``in_traffic``."""
         return self.traffic.driven(start, seconds) if self.traffic else seconds
-
-    def diversion(self, fleet: Fleet, origin: int, to: int, now: float) -> Diversion | None:
-        """None where the usual way is open."""
-        return self.closures.diversion(fleet, origin, to, now) if self.closures else None
 
     def cruise_time(self, leg: Leg, speed: float) -> float:
         """A leg's level flight in the day's wind; infinite if the drone makes no headway."""
@@ -106,11 +139,8 @@ class Conditions:
         return seconds if start + seconds >= self.now else self.now - start
 
     def grounded_until(self, now: float) -> float:
-        """The first time from ``now`` at which a launch may begin."""
-        for start, end in self.groundings:
-            if start <= now < end:
-                now = end
-        return now
+        """The first time from ``now`` at which a launch may begin, as far as is known then."""
+        return max([now, *(end for start, end in self.groundings if start <= now)])
 
 
 def _lasting(least: float, usual: float, factors: Factors, slot: int) -> float:

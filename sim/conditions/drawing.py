@@ -14,7 +14,8 @@ from scenarios.model.scenario import Scenario
 from scenarios.roads.protocol import RoadNetwork
 from sim.conditions.day_conditions import HANDLING_BLOCKS, Conditions, Mishaps, Pace
 from sim.conditions.dice import Dice, DrawnFactors
-from sim.conditions.traffic import Closures, Span, Traffic
+from sim.conditions.traffic import Span, Traffic
+from sim.conditions.ways import Closure
 
 AnyIncident = TypeVar("AnyIncident", bound=Incident)
 
@@ -46,7 +47,6 @@ class Draw:
             health=self._health(),
             mishaps=Mishaps(*self._drone_failures(), self._breakdowns(finishes), self._absences()),
             fetch_time=self.table.fetch_time,
-            on_paper=False,
         )
 
     def _factors(self, source: str, blocks: int) -> DrawnFactors:
@@ -72,14 +72,14 @@ class Draw:
         jams = [(span, _within(jam.factor, share)) for jam, span, share in spans]
         return Traffic(jams) if jams else None
 
-    def _closures(self) -> Closures | None:
+    def _closures(self) -> list[Closure]:
         roads, closed = self.scenario.roads, []
         if not (self.table.closure and isinstance(roads, RoadNetwork)):
-            return None
+            return []
         for closure, span, share in self._spans("closure", self.table.closure):
             any_street = frozenset([int(share * len(roads.streets()))])
             closed.append((span, streets_hit(self.scenario, closure) or any_street))
-        return Closures(roads, closed)
+        return closed
 
     def _drone_failures(self) -> tuple[dict[str, float], dict[str, float]]:
         times: dict[str, float] = {}

@@ -1,12 +1,8 @@
-"""Roads that are slow or closed for a while."""
+"""Roads that are slow for a while."""
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
-
-from scenarios.arrays import Floats
-from scenarios.model.fleet import Fleet
-from scenarios.roads.protocol import RoadNetwork
 
 
 class Span(NamedTuple):
@@ -14,14 +10,6 @@ class Span(NamedTuple):
 
     start: float
     end: float
-
-
-class Diversion(NamedTuple):
-    """How to get past a closure: by another path, or with none, by leaving later."""
-
-    leave_at: float
-    seconds: float
-    path: Floats | None
 
 
 class Traffic:
@@ -32,6 +20,7 @@ class Traffic:
     """
 
     def __init__(self, jams: Sequence[tuple[Span, float]]) -> None:
+        self.jams = jams
         changes = sorted({-math.inf, math.inf}.union(*(span for span, _ in jams)))
         self._periods = [
             (end, math.prod(factor for span, factor in jams if span.start < end <= span.end))
@@ -59,26 +48,3 @@ class Traffic:
             if end > start:
                 yield end - start, factor
                 start = end
-
-
-class Closures:
-    """Closed streets. A driver learns of them on setting off, and finishes a leg once begun."""
-
-    def __init__(self, roads: RoadNetwork, closed: Sequence[tuple[Span, frozenset[int]]]) -> None:
-        self._roads = roads
-        self._closed = closed
-
-    def diversion(self, fleet: Fleet, origin: int, to: int, now: float) -> Diversion | None:
-        """A detour now or a wait for streets to open, whichever arrives first."""
-        closed = self._closed_at(now)
-        if not closed or closed.isdisjoint(self._roads.streets_on(fleet, origin, to)):
-            return None
-        ways = []
-        for time in (now, *sorted(span.end for span, _ in self._closed if span.end > now)):
-            if way := self._roads.detour(fleet, origin, to, self._closed_at(time)):
-                ways.append(Diversion(time, way[0], way[1] if time == now else None))
-        return min(ways, key=lambda way: way.leave_at + way.seconds)
-
-    def _closed_at(self, time: float) -> frozenset[int]:
-        closed = (streets for span, streets in self._closed if span.start <= time < span.end)
-        return frozenset().union(*closed)

@@ -11,6 +11,7 @@ from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
 from sim.conditions.day_conditions import Conditions
 from sim.courses import Course
+from sim.dispatch.dispatcher import News
 from sim.engine.journal import Journal
 from sim.events import ABSENT, Contingency, ContingencyKind
 
@@ -21,33 +22,19 @@ Steps = Iterable[simpy.Event]
 class Radio(Protocol):
     """What a vehicle asks and tells whoever runs the day. Any call may change its orders."""
 
-    called_off: set[str]
-
     def clear_launch(self, course: Course) -> float:
         """When the launch may begin; never, if the flight has been struck from the orders."""
 
     def landing_level(self, course: Course) -> float | None:
         """The battery at which a hovering drone sets down; None if it is to hover on."""
 
-    def site_of(self, vehicle: str) -> int:
+    def site_near(self, vehicle: str) -> int:
         """The site that a ground vehicle is nearest to."""
 
     def report_delivery(self, vehicle: str, site: str) -> None:
         """One begins."""
 
-    def report_repair(self, vehicle: str, seconds: float) -> None: ...
-
-    def report_breakdown(self, vehicle: str, message: str | None) -> None:
-        """A ground vehicle is out for the day."""
-
-    def report_loss(self, drone: str, course: Course | None, fate: str) -> None:
-        """A drone is out for the day."""
-
-    def report_out(self, drone: str) -> None: ...
-
-    def report_fetch(self, vehicle: str, drone: str) -> None: ...
-
-    def has_failed(self, vehicle: str) -> bool: ...
+    def report(self, news: News) -> None: ...
 
 
 class Surroundings(NamedTuple):
@@ -75,6 +62,10 @@ class Actor(ABC):
         """Where it is. In mid-leg, a ground vehicle is counted at the end, a drone at the start."""
         self.since = 0.0
         """When it last did something that a log would show."""
+        self.due = 0.0
+        """When the action in hand is expected to end."""
+        self.still_until = 0.0
+        """It does not drive, or is not launched, before then."""
         self._alarm: simpy.Event | None = None
         self._rings_at = math.inf
         self._env.process(self._day())
@@ -96,8 +87,10 @@ class Actor(ABC):
         if self._alarm is not None:
             self._alarm.callbacks.clear()
 
-    def _note(self, kind: ContingencyKind, message: str, flight: str | None = None) -> None:
-        taken = Contingency(kind, self.name, self.site_id, self._env.now, flight, message)
+    def _note(
+        self, kind: ContingencyKind, message: str, flight: str | None = None, site: str = ""
+    ) -> None:
+        taken = Contingency(kind, self.name, site or self.site_id, self._env.now, flight, message)
         self._journal.contingencies.append(taken)
 
     def _find_absent(self) -> None:

@@ -62,11 +62,11 @@ class Spares:
         for time in full[len(past) :]:
             self._charge(time)
 
-    def exchange(self, drone: str, used: float) -> simpy.Event:
-        """Put a used battery on the charger. The event occurs when a charged one is taken."""
+    def exchange(self, drone: str, used: float, since: float) -> simpy.Event:
+        """Take a charged battery, once the event occurs, for one on the charger ``since``."""
         if (time := self.promised.pop(drone, None)) is not None:
             return self._env.timeout(max(0.0, time - self._env.now))
-        self._charge(self._charge_time(used))
+        self._charge(max(0.0, self._charge_time(used) - (self._env.now - since)))
         return self._charged.get(1)
 
     def _charge_time(self, used: float) -> float:
@@ -89,11 +89,13 @@ class Shelves:
             for shelf, past in _past_exchanges(agenda).items()
         }
 
-    def exchange(self, drone: Vehicle, aboard: str | None, used: float) -> simpy.Event:
+    def exchange(
+        self, drone: Vehicle, aboard: str | None, used: float, since: float
+    ) -> simpy.Event:
         shelf = drone.fleet.name, aboard or drone.depot
         if shelf not in self._spares:
             self._spares[shelf] = Spares(self._env, drone.fleet, ())
-        return self._spares[shelf].exchange(drone.name, used)
+        return self._spares[shelf].exchange(drone.name, used, since)
 
 
 def used_by(agenda: Agenda, drone: str) -> list[float]:

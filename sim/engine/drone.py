@@ -1,7 +1,7 @@
 """A drone's day: launch, fly, deliver, wait, be recovered, swap the battery."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import simpy
@@ -9,33 +9,25 @@ import simpy
 from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
 from sim.battery import TOLERANCE, Drain, has_battery_limit
-from sim.courses import Course, Leg, used_so_far
+from sim.courses import Course, Leg
+from sim.dispatch.dispatcher import News
 from sim.engine.actor import Actor, Process, Steps, Surroundings
 from sim.engine.batteries import Battery, Shelves, used_by
-from sim.events import EMPTY, FAILS, STRANDED, Activity, Event, event_of
+from sim.engine.flight_progress import Progress, point_along
+from sim.events import EMPTY, FAILS, STRANDED, Activity, ContingencyKind, Event, Point, event_of
 from sim.plan import Flight
+from sim.state import Downed
 
 Phase = Literal["idle", "launching", "flying", "waiting", "recovering", "out"]
 """A drone is idle on a vehicle or at a depot, waits at its rendezvous, and is out for the day."""
 
+_KINDS: dict[str, ContingencyKind] = {
+    FAILS: "drone_failure",
+    EMPTY: "empty_battery",
+    STRANDED: "stranded",
+}
 WORST_WIND = 1000.0
 """How many times as long a leg takes for a drone that is already in a wind too strong for it."""
-
-
-@dataclass(slots=True)
-class Progress:
-    """How far a drone has come on a flight."""
-
-    course: Course
-    left_at: float
-    served: int = 0
-    arrived: bool = False
-    is_seen: bool = True
-    """Whether anybody notes its arrivals."""
-    kept_weight: float = 0.0
-    hovers: bool = False
-    landed: bool = False
-    """Whether it has set down at its rendezvous, and must be fetched."""
 
 
 class Flown(NamedTuple):
@@ -63,24 +55,17 @@ class Drone(Actor):
         self.since, self.aboard = state.since, state.aboard
         self.phase: Phase = "out" if agenda.state.has_failed(name) else "idle"
         self.queue = [course for course in agenda.queues.get(name, ()) if course.can_fly]
-        is_limited = has_battery_limit(vehicle.fleet)
-        health = self._conditions.health.get(name, 1.0) if is_limited else 1.0
-        self.battery = Battery(is_limited, health, health, is_fresh=not past)
+        health = self._conditions.health.get(name, 1.0)
+        self.battery = Battery(has_battery_limit(vehicle.fleet), health, health, is_fresh=not past)
         self.awaited_by: list[Actor] = []
-        self.until = 0.0
+        self.still_until = state.still_until
         self._shelves = shelves
         self._fails_at = self._conditions.mishaps.fails_at.get(name, math.inf)
         self._fails_after = len(past) + self._conditions.mishaps.fails_after.get(name, math.inf)
-        if self.queue and self.queue[0].in_air and state.left_at is not None:
-            course, arrived = self.queue.pop(0), bool(state.arrived)
-            self.progress = Progress(
-                course, state.left_at, state.served, arrived, state.arrived is not None
-            )
-            leg = course.legs[state.served]
-            self.phase, self.site = "flying", leg.destination if arrived else leg.origin
-            used = used_so_far(course.legs, state.served, arrived, state.since - state.left_at)
-            self.battery.level = health - used if state.battery is None else state.battery
-            self.battery.is_fresh = False
+        if self.queue and self.queue[0].in_air:
+            self.progress = Progress.of(agenda, self.queue.pop(0))
+            self.phase, self.site = "flying", self.progress.site
+            self.battery.level, self.battery.is_fresh = self.progress.level_at(state, health), False
 
     def _day(self) -> Process:
         yield self._timeout_until(self.since)
@@ -99,13 +84,12 @@ class Drone(Actor):
                 yield self._sleep(self._fails_at)
             else:
                 yield from self._launch_itself(self.queue[0])
-        if not self.vehicle.carrier or self._agenda.state.has_failed(self.name):
-            yield self._timeout_until(self._conditions.now)
-            self._radio.report_out(self.name)
 
     def follow(self, agenda: Agenda) -> None:
         """Take new orders."""
         self._agenda = agenda
+        if agenda.state.has_failed(self.name):
+            self.phase = "out"
         self.queue = [course for course in agenda.queues.get(self.name, ()) if course.can_fly]
         if self.queue and self.queue[0].in_air:
             self.progress.course = self.queue.pop(0)
@@ -122,11 +106,11 @@ class Drone(Actor):
         while self.awaited_by:
             self.awaited_by.pop(0).wake()
 
-    def begin_launch(self, carrier: str | None, until: float) -> None:
+    def begin_launch(self, carrier: str | None, until: float, due: float) -> None:
         course = self.queue.pop(0)
         is_seen = self._agenda.state.of_drone(self.vehicle).arrived is not None
         self.progress, self.phase = Progress(course, until, is_seen=is_seen), "launching"
-        self.site, self.until = course.legs[0].origin, until
+        self.site, self.due = course.legs[0].origin, due
         self._record("launch", self._env.now, until, self.battery.level, partner=carrier)
 
     def leave(self) -> None:
@@ -137,10 +121,10 @@ class Drone(Actor):
         self.since = progress.left_at = now
         self.wake()
 
-    def begin_recovery(self, carrier: str, until: float) -> None:
-        self._end_wait()
-        self.phase, self.until = "recovering", until
-        self._record("recover", self._env.now, until, self.battery.level, partner=carrier)
+    def begin_recovery(self, carrier: str, start: float, until: float, due: float) -> None:
+        self._end_wait(start)
+        self.phase, self.due, self.progress.landed = "recovering", due, False
+        self._record("recover", start, until, self.battery.level, partner=carrier)
 
     def end_flight(self, carrier: str | None) -> None:
         self.since, self.phase, self.aboard = self._env.now, "idle", carrier
@@ -149,20 +133,22 @@ class Drone(Actor):
 
     def _launch_itself(self, course: Course) -> Steps:
         env, now = self._env, self._env.now
-        if now < (opens := max(self.vehicle.earliest, course.flight.not_before or 0.0)):
+        if now < (
+            opens := max(self.vehicle.earliest, self.still_until, course.flight.not_before or 0)
+        ):
             yield self._sleep(min(opens, self._fails_at))
             if self.flown:
                 self._record_wait(now, "not_before")
         elif (cleared := self._radio.clear_launch(course)) <= now:
             usual = self.vehicle.fleet.launch_time
             seconds = self._conditions.handling_time("launch", course.slot, usual, now)
-            self.begin_launch(None, now + seconds)
+            self.begin_launch(
+                None, now + seconds, now + usual * self._conditions.pace.handling.expected
+            )
             yield simpy.Timeout(env, seconds)
             self.leave()
         elif cleared < math.inf:
-            until = min(cleared, self._fails_at)
-            while env.now < until and self.queue and self.queue[0] is course:
-                yield self._sleep(until)
+            yield self._sleep(min(cleared, self._fails_at))
             self._record_wait(now, "hold")
 
     def _fly_on(self) -> Steps:
@@ -193,9 +179,11 @@ class Drone(Actor):
         if conditions.wind:
             cruise = conditions.cruise_time(leg, self.vehicle.fleet.speed or 0.0)
             cruise = min(cruise, WORST_WIND * leg.cruise)
-        usual = leg.vertical + cruise
+        usual, behind = leg.vertical + cruise, progress.behind
         lands_alone = leg.service is None and bool(self.vehicle.carrier) and not course.recoverer
-        seconds = conditions.flight_time(leg, usual, now, progress.is_seen or lands_alone)
+        seconds = conditions.flight_time(
+            leg, usual * (1 - behind), now, progress.is_seen or lands_alone
+        )
         used = (drain.vertical + drain.cruise * cruise) * seconds / usual if usual else 0.0
         if self._fails_after < math.inf:
             legs_left = (self._fails_after - len(self.flown)) * len(course.legs) - progress.served
@@ -205,17 +193,19 @@ class Drone(Actor):
         self.site, progress.arrived = leg.origin, False
         left, end = self.battery.level - share * used, now + share * seconds
         self._record("fly", now, end, left, self._agenda.scenario.sites.ids[leg.destination])
-        if fate:
+        reached = behind + share * (1 - behind) if fate else 1.0
+        if fate or behind:
             events = self._journal.events
-            events[-1] = events[-1]._replace(progress_start=0.0, progress_end=share)
+            events[-1] = events[-1]._replace(progress_start=behind, progress_end=reached)
         yield simpy.Timeout(self._env, share * seconds)
-        self.site = leg.destination if share > 0.5 else leg.origin
-        self.battery.level, self.since, progress.arrived = left, end, True
+        self.site = leg.destination if reached > 0.5 else leg.origin
+        self.battery.level, self.since, progress.arrived, progress.behind = left, end, True, 0.0
         if fate:
-            self._go_down(fate)
+            path = self._agenda.scenario.air.path(leg.origin, leg.destination)
+            self._go_down(fate, point_along(path, reached))
 
     def _await_window(self, leg: Leg, opens: float) -> Steps:
-        now, hovers = self._env.now, self._agenda.scenario.rules.wait_in_air
+        now, hovers = self._env.now, self._hovers
         used = (opens - now) * self._drain(leg).hover if hovers else 0.0
         share, fate = self._share_lasted(now, opens - now, used)
         left, end = (
@@ -261,9 +251,9 @@ class Drone(Actor):
 
     def _reach_rendezvous(self) -> None:
         if self.progress.course.recoverer:
-            self.phase, self.progress.hovers = "waiting", self._agenda.scenario.rules.wait_in_air
+            self.phase = "waiting"
             self.tell_carriers()
-        elif self._agenda.lookups.is_depot[self.site] or self._conditions.on_paper:
+        elif self._agenda.lookups.is_depot[self.site] or not self._conditions.strands:
             self.end_flight(None)
         else:
             self._go_down(STRANDED)
@@ -272,49 +262,57 @@ class Drone(Actor):
         progress = self.progress
         course = progress.course
         if self.site != course.legs[-1].destination or not course.recoverer:
-            self._end_wait()
+            self._end_wait(self._env.now)
             self.phase, progress.landed = "flying", False
-        elif self._radio.has_failed(course.recoverer):
-            self._go_down(STRANDED)
         elif self._env.now >= self._fails_at:
             self._go_down(FAILS)
         else:
             ends_at, rate, level = math.inf, self._drain(course.legs[-1]).hover, None
-            if progress.hovers and rate and not self._conditions.on_paper:
+            if self._hovers and rate and not self._conditions.on_paper:
                 level = self._radio.landing_level(course)
                 ends_at = self.since + (self.battery.level - (level or 0.0) + TOLERANCE) / rate
             yield self._sleep(ends_at if ends_at < self._fails_at else self._fails_at)
             if self.phase == "waiting" and self._env.now >= ends_at:
-                self._go_down(EMPTY) if level is None else self._set_down()
+                self._stop_hovering(level)
 
-    def _set_down(self) -> None:
-        self._end_wait()
-        self.progress.hovers, self.progress.landed = False, True
+    def _stop_hovering(self, level: float | None) -> None:
+        if level is None:
+            self._go_down(EMPTY)
+            return
+        self._end_wait(self._env.now)
+        self.progress.landed = True
         message = f"{self.name} reaches its reserve and lands at {self.site_id}, to be fetched"
         self._note("reserve_landing", message, self.progress.course.flight.id)
 
-    def _end_wait(self) -> None:
+    @property
+    def _hovers(self) -> bool:
+        return self._agenda.lookups.waits_in_air and not self.progress.landed
+
+    def _end_wait(self, now: float) -> None:
         """Record the time spent at the rendezvous."""
-        now, progress = self._env.now, self.progress
+        progress = self.progress
         if now <= self.since:
             return
-        rate = self._drain(progress.course.legs[-1]).hover if progress.hovers else 0.0
+        rate = self._drain(progress.course.legs[-1]).hover if self._hovers else 0.0
         used = rate * (now - self.since)
         if self._conditions.on_paper:
             self._share_lasted(self.since, now - self.since, used)
-        activity: Activity = "hover" if progress.hovers else "wait"
+        activity: Activity = "hover" if self._hovers else "wait"
         left = self.battery.level - used
         self._record(activity, self.since, now, left, partner=progress.course.recoverer)
         self.battery.level, self.since = left, now
 
     def _swap(self) -> Steps:
-        env, fleet, battery = self._env, self.vehicle.fleet, self.battery
+        """A drone that is given a flight after its last one has had its battery seen to."""
+        env, fleet, battery, start = self._env, self.vehicle.fleet, self.battery, self.since
         if fleet.spare_batteries is not None:
             asked_at = env.now
-            yield self._shelves.exchange(self.vehicle, self.aboard, self.flown[-1].used)
+            yield self._shelves.exchange(self.vehicle, self.aboard, self.flown[-1].used, start)
             self._record_wait(asked_at, "spare battery")
+            start = env.now if env.now > asked_at else start
         slot = self.queue[0].slot if self.queue else self.site
-        if seconds := self._conditions.handling_time("swap", slot, fleet.swap_time):
+        seconds = self._conditions.handling_time("swap", slot, fleet.swap_time) - (env.now - start)
+        if seconds > 0 and self.phase != "out":
             self._record("swap", env.now, env.now + seconds, battery.health)
             yield simpy.Timeout(env, seconds)
         battery.level, battery.is_fresh = battery.health, True
@@ -338,24 +336,34 @@ class Drone(Actor):
             return (self._fails_at - start) / seconds if start < self._fails_at else 0.0, FAILS
         return share, fate
 
-    def _go_down(self, fate: str) -> None:
-        """End the drone's day before its time."""
-        now, course = self._env.now, None if self.phase == "idle" else self.progress.course
+    def _go_down(self, fate: str, point: Point | None = None) -> None:
+        """End the drone's day before its time: at a point of a leg, or else where it is."""
+        now, journal, flight = self._env.now, self._journal, None
         if self.phase == "waiting":
-            self._end_wait()
-        elif self.aboard:
-            self.site = self._radio.site_of(self.aboard)
-        flight = None
-        if course:
-            flight, served = course.flight.id, course.flight.serves[: self.progress.served]
-            self.flown.append(Flown(replace(course.flight, serves=served), now, 1.0))
+            self._end_wait(now)
+        if self.phase != "idle":
+            flight = self._come_down(
+                point or tuple(self._agenda.scenario.sites.xy[self.site].tolist())
+            )
             if fate == EMPTY:
-                self._journal.ran_empty[flight] = now
-        event = Event(self.name, "fail", now, now, self.site_id, None, flight, note=fate)
-        self._journal.events.append(event)
+                journal.ran_empty[flight] = now
+        elif self.aboard:
+            self.site = self._radio.site_near(self.aboard)
+        where = f"aboard {self.aboard}, near" if self.aboard else "near"
+        message = f"{self.name} {fate} {where} {self.site_id}" + (f" on {flight}" if flight else "")
+        journal.events.append(
+            Event(self.name, "fail", now, now, self.site_id, None, flight, note=fate)
+        )
+        self._note(_KINDS[fate], message, flight)
         self.phase, self.since = "out", now
-        self._radio.report_loss(self.name, course, fate)
-        self.tell_carriers()
+        self._radio.report(News("loss", message))
+
+    def _come_down(self, point: Point) -> str:
+        flight, served = self.progress.course.flight, self.progress.served
+        self.flown.append(Flown(replace(flight, serves=flight.serves[:served]), self._env.now, 1.0))
+        self._journal.came_down[self.name] = point
+        self._journal.lying[self.name] = Downed(self.name, flight.id, point, flight.serves[served:])
+        return flight.id
 
     def _record_wait(self, start: float, note: str) -> None:
         if self._env.now > start:

@@ -1,134 +1,152 @@
 """A run as a day under way."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from itertools import chain
 
 from sim.engine.drone import Drone
 from sim.engine.ground import Ground
-from sim.plan import Action, Flight, Plan, Route, Stop
+from sim.engine.vehicles import Vehicles
+from sim.events import Event
+from sim.plan import Flight, Plan, Route, Stop
 from sim.state import DayState, DroneState, GroundState
 
 
-def snapshot(run: "Run", now: float, *, committed: bool = False) -> DayState:
+def snapshot(vehicles: Vehicles, now: float, *, committed: bool = False) -> DayState:
     """The state, with the plan as contingencies have left it.
 
-    With ``committed``, each action in hand counts as done at its end, so no new plan can undo it.
+    With ``committed``, each action in hand counts as done when it is expected to end, so that no
+    new plan can undo it.
     """
-    routes, ground, delivered = [], {}, set(run.delivered)
-    for name, vehicle in run.grounds.items():
-        stops, ground[name] = _route(run, vehicle, now, committed)
-        if len(stops) > 1 or stops[0].actions:
-            routes.append(Route(name, stops, getattr(run.agenda.routes.get(name), "start", None)))
-        if committed and any(task.type == "deliver" for task in vehicle.route.doing):
-            delivered.add(vehicle.site_id)
-    set_aside = {run.ids[site] for sites in run.parcels.values() for site in sites}
-    set_aside |= run.first_state.set_aside | (run.given_up.keys() - run.delivered)
-    holder = {site: name for site, name in _holders(run, committed) if site not in delivered}
-    flights = tuple(flight for drone in run.drones.values() for flight in _flights(drone))
+    journal, before = vehicles.journal, vehicles.agenda.state
+    ground, drones, delivered = dict(before.ground), dict(before.drones), set(journal.delivered)
+    routes = []
+    for name, vehicle in vehicles.grounds.items():
+        ground[name] = _ground_state(vehicle, now, committed)
+        routes.append(_route(vehicle))
+        if committed and any(action.type == "deliver" for action in vehicle.route.doing):
+            delivered.add(vehicle.route.at)
+    for name, drone in vehicles.drones.items():
+        drones[name] = _drone_state(drone, now, committed)
+    flights = tuple(flight for drone in vehicles.drones.values() for flight in _flights(drone))
+    closed = delivered.union(journal.given_up, before.set_aside)
+    grounded_until = vehicles.conditions.grounded_until(now)
     return DayState(
         now=now,
-        plan=Plan(tuple(routes), flights, run.agenda.plan.provenance),
+        plan=Plan(tuple(routes), flights, vehicles.agenda.plan.provenance),
         ground=ground,
-        drones={
-            name: _drone_state(run, drone, now, committed) for name, drone in run.drones.items()
-        },
-        delivered=frozenset(delivered - set_aside),
-        holder={site: name for site, name in holder.items() if site not in set_aside},
-        set_aside=frozenset(set_aside),
+        drones=drones,
+        delivered=frozenset(delivered),
+        holder={site: name for site, name in _holders(vehicles, committed) if site not in closed},
+        set_aside=before.set_aside,
+        given_up=dict(journal.given_up),
+        downed=tuple(journal.lying.values()),
+        grounded_until=grounded_until if grounded_until > now else 0.0,
+        past=_past(vehicles, {**ground, **drones}, committed),
+        detours=dict(journal.detours),
     )
 
 
-def _route(
-    run: "Run", vehicle: Ground, now: float, committed: bool
-) -> tuple[tuple[Stop, ...], GroundState]:
-    run = run
+def _past(
+    vehicles: Vehicles, states: dict[str, GroundState | DroneState], committed: bool
+) -> tuple[Event, ...]:
+    """For an estimate, it is enough to know when each vehicle began."""
+    journal = vehicles.journal
+    over = (event for event in journal.events if event.end <= states[event.vehicle].since)
+    if not committed:
+        return (*journal.past, *sorted(over, key=lambda event: event.start))
+    firsts: dict[str, Event] = {}
+    for event in chain(journal.past, over):
+        firsts.setdefault(event.vehicle, event)
+    return tuple(firsts.values())
 
-    def to_come(tasks: Iterable[Action]) -> tuple[Action, ...]:
-        return tuple(t for t in tasks if t.flight not in run.called_off)
 
-    stops = [
-        Stop(at, tuple(done))
-        for at, done in (*vehicle.route.passed, (vehicle.route.at, vehicle.route.done))
-    ]
-    position, done, since = len(stops) - 1, len(stops[-1].actions), vehicle.since
-    is_in_vain = vehicle.site_id in run.given_up
-    doing = tuple(t for t in vehicle.route.doing if not (t.type == "deliver" and is_in_vain))
-    if committed and vehicle.route.doing:
-        done, since = done + len(doing), max(now, vehicle.until)
-    stops[-1] = Stop(vehicle.site_id, stops[-1].actions + doing + to_come(vehicle.route.actions))
-    for site, tasks in ((run.index[s.at], s.actions) for s in vehicle.route.ahead):
-        if to_come(tasks) or not tasks or run.is_depot[site]:
-            stops.append(Stop(run.ids[site], to_come(tasks)))
-    return tuple(stops), GroundState(position, vehicle.arrived, done, since, vehicle.failed)
+def _route(vehicle: Ground) -> Route:
+    route = vehicle.route
+    passed = (Stop(at, tuple(done)) for at, done in route.passed)
+    here = Stop(route.at, (*route.done, *route.doing, *route.actions))
+    return Route(vehicle.name, (*passed, here, *route.ahead), route.start)
+
+
+def _ground_state(vehicle: Ground, now: float, committed: bool) -> GroundState:
+    route, leg, done, since = vehicle.route, vehicle.leg, len(vehicle.route.done), vehicle.since
+    if committed and route.doing:
+        done, since = done + len(route.doing), max(now, vehicle.due)
+    elif committed and route.actions and vehicle.is_waiting:
+        since = max(now, since)
+    return GroundState(
+        stop=len(route.passed),
+        arrived=leg is None,
+        actions_done=done,
+        since=since,
+        failed=vehicle.failed,
+        behind=leg.behind if leg else 0.0,
+        still_until=vehicle.still_until if vehicle.still_until > since else 0.0,
+        via=leg.via if leg else (),
+    )
 
 
 def _flights(drone: Drone) -> list[Flight]:
     under_way = [] if drone.phase in ("idle", "out") else [drone.progress.course]
-    return [
-        *(each.flight for each in drone.flown),
-        *(course.flight for course in (*under_way, *drone.queue)),
-    ]
+    return [each.flight for each in drone.flown] + [each.flight for each in under_way + drone.queue]
 
 
-def _drone_state(run: "Run", drone: Drone, now: float, committed: bool) -> DroneState:
-    done, ends = len(drone.flown), tuple(each.ended for each in drone.flown)
-    if committed and drone.phase == "launching":
-        leaves = max(now, drone.until)
-        return DroneState(done, None, leaves, 0, leaves, False, False, drone.battery.level, ends)
-    if committed and drone.phase == "recovering":
-        ends = (*ends, drone.until)
+def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
+    ends, used = [each.ended for each in drone.flown], [each.used for each in drone.flown]
+    phase, aboard, since, battery = drone.phase, drone.aboard, drone.since, drone.battery
+    if committed and phase == "recovering":
+        phase, aboard, since = "idle", drone.progress.course.recoverer, max(now, drone.due)
+        ends, used = [*ends, since], [*used, battery.used]
+    elif phase == "launching":
+        phase, since = ("flying", max(now, drone.due)) if committed else ("idle", since)
+    health = None if battery.health == 1 else battery.health
+    if phase in ("idle", "out"):
         return DroneState(
-            done + 1, drone.progress.course.recoverer, since=drone.until, recoveries=ends
+            flights_done=len(ends),
+            aboard=aboard,
+            since=since,
+            failed=phase == "out",
+            recoveries=tuple(ends),
+            used=tuple(used),
+            still_until=drone.still_until,
+            health=health,
         )
-    if drone.phase in ("idle", "launching", "out"):
-        failed = drone.phase == "out"
-        return DroneState(
-            done,
-            drone.aboard,
-            since=drone.since,
-            failed=failed,
-            recoveries=ends,
-            used=tuple(each.used for each in drone.flown),
-        )
+    progress = drone.progress
     return DroneState(
-        flights_done=done,
-        left_at=drone.progress.left_at,
-        served=drone.progress.served,
-        since=drone.since,
-        arrived=drone.progress.arrived,
-        battery=drone.battery.level,
-        recoveries=ends,
-        used=tuple(each.used for each in drone.flown),
+        flights_done=len(ends),
+        left_at=since if drone.phase == "launching" else progress.left_at,
+        served=progress.served,
+        since=since,
+        arrived=progress.arrived,
+        battery=battery.level,
+        recoveries=tuple(ends),
+        used=tuple(used),
+        behind=progress.behind,
+        health=health,
+        landed=progress.landed,
     )
 
 
-def _holders(run: "Run", committed: bool) -> Iterator[tuple[str, str]]:
+def _holders(vehicles: Vehicles, committed: bool) -> Iterator[tuple[str, str]]:
     """Pairs of a customer and who holds its parcels. Of two for one customer, the later holds."""
-    for vehicle in run.grounds.values():
-        if not (vehicle.arrived and run.is_depot[vehicle.site]):
-            yield from ((site, vehicle.name) for site in _load(run, vehicle))
-    for vehicle in run.grounds.values():
-        yield from ((site, vehicle.name) for site in vehicle.cargo)
-    for drone in run.drones.values():
-        if drone.phase == "flying":
-            yield from (
-                (site, drone.name)
-                for site in drone.progress.course.flight.serves[drone.progress.served :]
-            )
-        elif committed and drone.phase == "launching":
-            yield from ((site, drone.name) for site in drone.progress.course.flight.serves)
+    for name, vehicle in vehicles.grounds.items():
+        if vehicle.leg or not vehicle.is_at_depot:
+            yield from ((site, name) for site in _load(vehicles, vehicle))
+    for name, vehicle in vehicles.grounds.items():
+        yield from ((site, name) for site in vehicle.cargo)
+    for name, drone in vehicles.drones.items():
+        if drone.phase == "flying" or (committed and drone.phase == "launching"):
+            progress = drone.progress
+            yield from ((site, name) for site in progress.course.flight.serves[progress.served :])
 
 
-def _load(run: "Run", vehicle: Ground) -> Iterator[str]:
+def _load(vehicles: Vehicles, vehicle: Ground) -> Iterator[str]:
     """The customers that a vehicle serves or launches flights to before its next depot."""
-    run = run
-    for site, tasks in (
-        (vehicle.site, (*vehicle.route.doing, *vehicle.route.actions)),
-        *((run.index[s.at], s.actions) for s in vehicle.route.ahead),
-    ):
-        if run.is_depot[site]:
+    route, agenda = vehicle.route, vehicles.agenda
+    for stop in (Stop(route.at, (*route.doing, *route.actions)), *route.ahead):
+        if agenda.lookups.is_depot[agenda.scenario.sites.index[stop.at]]:
             return
-        for task in tasks:
-            if task.type == "deliver":
-                yield run.ids[site]
-            elif task.type == "launch" and task.flight not in run.called_off:
-                yield from run.courses[task.flight].flight.serves
+        for action in stop.actions:
+            if action.type == "deliver":
+                yield stop.at
+            elif action.type == "launch" and action.flight in agenda.courses:
+                yield from agenda.courses[action.flight].flight.serves

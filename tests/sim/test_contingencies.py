@@ -1,6 +1,7 @@
 """What each policy does when something goes wrong, and what that costs."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -72,8 +73,9 @@ def test_a_failed_drone_is_fetched_and_its_parcel_delivered():
     fall = next(event for event in day.events if event.activity == "fly")
     assert (fall.end, fall.progress_end) == (60, 0.75)
     assert lane(day, "truck-1")[1:] == [
-        ("drive", 100, 160),
-        ("fetch", 160, 185),
+        ("drive", 100, 120),
+        ("fetch", 120, 145),
+        ("drive", 145, 185),
         ("drive", 185, 345),
     ]
     assert (servers(day), day.empty_batteries) == (dict.fromkeys("ab", "truck-1"), [])
@@ -85,13 +87,13 @@ def test_a_detour_does_not_keep_another_drone_waiting():
     flights = "f1 drone-1: depot c b", "f2 drone-2: depot d b"
     trip = plan("truck-1: depot +f1 +f2, a *, b -f1 -f2 *, depot", *flights)
     day = disturbed(scenario, trip, drone_failure={"vehicle": "drone-1", "at": 15})
-    assert (kinds(day), day.makespan) == (["drone_failure"], 200 + 300)
+    assert (kinds(day), day.makespan) == (["drone_failure", "fetch"], 220 + 300)
 
 
 def test_the_truck_delivers_for_a_drone_that_fails_on_board():
     later = plan("truck-1: depot, a * +f1, depot -f1", "f1 drone-1: a b depot")
     day = disturbed(meeting(b=160), later, drone_failure={"vehicle": "drone-1", "at": 60})
-    assert (kinds(day), day.makespan) == (["drone_failure", "cancel"], 320)
+    assert (kinds(day), day.makespan) == (["drone_failure", "cancel", "handover"], 320)
 
 
 def test_the_flights_of_a_failed_depot_drone_go_to_its_fellow():
@@ -104,7 +106,11 @@ def test_the_flights_of_a_failed_depot_drone_go_to_its_fellow():
 def test_a_blind_drone_hovers_until_it_falls():
     day = disturbed(meeting(endurance=120), MEETING, road_time=1.5, fetch_time=25)
     assert lane(day, "drone-1")[-1] == ("hover", 50, 120)
-    assert (kinds(day), day.empty_batteries, day.makespan) == (["empty_battery"], ["f1"], 325)
+    assert (kinds(day), day.empty_batteries, day.makespan) == (
+        ["empty_battery", "fetch"],
+        ["f1"],
+        325,
+    )
     assert [(v.rule, v.site, round(v.time)) for v in day.violations] == [("battery", "a", 120)]
 
 
@@ -123,7 +129,7 @@ def test_a_worn_battery_brings_down_a_blind_flight_and_cancels_a_careful_one():
     blind = disturbed(scenario, MEETING, battery_health=0.6, fetch_time=25)
     assert (blind.empty_batteries, lane(blind, "drone-1")[-1]) == (["f1"], ("fly", 80, 90))
     careful = disturbed(scenario, MEETING, "careful", battery_health=0.6)
-    assert (kinds(careful), servers(careful)["b"], careful.makespan) == (["cancel"], "truck-1", 320)
+    assert (kinds(careful), careful.makespan) == (["cancel", "handover"], 320)
 
 
 def test_a_drone_with_no_battery_limit_cannot_wear_out():
@@ -160,13 +166,13 @@ def test_a_careful_launch_is_held_for_another_vehicle_that_is_late():
 )
 def test_a_grounded_launch_is_held_or_cancelled(policy, duration, kind, makespan):
     day = disturbed(meeting(b=160), MEETING, policy, grounding={"duration": duration})
-    assert (kinds(day), day.makespan) == ([kind], makespan)
+    assert (kinds(day)[0], day.makespan) == (kind, makespan)
 
 
 def test_no_drone_leaves_in_a_wind_that_it_cannot_beat():
     scenario = line({"a": 100}, truck(), drone())
     day = disturbed(scenario, plan("f1 drone-1: depot a depot"), wind={"speed": 2})
-    assert (kinds(day), servers(day), day.makespan) == (["cancel"], {"a": "truck-1"}, 200)
+    assert (kinds(day)[0], servers(day), day.makespan) == ("cancel", {"a": "truck-1"}, 200)
 
 
 def test_a_drone_that_never_changed_truck_is_not_waited_for():
@@ -176,8 +182,8 @@ def test_a_drone_that_never_changed_truck_is_not_waited_for():
     routes = "truck-1: depot +f1, depot", "truck-2: depot, a * -f1 +f2 -f2, depot"
     trip = plan(*routes, "f1 drone-1: depot b a", "f2 drone-1: a c a")
     day = disturbed(scenario, trip, "careful", grounding={"duration": 1000})
-    assert servers(day) == {"a": "truck-2", "b": "truck-1", "c": "truck-2"}
-    assert day.contingencies[-1].message == "truck-2 cancels f2: drone-1 is not aboard"
+    assert (servers(day), day.makespan) == (dict.fromkeys("abc", "truck-2"), 200)
+    assert day.contingencies[1].message == "truck-2 cancels f2: drone-1 is not aboard"
 
 
 ZIGZAG = plan("truck-1: depot, a *, c *, b *, d *, depot")
@@ -196,9 +202,9 @@ def test_a_long_delay_calls_for_a_new_plan_and_the_run_goes_on_under_it():
         states.append(state)
         return with_route(state, "abcd")
 
-    scenario, late = line(FOUR, truck(service_time=5)), {"at": 10, "duration": 700}
-    day = disturbed(scenario, ZIGZAG, "replan", straighten, breakdown=late)
-    assert (kinds(day), day.makespan) == (["breakdown", "replan"], 800 + 20 + 700)
+    scenario, jam = line(FOUR, truck(service_time=5)), {"duration": 800, "factor": 8}
+    day = disturbed(scenario, ZIGZAG, "replan", straighten, congestion=jam)
+    assert (kinds(day), day.makespan) == (["replan"], 800 + 20 + 700)
     (state,) = states
     assert (state.now, state.delivered, state.ground["truck-1"].since) == (800, {"a"}, 805)
     assert state.holder == dict.fromkeys("bcd", "truck-1")
@@ -213,6 +219,14 @@ def test_a_new_plan_that_misses_a_customer_or_changes_the_past_is_refused(sites)
         line(FOUR, truck()), ZIGZAG, "replan", offer, breakdown={"at": 10, "duration": 700}
     )
     assert (kinds(day), day.makespan) == (["breakdown"], 1700)
+
+
+def test_a_long_repair_calls_for_a_new_plan_at_once_and_a_worse_one_is_refused():
+    late = {"at": 10, "duration": 700}
+    for sites, taken, makespan in (("abcd", [10], 1500), ("adbc", [], 1700)):
+        offer = partial(with_route, sites=sites)
+        day = disturbed(line(FOUR, truck()), ZIGZAG, "replan", offer, breakdown=late)
+        assert ([each.time for each in day.contingencies[1:]], day.makespan) == (taken, makespan)
 
 
 def test_a_short_delay_calls_for_nothing():
@@ -239,17 +253,16 @@ def test_after_a_failure_a_new_plan_may_use_another_drone():
 
 
 def test_a_new_plan_may_move_the_rendezvous_of_a_drone_that_already_waits():
-    scenario = line(
-        {"a": 100, "b": 60, "c": (20, {"service_time": 5}), "d": 10}, truck(), carried()
-    )
-    trip = plan("truck-1: depot +f1, c *, a * -f1, d *, depot", "f1 drone-1: depot b a")
+    scenario = line({"a": 100, "b": 60, "c": 70, "d": -50, "e": 110}, truck(), carried())
+    flight = "f1 drone-1: depot b "
+    zigzag = plan("truck-1: depot +f1, c *, d *, a * -f1, e *, depot", flight + "a")
 
     def meet_at_d(state):
-        return plan("truck-1: depot +f1, c *, d * -f1, a *, depot", "f1 drone-1: depot b d")
+        return plan("truck-1: depot +f1, c *, a *, e *, d * -f1, depot", flight + "d")
 
-    day = disturbed(scenario, trip, "replan", meet_at_d, breakdown={"at": 1, "duration": 700})
-    assert lane(day, "drone-1")[-2:] == [("hover", 50, 720), ("fly", 720, 765)]
-    assert day.makespan == 765 + 90 + 100
+    day = disturbed(scenario, zigzag, "replan", meet_at_d, breakdown={"at": 60, "duration": 700})
+    assert lane(day, "drone-1")[-3:-1] == [("hover", 50, 60), ("fly", 60, 135)]
+    assert day.makespan == 700 + 110 + 160 + 50
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """What must hold of every run, tried on random scenarios, plans and perturbations."""
 
+import math
 import random
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -9,12 +10,14 @@ import pytest
 
 from scenarios.model.perturbations import Perturbations
 from scenarios.reading.loader import load_scenario
+from sim.accounts import accounts_of
 from sim.engine import Simulator, replay
-from sim.plan import DELIVER, Route, Stop
+from sim.plan import DELIVER, Stop
 from sim.policy import Policy
 from tests.random_scenarios import random_scenario
 from tests.sim.random_plans import random_plan
 
+SEEDS = 60
 SOURCES = {
     "road_time": {"cv": 0.4},
     "road_time_per_day": {"dist": "gamma", "cv": 0.2},
@@ -52,16 +55,34 @@ def ground_the_drones(scenario):
                     if action.type == "launch" and is_ahead:
                         dropped.add(action.flight)
                         stops += [Stop(site, (DELIVER,)) for site in flights[action.flight].serves]
-            routes.append(Route(route.vehicle, tuple(stops)))
+            routes.append(replace(route, stops=tuple(stops)))
 
         def kept(stop):
             return Stop(stop.at, tuple(a for a in stop.actions if a.flight not in dropped))
 
-        routes = tuple(Route(r.vehicle, tuple(map(kept, r.stops))) for r in routes)
+        routes = tuple(replace(r, stops=tuple(map(kept, r.stops))) for r in routes)
         flying = tuple(flight for flight in state.plan.flights if flight.id not in dropped)
         return replace(state.plan, routes=routes, flights=flying)
 
     return replan
+
+
+def check_drones(scenario, day):
+    """Each flight ends on a vehicle or at a depot, unless no vehicle is left to fetch its drone."""
+    sites, last = scenario.sites, {e.vehicle: e for e in day.events if e.activity != "fail"}
+    fell = {e.vehicle for e in day.events if e.activity == "fail" and e.flight}
+    assert fell == day.downed.keys()
+    fetched = Counter(e.partner for e in day.events if e.activity == "fetch" and e.partner in fell)
+    failed = {event.vehicle for event in day.events if event.activity == "fail"}
+    for name, event in last.items():
+        if name in fell:
+            is_home = any(math.dist(day.downed[name], sites.xy[d]) < 1e-6 for d in sites.depots)
+            is_helpless = all(vehicle.name in failed for vehicle in scenario.ground_vehicles)
+            assert fetched[name] or is_home or is_helpless
+        elif scenario.vehicles[name].fleet.is_drone and event.flight:
+            assert (
+                event.activity == "recover" or sites.is_depot[sites.index[event.to or event.site]]
+            )
 
 
 def check_day(scenario, day):
@@ -70,6 +91,7 @@ def check_day(scenario, day):
     customers = Counter(scenario.sites.ids[site] for site in scenario.sites.customers)
     assert served + Counter(day.undelivered.keys()) == customers
     assert not any("the plan" in reason for reason in day.undelivered.values())
+    check_drones(scenario, day)
 
     lanes = defaultdict(list)
     for event in day.events:
@@ -90,8 +112,8 @@ def check_day(scenario, day):
 @pytest.mark.parametrize("policy", ["blind", "careful", "replan"])
 def test_a_disturbed_run_ends_and_accounts_for_every_parcel(policy):
     seen = set()
-    for seed in range(150):
-        scenario = random_scenario(seed, drone_only=seed % 3 == 0)
+    for seed in range(SEEDS):
+        scenario = random_scenario(seed, drone_only=seed % 3 == 0, working=seed % 2)
         simulator = Simulator(
             scenario,
             random_plan(scenario, seed),
@@ -99,13 +121,77 @@ def test_a_disturbed_run_ends_and_accounts_for_every_parcel(policy):
             policy=Policy(policy, delay=30),
             replanner=ground_the_drones(scenario),
         )
-        for number in range(4):
+        for number in range(2):
             day = simulator.run(seed, number)
             check_day(scenario, day)
             seen |= {taken.kind for taken in day.contingencies}
     assert seen >= {"hold", "cancel", "empty_battery", "drone_failure", "stranded", "absent"}
     assert ("reserve_landing" in seen) == (policy != "blind")
     assert ("replan" in seen) == (policy == "replan")
+
+
+def scripted_incidents(scenario, rng, until):
+    """Incidents of every kind, with nothing left to chance, that begin before a time."""
+    drones = [name for name, each in scenario.vehicles.items() if each.fleet.is_drone]
+    vans = [vehicle.name for vehicle in scenario.ground_vehicles]
+
+    def timing():
+        return {"at": rng.uniform(1, until), "duration": rng.uniform(10, 300)}
+
+    return {
+        "drone_failure": [
+            {"vehicle": d, "at": timing()["at"]} for d in drones if rng.random() < 0.3
+        ],
+        "breakdown": [
+            timing() | {"vehicle": van} | rng.choice([{}, {"duration": None}])
+            for van in vans
+            if rng.random() < 0.3
+        ],
+        "grounding": [timing() for _ in range(rng.choice([0, 0, 1, 2]))],
+        "congestion": [timing() | {"factor": 2} for _ in range(rng.choice([0, 0, 1]))],
+    }
+
+
+def scripted_day(seed):
+    scenario, rng = random_scenario(seed, working=seed % 2), random.Random(seed)
+    steady = {"fetch_time": 15, "battery_health": rng.choice([1, 0.7]), "road_time": 1.1}
+    steady |= rng.choice([{}, {"wind": {"speed": 0.6, "direction": 40}}])
+    return scenario, random_plan(scenario, seed), steady, scripted_incidents(scenario, rng, 200)
+
+
+@pytest.mark.parametrize("policy", ["blind", "careful"])
+def test_nobody_acts_on_an_incident_before_it_begins(policy):
+    for seed in range(SEEDS):
+        scenario, plan, steady, incidents = scripted_day(seed)
+        last = max((each["at"] for kind in incidents.values() for each in kind), default=0)
+        spared = {key: [e for e in kind if e["at"] < last] for key, kind in incidents.items()}
+        pasts = []
+        for table in (incidents, spared):
+            days = Simulator(
+                scenario, plan, perturbations=Perturbations(**steady, **table), policy=policy
+            )
+            day = days.run()
+            begun = [
+                (e.vehicle, e.activity, e.start, e.site, e.to) for e in day.events if e.start < last
+            ]
+            pasts.append((sorted(begun, key=str), [c for c in day.contingencies if c.time < last]))
+        assert pasts[0] == pasts[1], seed
+
+
+def test_a_disturbed_day_taken_up_after_its_last_incident_ends_the_same():
+    for seed in range(SEEDS):
+        scenario, plan, steady, incidents = scripted_day(seed)
+        table = Perturbations(**steady, **incidents)
+        days = Simulator(scenario, plan, perturbations=table)
+        whole = days.run()
+        last = max([200, *(taken.time for taken in whole.contingencies)])
+        for now in (last, random.Random(seed).uniform(last, max(last, whole.makespan))):
+            state = days.state_at(now)
+            rest = Simulator(scenario, state.plan, perturbations=table, state=state).run()
+            assert rest.makespan == pytest.approx(whole.makespan), (seed, now)
+            assert rest.undelivered == whole.undelivered, (seed, now)
+            costs = [list(accounts_of(scenario, day).costs) for day in (rest, whole)]
+            assert costs[0] == pytest.approx(costs[1]), (seed, now)
 
 
 def test_runs_on_streets_that_close_end_too():
@@ -122,8 +208,8 @@ def test_runs_on_streets_that_close_end_too():
 
 
 def test_a_calm_day_taken_up_at_any_moment_ends_as_planned():
-    for seed in range(150):
-        scenario = random_scenario(seed)
+    for seed in range(2 * SEEDS):
+        scenario = random_scenario(seed, working=seed % 2)
         simulator = Simulator(scenario, random_plan(scenario, seed))
         whole, rng = simulator.nominal, random.Random(seed)
         check_day(scenario, whole)

@@ -1,0 +1,278 @@
+"""The ways in which others can serve a customer who has lost their vehicle, or fetch a drone."""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import count, pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from scenarios.model.scenario import Vehicle
+from scenarios.roads.spots import End
+from sim.battery import TOLERANCE
+from sim.conditions.day_conditions import Conditions
+from sim.dispatch import amending
+from sim.dispatch.knowledge import Knowledge
+from sim.dispatch.orders import Orders, Orphan
+from sim.dispatch.rounds import Gap, Rounds
+from sim.plan import Flight
+from sim.state import Downed
+
+MOST_OF_A_KIND = 3
+
+
+class Guess(NamedTuple):
+    """What an option does to the day, by the rough schedules. The lesser is the better."""
+
+    seconds_over: float
+    aim: float
+    added: float
+
+
+class Option(NamedTuple):
+    guess: Guess
+    kind: Literal["drive", "fly", "fetch", "leave out"]
+    vehicle: str | None
+    site: str
+    apply: Callable[[], Orders]
+
+
+@dataclass
+class Handover:
+    """Deals with one downed drone or orphan after another, until none is left."""
+
+    known: Conditions
+    knowledge: Knowledge
+    reserve: float
+    refused: Collection[tuple[str, str]]
+    """Drones with the customers of their cancelled flights, lest one be offered again."""
+    _rounds: dict[str, Rounds] = field(default_factory=dict)
+
+    def settle(
+        self, orders: Orders, choose: Callable[[Orders, list[Option]], Option] | None = None
+    ) -> Orders:
+        """With no ``choose``, each option is the one that looks best."""
+        while orders.waiting:
+            if orders.unfetched and self._is_home(orders, orders.unfetched[0]):
+                orders = amending.take_in(orders)
+                continue
+            if orders.unfetched:
+                options = self._to_fetch(orders, orders.unfetched[0])
+            else:
+                options = self._to_serve(orders, orders.orphans[0])
+            if not options:
+                orders = amending.give_up(orders)
+            else:
+                orders = (choose(orders, options) if choose and options[1:] else options[0]).apply()
+        return orders
+
+    def _is_home(self, orders: Orders, downed: Downed) -> bool:
+        """A depot drone that lies at a depot needs no vehicle."""
+        scenario = orders.agenda.scenario
+        depots = scenario.sites.xy[scenario.sites.depots]
+        is_at_depot = bool((np.hypot(*(depots - downed.point).T) < 1e-6).any())
+        return is_at_depot and not scenario.vehicles[downed.drone].carrier
+
+    def _fleet(self, orders: Orders) -> list[Rounds]:
+        """The ground vehicles that work. One that is not used stands for all its like."""
+        agenda, found, kinds = orders.agenda, [], set()
+        for vehicle in agenda.scenario.ground_vehicles:
+            name, kind = vehicle.name, (vehicle.fleet.name, vehicle.depot)
+            if agenda.state.has_failed(name) or (name not in orders.routes and kind in kinds):
+                continue
+            if name not in orders.routes:
+                kinds.add(kind)
+            stops = orders.route(vehicle)
+            if name not in self._rounds or self._rounds[name].stops != stops:
+                self._rounds[name] = Rounds(agenda, self.known, vehicle, stops)
+            found.append(self._rounds[name])
+        return found
+
+    def _to_serve(self, orders: Orders, orphan: Orphan) -> list[Option]:
+        fleet, sites = self._fleet(orders), orders.agenda.scenario.sites
+        busy = self._depot_drones(orders)
+        end = max([*(each.finish for each in fleet if not each.is_unused), *busy.values(), 0.0])
+        holders = [rounds for rounds in fleet if rounds.vehicle.name == orphan.holder]
+        options = [o for rounds in holders for o in self._by_road(orders, orphan, rounds, end)]
+        if not options:
+            orphan = orphan._replace(holder=None)
+            by_road = (o for rounds in fleet for o in self._by_road(orders, orphan, rounds, end))
+            by_air = (
+                o for name in busy for o in self._by_air(orders, orphan, name, busy[name], end)
+            )
+            options = [*_best(by_road), *_best(by_air)]
+        if options and (penalty := sites.penalty.item(orphan.site)) < math.inf:
+            by_cost = orders.agenda.scenario.objective.minimize == "cost"
+            guess, site = Guess(0.0, penalty if by_cost else math.inf, 0.0), sites.ids[orphan.site]
+            leave_out = partial(amending.give_up, orders, "it is left out at its penalty")
+            options.append(Option(guess, "leave out", None, site, leave_out))
+        return sorted(options, key=_guess_of)
+
+    def _by_road(self, orders: Orders, orphan: Orphan, rounds: Rounds, end: float) -> list[Option]:
+        vehicle, site, agenda = rounds.vehicle, orphan.site, orders.agenda
+        if not agenda.lookups.may_serve[vehicle.fleet.name][site]:
+            return []
+        may_go_again = vehicle.fleet.reloads or rounds.is_unused
+        gaps = (
+            gap
+            for gap in rounds.gaps
+            if (orphan.holder if gap.is_loaded else rounds.has_room(gap, [site]))
+            and (may_go_again or gap.position < len(rounds.stops))
+        )
+        serve, name = partial(amending.deliver, orders, orphan, vehicle), vehicle.name
+        return [
+            Option(
+                guess, "drive", name, agenda.scenario.sites.ids[site], partial(serve, gap.position)
+            )
+            for guess, gap in _promising([(self._guess(rounds, g, [site], end), g) for g in gaps])
+        ]
+
+    def _guess(self, rounds: Rounds, gap: Gap, calls: Sequence[End], end: float) -> Guess:
+        """For calling at some spots and customers on one leg."""
+        scenario, fleet = self.known.scenario, rounds.vehicle.fleet
+        sites, time, late, driven = scenario.sites, gap.leaves, 0.0, -gap.seconds
+        for number, (origin, to) in enumerate(pairwise([gap.origin, *calls, gap.to])):
+            seconds = rounds.drive(origin, to)
+            time, driven = time + seconds, driven + seconds
+            if isinstance(to, tuple):
+                time += self.known.fetch_time
+            elif number < len(calls):
+                late += max(0.0, time - sites.latest.item(to))
+                time = max(time, sites.earliest.item(to)) + rounds.service(to)
+        if time == math.inf:
+            return Guess(math.inf, math.inf, math.inf)
+        delay = time - (
+            rounds.finish if gap.position == len(rounds.stops) else gap.leaves + gap.seconds
+        )
+        late, longer = late + max(0.0, delay - gap.slack), max(0.0, delay - gap.idle)
+        if scenario.objective.minimize == "makespan":
+            return Guess(late, max(end, rounds.finish + longer), delay)
+        cost = fleet.fixed_cost * rounds.is_unused + fleet.cost_per_hour * longer / 3600
+        return self._priced(late, cost + fleet.cost_per_km * driven * rounds.speed / 1000, delay)
+
+    def _priced(self, late: float, cost: float, added: float) -> Guess:
+        price = self.known.scenario.objective.late_cost_per_hour
+        return (
+            Guess(late, cost, added)
+            if price is None
+            else Guess(0, cost + price * late / 3600, added)
+        )
+
+    def _depot_drones(self, orders: Orders) -> dict[str, float]:
+        """About when each of those that work is through with its flights."""
+        agenda, state = orders.agenda, orders.agenda.state
+        free = self.known.grounded_until(state.now)
+        drones = (each for each in agenda.scenario.depot_drones if not state.has_failed(each.name))
+        busy = {drone.name: 0.0 for drone in drones if free < math.inf}
+        for flight in orders.flights:
+            if flight.drone in busy:
+                course, planned = agenda.lookups.course(flight), agenda.courses.get(flight.id)
+                start = max(busy[flight.drone], free, course.drone.earliest, flight.not_before or 0)
+                if planned and planned.in_air:
+                    start = state.of_drone(course.drone).left_at or 0.0
+                busy[flight.drone] = (
+                    start + self.knowledge.need(course).seconds + _turnaround(course.drone)
+                )
+        return busy
+
+    def _by_air(
+        self, orders: Orders, orphan: Orphan, name: str, busy: float, end: float
+    ) -> Iterator[Option]:
+        agenda, scenario, site = orders.agenda, orders.agenda.scenario, orphan.site
+        drone, sites, now = scenario.vehicles[name], scenario.sites, agenda.state.now
+        fleet, depot, customer = drone.fleet, sites.ids[drone.depot], sites.ids[site]
+        metres = sum(
+            scenario.air.distances.item(*leg) for leg in pairwise([drone.depot, site, drone.depot])
+        )
+        may_serve = agenda.lookups.may_serve[fleet.name][site] and metres < math.inf
+        if not may_serve or (name, customer) in self.refused:
+            return
+        taken = {flight.id for flight in (*agenda.plan.flights, *orders.flights)}
+        flight = Flight(
+            next(i for n in count(1) if (i := f"extra-{n}") not in taken),
+            name,
+            depot,
+            (customer,),
+            depot,
+        )
+        course = agenda.lookups.course(flight)
+        need, reserve = self.knowledge.need(course), max(self.reserve, fleet.reserve)
+        if need.battery > self.knowledge.battery(course) - reserve + TOLERANCE:
+            return
+        out = fleet.launch_time + course.legs[0].vertical + self.knowledge.cruise_times(course)[0]
+        flight = replace(flight, not_before=max(now, sites.earliest.item(site) - out))
+        free = max(self.known.grounded_until(now), drone.earliest, flight.not_before or 0.0)
+        takes, closes = need.seconds + _turnaround(drone), sites.latest.item(site)
+        finish = max(busy, free) + takes
+        # A flight that would be late at the end of the queue may go first.
+        for goes_first in (False, True)[: 1 + (busy > free and busy + out > closes)]:
+            late = max(0.0, (free if goes_first else max(busy, free)) + out - closes)
+            late += max(0.0, finish - drone.latest)
+            guess = Guess(late, max(end, finish), takes)
+            if scenario.objective.minimize == "cost":
+                cost = fleet.cost_per_flight + fleet.cost_per_km * metres / 1000
+                cost += fleet.fixed_cost * (not busy and not agenda.flown.get(name))
+                guess = self._priced(late, cost + fleet.cost_per_hour * need.seconds / 3600, takes)
+            yield Option(
+                guess, "fly", name, customer, partial(amending.fly, orders, flight, goes_first)
+            )
+
+    def _to_fetch(self, orders: Orders, downed: Downed) -> list[Option]:
+        """The vehicle that can be there soonest goes, at one point of its route or another."""
+        agenda, fleet = orders.agenda, self._fleet(orders)
+        sites = agenda.scenario.sites
+
+        def arrival(rounds: Rounds) -> float:
+            gap, there = rounds.gaps[0], downed.point
+            is_way_back = rounds.drive(there, gap.to) < math.inf
+            return gap.leaves + rounds.drive(gap.origin, there) if is_way_back else math.inf
+
+        rounds = min(fleet, key=arrival, default=None)
+        if rounds is None or arrival(rounds) == math.inf:
+            return []
+        vehicle, end = rounds.vehicle, max(each.finish for each in fleet)
+        near = sites.ids[int(np.hypot(*(sites.xy - downed.point).T).argmin())]
+        may_serve = agenda.lookups.may_serve[vehicle.fleet.name]
+        parcels = [sites.index[site] for site in downed.parcels if may_serve[sites.index[site]]]
+        options: list[Option] = []
+        for kept in (parcels, [])[: 1 + bool(parcels)]:
+            gaps = (
+                gap
+                for gap in rounds.gaps[:-1] or rounds.gaps
+                if not kept or rounds.has_room(gap, kept)
+            )
+            guesses = [(self._guess(rounds, gap, [downed.point, *kept], end), gap) for gap in gaps]
+            fetch = partial(amending.fetch, orders, vehicle, near, kept)
+            options += (
+                Option(guess, "fetch", vehicle.name, near, partial(fetch, gap.position))
+                for guess, gap in _promising(guesses)[: 1 if parcels and not kept else None]
+            )
+        return options
+
+
+def _turnaround(drone: Vehicle) -> float:
+    fleet = drone.fleet
+    charging = (
+        0.0 if fleet.spare_batteries is None else fleet.charge_time / (fleet.spare_batteries + 1)
+    )
+    return fleet.launch_time + fleet.recovery_time + fleet.swap_time + charging
+
+
+def _guess_of(option: Option) -> Guess:
+    return option.guess
+
+
+def _best(options: Iterator[Option]) -> list[Option]:
+    return sorted(options, key=_guess_of)[:MOST_OF_A_KIND]
+
+
+def _promising(guesses: list[tuple[Guess, Gap]]) -> list[tuple[Guess, Gap]]:
+    """The best leg and, if a drone would wait longer for that, the best where none would."""
+    possible = sorted(
+        (each for each in guesses if each[0].added < math.inf),
+        key=lambda each: ([round(figure, 6) for figure in each[0]], each[1].position),
+    )
+    free = next((each for each in possible if not each[1].keeps_drone_waiting), None)
+    return possible[:1] + ([free] if free and free is not possible[0] else [])

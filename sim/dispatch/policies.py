@@ -1,0 +1,110 @@
+"""The dispatchers that come with the engine."""
+
+import copy
+import math
+from collections.abc import Mapping
+
+from scenarios.errors import InputError
+from scenarios.model.scenario import Scenario
+from sim.battery import TOLERANCE
+from sim.dispatch.dispatcher import GO, Clearance, Dispatcher, Estimate, Launch, News, Situation
+from sim.plan import Flight, Plan
+from sim.policy import AnyPolicy, Policy, checked_policy
+from sim.state import Replanner
+
+UNCOVERED = "the battery will not cover it"
+MOST_TOGGLED = 8
+"""Up to so many grounded flights, each is weighed on its own."""
+
+
+class Careful(Dispatcher):
+    """Guards the batteries, and does not wait out a grounding if handing over is better."""
+
+    def __init__(self, reserve: float = Policy.reserve) -> None:
+        self.reserve = reserve
+
+    def clear_launch(self, launch: Launch, day: Situation) -> Clearance:
+        left = launch.battery - launch.need
+        if left < self.reserve - TOLERANCE:
+            return Clearance.cancel(UNCOVERED)
+        early, hover, rate = launch.early, launch.hover, launch.hover_rate
+        left -= (early + hover) * rate
+        if left >= self.reserve - TOLERANCE:
+            return GO
+        # A hold spares no hovering for the vehicle that it delays.
+        is_met_by_another = launch.recoverer != launch.launcher
+        spared = early + hover * is_met_by_another
+        if spared and not launch.was_held:
+            awaited = launch.recoverer if hover and is_met_by_another else "a window"
+            reason = f"{launch.flight.drone} would hover too long for {awaited}"
+            return Clearance.hold(min(spared, (self.reserve - left) / rate), reason)
+        return GO if left >= -TOLERANCE or is_met_by_another else Clearance.cancel(UNCOVERED)
+
+    def landing_level(self, flight: Flight, day: Situation) -> float | None:
+        return self.reserve
+
+    def call_off(self, news: News, day: Situation) -> Mapping[str, str]:
+        verdicts = ((launch, self.clear_launch(launch, day)) for launch in day.launches)
+        off = {each.flight.id: said.reason for each, said in verdicts if said.seconds == math.inf}
+        if day.grounded_until > day.now:
+            off |= dict.fromkeys(_not_worth_the_wait(day, off), "drones are grounded")
+        return off
+
+
+def _not_worth_the_wait(day: Situation, off: Mapping[str, str]) -> list[str]:
+    """The flights to cancel: the first so many, and then one more or less while that helps."""
+    launches = sorted(day.launches, key=lambda launch: launch.time)
+    flights = [each.flight.id for each in launches if each.flight.id not in off]
+    if not flights or launches[0].time >= day.grounded_until:
+        return []
+    estimates: dict[frozenset[str], Estimate] = {}
+
+    def estimate(cancelled: frozenset[str]) -> Estimate:
+        if cancelled not in estimates:
+            estimates[cancelled] = day.estimate(cancel=cancelled.union(off))
+        return estimates[cancelled]
+
+    counts = [0, *(2**power for power in range(len(flights).bit_length())), len(flights)]
+    best = min((frozenset(flights[:count]) for count in counts), key=estimate)
+    for flight in flights if len(flights) <= MOST_TOGGLED else ():
+        best = min(best, best ^ {flight}, key=estimate)
+    return [flight for flight in flights if flight in best]
+
+
+class Replan(Careful):
+    """Also has the rest of the day planned anew, and takes the plan if it is estimated better."""
+
+    def __init__(self, replanner: Replanner, reserve: float, patience: float) -> None:
+        super().__init__(reserve)
+        self.replanner, self.patience = replanner, patience
+
+    def new_plan(self, news: News, day: Situation) -> Plan | None:
+        if news.kind == "start" or (news.kind == "repair" and news.seconds <= self.patience):
+            return None
+        state = day.state
+        in_air = (site for site, holder in state.holder.items() if holder in state.drones)
+        sites = day.scenario.sites
+        if state.closed.union(in_air).issuperset(sites.ids[c] for c in sites.customers.tolist()):
+            return None
+        plan = self.replanner(state)
+        if plan is None or plan == state.plan:
+            return None
+        return plan if day.estimate(plan)[:-1] < day.estimate()[:-1] else None
+
+
+def dispatcher_for(policy: AnyPolicy, replanner: Replanner | None) -> Dispatcher:
+    policy = checked_policy(policy)
+    if isinstance(policy, Dispatcher):
+        return policy
+    if policy.name != "replan":
+        return Careful(policy.reserve) if policy.is_careful else Dispatcher()
+    if replanner is None:
+        raise InputError("the policy 'replan' needs a replanner")
+    return Replan(replanner, policy.reserve, policy.delay)
+
+
+def own_copy(dispatcher: Dispatcher, scenario: Scenario) -> Dispatcher:
+    """So that nothing which it remembers passes from one run to another."""
+    if type(dispatcher) in (Dispatcher, Careful, Replan):
+        return dispatcher
+    return copy.deepcopy(dispatcher, {id(scenario): scenario})
