@@ -51,8 +51,10 @@ def _add_working_day(rng, points, fleets, has_no_distances):
             fleet |= _some(rng, 0.3, max_payload=9, reloads=False)
         elif "charge_time" in fleet:
             fleet |= _some(rng, 0.5, partial_charge=True)
+    fleets[0]["fixed_cost"] = 20
     soft = {"minimize": "cost", "late_cost_per_hour": 900}
-    return _pick(rng, {}, {"minimize": "cost"}, soft)
+    has_windows = any("latest" in point[-1] for point in points.values() if len(point) == 3)
+    return _pick(rng, {}, {"minimize": "cost"}, soft if has_windows else {})
 
 
 def _some(rng, chance, **keys):
