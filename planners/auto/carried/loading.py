@@ -4,8 +4,10 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from planners.auto.carried.kernels import layout
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.outset import Lane, Outset
+from planners.auto.carried.problem import fleet_numbers
+from planners.auto.carried.schedule import layout
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     DROP,
@@ -20,8 +22,6 @@ from planners.auto.carried.kernels.layout import (
     Record,
     Records,
 )
-from planners.auto.carried.outset import Lane, Outset
-from planners.auto.carried.problem import fleet_numbers
 from sim.plan import Action, Flight
 
 SPARE_NODES = 16

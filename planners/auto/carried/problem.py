@@ -5,7 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.outset import Outset
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     FINISH,
@@ -21,7 +22,6 @@ from planners.auto.carried.kernels.layout import (
     Records,
     Terms,
 )
-from planners.auto.carried.outset import Outset
 from planners.flight import flight_model, plain
 from planners.outlook import Outlook, outlook_of
 from planners.tour import nearest_neighbours

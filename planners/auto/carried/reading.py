@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.loading import Loaded
+from planners.auto.carried.outset import Lane
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     FINISH,
@@ -17,8 +19,6 @@ from planners.auto.carried.kernels.layout import (
     RECOVER,
     Records,
 )
-from planners.auto.carried.loading import Loaded
-from planners.auto.carried.outset import Lane
 from planners.driver import Snapshot
 from scenarios.arrays import Ints
 from sim import plan

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from planners.auto.carried.kernels import layout
-from planners.auto.carried.kernels.annealing import anneal
-from planners.auto.carried.kernels.layout import NONE, WAITING, Best, Problem, Records, State
 from planners.auto.carried.loading import Loaded
+from planners.auto.carried.moves.annealing import anneal
 from planners.auto.carried.reading import snapshot_of
+from planners.auto.carried.schedule import layout
+from planners.auto.carried.schedule.layout import NONE, WAITING, Best, Problem, Records, State
 from planners.auto.cycles import Cooling
 from planners.driver import Snapshot
 from planners.kernel import random_state

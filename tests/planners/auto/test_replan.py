@@ -8,7 +8,7 @@ import pytest
 
 from planners.auto import Auto, replan
 from planners.auto.carried import stream
-from planners.auto.carried.kernels.annealing import anneal
+from planners.auto.carried.moves.annealing import anneal
 from planners.driver import Driver
 from planners.protocol import NoPlanError
 from scenarios.model.perturbations import MILD

@@ -1,7 +1,7 @@
 """Changes to the shape of a route, after which a move repairs what they have undone."""
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import (
+from planners.auto.carried.schedule.editing import (
     add_stop,
     is_loop,
     link,
@@ -13,7 +13,7 @@ from planners.auto.carried.kernels.editing import (
     touch,
     unlink,
 )
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     DROP,

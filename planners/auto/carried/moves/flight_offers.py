@@ -8,8 +8,9 @@ import math
 from typing import NamedTuple
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import is_loop, trace, try_flight
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.moves.offers import cost_of_delay, has_for, outbids
+from planners.auto.carried.schedule.editing import is_loop, trace, try_flight
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     BY_NEW_FLIGHT,
     DELIVER,
@@ -23,9 +24,8 @@ from planners.auto.carried.kernels.layout import (
     State,
     Terms,
 )
-from planners.auto.carried.kernels.margins import caution_of, extra_wait, margin_for, scatter
-from planners.auto.carried.kernels.offers import cost_of_delay, has_for, outbids
-from planners.auto.carried.kernels.scope import drones_gained
+from planners.auto.carried.schedule.margins import caution_of, extra_wait, margin_for, scatter
+from planners.auto.carried.schedule.scope import drones_gained
 from planners.flight import CRUISE, FULL_BATTERY, HOVER, PACE, RESERVE, drain, fly_as_expected
 
 MOST_SLOTS_SPANNED = 60

@@ -3,7 +3,17 @@
 import math
 
 from planners.auto.carried.compiling import by_reference, subroutine
-from planners.auto.carried.kernels.editing import (
+from planners.auto.carried.moves.flight_offers import offer_flights
+from planners.auto.carried.moves.nudges import exchange, shift_end
+from planners.auto.carried.moves.offers import (
+    RELOAD_AFTER,
+    RELOAD_BEFORE,
+    offer_joining,
+    offer_stops,
+)
+from planners.auto.carried.moves.reshape import add_waypoint, neighbour, transplant
+from planners.auto.carried.moves.ruin import remove_idle_stop, ruin
+from planners.auto.carried.schedule.editing import (
     add_delivery,
     add_flight,
     add_stop,
@@ -14,8 +24,7 @@ from planners.auto.carried.kernels.editing import (
     set_aside,
     touch,
 )
-from planners.auto.carried.kernels.flight_offers import offer_flights
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     BY_GROUND,
     BY_NEW_FLIGHT,
@@ -29,16 +38,7 @@ from planners.auto.carried.kernels.layout import (
     Problem,
     State,
 )
-from planners.auto.carried.kernels.nudges import exchange, shift_end
-from planners.auto.carried.kernels.offers import (
-    RELOAD_AFTER,
-    RELOAD_BEFORE,
-    offer_joining,
-    offer_stops,
-)
-from planners.auto.carried.kernels.reshape import add_waypoint, neighbour, transplant
-from planners.auto.carried.kernels.ruin import remove_idle_stop, ruin
-from planners.auto.carried.kernels.scope import (
+from planners.auto.carried.schedule.scope import (
     include,
     is_idle,
     keep,
@@ -47,7 +47,7 @@ from planners.auto.carried.kernels.scope import (
     save_if_best,
     undo,
 )
-from planners.auto.carried.kernels.timing import cost_of_move, retime
+from planners.auto.carried.schedule.timing import cost_of_move, retime
 from planners.kernel import below, lean_kernel, shuffle, uniform
 
 SPAN = 20

@@ -3,7 +3,7 @@
 import math
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     DROP,

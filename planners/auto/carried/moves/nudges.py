@@ -1,7 +1,8 @@
 """Small changes that leave no customer waiting, and so cost one timing of a short window."""
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import (
+from planners.auto.carried.moves.reshape import neighbour, stop_of
+from planners.auto.carried.schedule.editing import (
     count_flight,
     link,
     measure_flight,
@@ -11,7 +12,7 @@ from planners.auto.carried.kernels.editing import (
     touch,
     unlink,
 )
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     DROP,
@@ -23,7 +24,6 @@ from planners.auto.carried.kernels.layout import (
     Records,
     State,
 )
-from planners.auto.carried.kernels.reshape import neighbour, stop_of
 from planners.kernel import below, uniform
 
 MOST_STEPS = 3

@@ -3,8 +3,8 @@
 import math
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import is_loop
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.editing import is_loop
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     FINISH,
@@ -18,8 +18,8 @@ from planners.auto.carried.kernels.layout import (
     State,
     Terms,
 )
-from planners.auto.carried.kernels.margins import allow_for_chance, clear_of_groundings
-from planners.auto.carried.kernels.scope import is_idle
+from planners.auto.carried.schedule.margins import allow_for_chance, clear_of_groundings
+from planners.auto.carried.schedule.scope import is_idle
 
 BROKEN, HELD, SOUND = range(3)
 """How a pass ends: a rule is broken, a launch was held back and it must be redone, or neither."""

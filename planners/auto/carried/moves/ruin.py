@@ -1,11 +1,11 @@
 """The first half of a move: take some neighbouring customers out."""
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import (
+from planners.auto.carried.schedule.editing import (
     remove,
     set_aside,
 )
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     WAITING,

@@ -5,8 +5,8 @@ still break a rule, which the timing that follows finds out.
 """
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import trace, try_flight
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.editing import trace, try_flight
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     BY_GROUND,
     BY_JOINING,
@@ -16,8 +16,8 @@ from planners.auto.carried.kernels.layout import (
     Record,
     State,
 )
-from planners.auto.carried.kernels.scope import is_idle
-from planners.auto.carried.kernels.timing import finish_of, landing_need, price
+from planners.auto.carried.schedule.scope import is_idle
+from planners.auto.carried.schedule.timing import finish_of, landing_need, price
 from planners.flight import PACE
 from planners.kernel import uniform
 

@@ -7,8 +7,8 @@ not grow with the route, and it is exact when the windows are whole routes.
 """
 
 from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.kernels.editing import next_stop, touch
-from planners.auto.carried.kernels.layout import (
+from planners.auto.carried.schedule.editing import next_stop, touch
+from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DROP,
     FINISH,
