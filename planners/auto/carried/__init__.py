@@ -5,6 +5,7 @@ annealing (after Christiaens and Vanden Berghe 2020). A move re-times only the w
 around its changes, so its cost hardly depends on the size of the plan.
 """
 
-from planners.auto.carried.search import resume, solve
+from planners.auto.carried.replanning import resume
+from planners.auto.carried.search import solve
 
 __all__ = ["resume", "solve"]

@@ -1,14 +1,16 @@
 """Laying an outset out as nodes. The search measures and times them when it first runs."""
 
+import math
 from itertools import count, pairwise
 
 import numpy as np
 
 from planners.auto.carried.outset import Lane, Outset
-from planners.auto.carried.problem import fleet_numbers
+from planners.auto.carried.problem import fleet_numbers, payload_of
 from planners.auto.carried.schedule import layout
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
+    BREAK,
     DELIVER,
     DROP,
     FINISH,
@@ -35,7 +37,7 @@ class Loaded:
         self._sites = outset.scenario.sites
         self._fleets = fleet_numbers(outset.scenario)
         shares = len(self._sites) * (1 + NODES_PER_SITE)
-        lanes = sum(4 + len(lane.recovered) + len(lane.stops) for lane in outset.lanes)
+        lanes = sum(5 + len(lane.recovered) + len(lane.stops) for lane in outset.lanes)
         size = shares + lanes + 3 * len(outset.airborne) + SPARE_NODES
         self.nodes: Records = np.zeros(size, layout.NODE)
         self.routes: Records = np.zeros(len(outset.lanes), layout.ROUTE)
@@ -48,8 +50,11 @@ class Loaded:
         for name in ("prev", "next", "route", "stop", "partner", "drop", "window", "feeds"):
             self.nodes[name] = NONE
         self.nodes["kind"][problem.customers] = WAITING
+        for name in ("latest", "due", "start_by"):
+            self.nodes[name] = math.inf
         self.nodes["site"][: len(self._sites)] = np.arange(len(self._sites))
-        self.nodes["parcels"][: len(self._sites)] = self._sites.parcels
+        for name in ("parcels", "weight", "earliest", "latest"):
+            self.nodes[name][: len(self._sites)] = getattr(self._sites, name)
         for number, lane in enumerate(outset.lanes):
             self._add_route(number, lane)
         for name, kind in list(self._ends):
@@ -58,6 +63,7 @@ class Loaded:
         for name, under_way in outset.airborne.items():
             if (name, RECOVER) not in self._ends:
                 self._count_landing(under_way.flight)
+        self._note_reuse()
 
     def _new(self, kind: int, near: int | None = None) -> int:
         """A node from a customer's own share if one is free, so that neighbours lie together."""
@@ -70,19 +76,15 @@ class Loaded:
 
     def _add_route(self, number: int, lane: Lane) -> None:
         nodes, route, vehicle = self.nodes, self.routes[number], lane.vehicle
-        limit = None if vehicle.fleet.is_drone else vehicle.fleet.parcel_limit
-        route.fleet, route.depot = self._fleets[vehicle.fleet.name], vehicle.depot
-        route.capacity = PLENTY if limit is None else min(limit, PLENTY)
-        route.parked = vehicle.fleet.is_drone
-        route.restock = lane.restock
-        route.optional = not lane.past
+        self._set_limits(route, lane)
         chain, stops = [], []
         for stop in lane.stops:
             site = self._sites.index[stop.at]
             arrival = self._new(ARRIVE, None if self._sites.is_depot[site] else site)
             nodes[arrival].tally = arrival
             stops.append(arrival)
-            for at in (arrival, *(self._add_action(a, site, route) for a in stop.actions)):
+            actions = [a for a in stop.actions if a.type != "break" or route.rest_break != NONE]
+            for at in (arrival, *(self._add_action(a, site, route) for a in actions)):
                 nodes[at].site, nodes[at].stop, nodes[at].route = site, arrival, number
                 chain.append(at)
         route.first, route.last, route.finish = stops[0], stops[-1], self._new(FINISH)
@@ -90,8 +92,9 @@ class Loaded:
         finish.route, finish.stop, finish.site = number, route.finish, vehicle.end
         self._link([*chain, route.finish])
         first.end, first.stocked = lane.begins, self._sites.is_depot[first.site]
+        first.start_by = math.inf if lane.started is None else lane.started
         first.pinned = nodes[route.last].pinned = True
-        if lane.busy:
+        if lane.busy and nodes[first.next].kind in (DELIVER, BREAK):
             nodes[first.next].pinned = nodes[first.next].pinned_action = True
         self._add_history(route, lane)
         if self._problem.terms.flights_per_stop < PLENTY and not route.parked:
@@ -99,11 +102,40 @@ class Loaded:
         if lane.closed:
             first.tally, first.flights = route.first, PLENTY
 
+    def _set_limits(self, route: Record, lane: Lane) -> None:
+        vehicle, fleet, terms = lane.vehicle, lane.vehicle.fleet, self._problem.terms
+        route.fleet, route.depot = self._fleets[fleet.name], vehicle.depot
+        route.parked, route.restock = fleet.is_drone, lane.restock
+        route.optional = not lane.past
+        route.capacity = PLENTY if route.parked else self._problem.fleets[route.fleet].capacity
+        route.payload = math.inf if route.parked else payload_of(fleet)
+        route.reloads = fleet.reloads and (fleet.may_reload or terms.revisit or terms.resumed)
+        route.earliest = max(lane.begins, terms.now) if lane.started is None else lane.started
+        route.latest = vehicle.latest
+        route.longest = math.inf if fleet.max_duration is None else fleet.max_duration
+        route.rest_break, due = NONE, vehicle.rest_break
+        if due and not lane.has_rested and route.earliest < due.latest:
+            route.rest_break = self._new(BREAK)
+            self.nodes[route.rest_break].duration, route.break_from, route.break_by = due
+
+    def _note_reuse(self) -> None:
+        """Keep a plan's drones as few as it has them."""
+        flown = set()
+        for flight in self.outset.flights.values():
+            if (flight.id, LAUNCH) in self._ends:
+                has_cost = self.outset.scenario.vehicles[flight.drone].fleet.fixed_cost > 0
+                self.nodes[self._ends[flight.id, LAUNCH]].reuses = (
+                    has_cost and flight.drone in flown
+                )
+            flown.add(flight.drone)
+
     def _link(self, chain: list[int]) -> None:
         for before, after in pairwise(chain):
             self.nodes[before].next, self.nodes[after].prev = after, before
 
     def _add_action(self, action: Action, site: int, route: Record) -> int:
+        if action.type == "break":
+            return int(route.rest_break)
         if action.flight is None:
             self.nodes[site].kind = DELIVER
             self.nodes[site].duration = self._problem.air.service[route.fleet, site]
@@ -126,7 +158,7 @@ class Loaded:
         chain = [self._new(FINISH)]
         for time, drone in lane.recovered:
             chain.append(self._new(RECOVER))
-            self.nodes[chain[-1]].end = time
+            self.nodes[chain[-1]].end, self.nodes[chain[-1]].used = time, 1.0
             self.nodes[chain[-1]].fleet = self._fleets[drone.fleet.name]
         self._link(chain)
         self.nodes[chain[-1]].next, route.history = route.first, chain[0]

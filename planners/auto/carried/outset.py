@@ -37,11 +37,16 @@ class Lane:
     busy: bool = False
     """Whether the first of the remaining actions is under way."""
     closed: bool = False
-    """Whether the current stop has had its one round of launches."""
+    """Whether the current stop has had its one round of launches, or its last action."""
     has_ended: bool = False
     """Whether the current stop is the route's last, unless the vehicle is sent out again."""
     restock: float = 0.0
     """The reload that it then needs."""
+    started: float | None = None
+    """When its shift began, if it has."""
+    planned_start: float | None = None
+    """The ``start`` of its route, if that lies in the past."""
+    has_rested: bool = False
 
 
 @dataclass
@@ -61,13 +66,18 @@ class Outset:
     """The unflown flights of the plan that is replaced. Those that stay keep their ids."""
     now: float | None = None
     """None before the day begins."""
+    grounded_until: float = 0.0
 
 
 def start_of_day(scenario: Scenario, plan: Plan) -> Outset:
     """The outset for improving a plan, which may leave customers out."""
     routes = {route.vehicle: list(route.stops) for route in plan.routes}
     lanes = {
-        vehicle.name: Lane(vehicle, routes.get(vehicle.name) or empty_route(scenario, vehicle))
+        vehicle.name: Lane(
+            vehicle,
+            routes.get(vehicle.name) or empty_route(scenario, vehicle),
+            begins=vehicle.earliest,
+        )
         for vehicle in scenario.ground_vehicles
     }
     for drone in scenario.carried_drones:
@@ -75,7 +85,8 @@ def start_of_day(scenario: Scenario, plan: Plan) -> Outset:
         lanes[drone.carrier].unflown.append(drone)
     for drone in scenario.depot_drones:
         flights = [flight for flight in plan.flights if flight.drone == drone.name]
-        lanes[drone.name] = Lane(drone, [round_trips(scenario, drone, flights)], [drone])
+        stop = round_trips(scenario, drone, flights)
+        lanes[drone.name] = Lane(drone, [stop], [drone], begins=drone.earliest)
     flights_by_id = {flight.id: flight for flight in plan.flights}
     return Outset(scenario, list(lanes.values()), flights_by_id, scenario.sites.customers.tolist())
 

@@ -12,11 +12,13 @@ from planners.auto.carried.loading import Loaded
 from planners.auto.carried.outset import Lane
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
+    BREAK,
     DELIVER,
     FINISH,
     LAUNCH,
     NONE,
     RECOVER,
+    ROUNDING,
     Records,
 )
 from planners.driver import Snapshot
@@ -24,15 +26,30 @@ from scenarios.arrays import Ints
 from sim import plan
 from sim.plan import Action, Flight, Plan, Route, Stop
 
-LINKS = ("kind", "site", "next", "fleet", "partner", "drop")
+LINKS = ("kind", "site", "next", "fleet", "partner", "drop", "fresh")
 
 
 def snapshot_of(loaded: Loaded, nodes: Records) -> Snapshot:
     """A twentieth of the nodes' size, since the driver keeps one for every improvement."""
-    used, held = np.flatnonzero(nodes["kind"]), np.flatnonzero(nodes["hold"])
+    used = np.flatnonzero(nodes["kind"])
     links = np.array([nodes[name][used] for name in LINKS], np.min_scalar_type(-len(nodes)))
-    holds = dict(zip(held.tolist(), nodes["hold"][held].tolist(), strict=True))
-    return partial(_read_plan, loaded, used.astype(links.dtype), links, holds)
+    return partial(_read_plan, loaded, used.astype(links.dtype), links, _holds(loaded, nodes))
+
+
+def _holds(loaded: Loaded, nodes: Records) -> dict[int, float]:
+    """The times that the plan must state: by the node of a launch, or of a route's first stop."""
+    routes = loaded.routes
+    starts = nodes["leaves"][routes["finish"]]
+    held = np.flatnonzero(
+        (nodes["kind"] == LAUNCH) & (nodes["hold"] > 0) & (nodes["route"] != NONE)
+    )
+    hold, before = nodes["hold"][held], nodes["prev"][held]
+    ready = np.maximum(nodes["end"][before], starts[nodes["route"][held]] + nodes["lead"][before])
+    binds = hold > ready * (1 + ROUNDING)
+    is_late = starts > routes["earliest"] * (1 + ROUNDING) + ROUNDING
+    return dict(zip(held[binds].tolist(), hold[binds].tolist(), strict=True)) | dict(
+        zip(routes["first"][is_late].tolist(), starts[is_late].tolist(), strict=True)
+    )
 
 
 def _read_plan(loaded: Loaded, used: Ints, links: Ints, holds: dict[int, float]) -> Plan:
@@ -44,7 +61,11 @@ def _read_plan(loaded: Loaded, used: Ints, links: Ints, holds: dict[int, float])
     chains = [list(_chain(columns, first)) for first in loaded.routes["first"].tolist()]
     flights = _flights(loaded, columns, chains)
     routes = [
-        Route(lane.vehicle.name, _stops(loaded, columns, flights, lane, chain))
+        Route(
+            lane.vehicle.name,
+            _stops(loaded, columns, flights, lane, chain),
+            holds.get(chain[0], lane.planned_start),
+        )
         for lane, chain in zip(outset.lanes, chains, strict=True)
         if not lane.vehicle.fleet.is_drone
     ]
@@ -64,16 +85,16 @@ def _chain(columns: dict[str, Any], at: int) -> Iterator[int]:
 
 
 def _flights(loaded: Loaded, columns: dict[str, Any], chains: list[list[int]]) -> dict[int, Flight]:
-    """The flights by their recovery nodes, each flown by the drone that has been aboard longest."""
+    """The flights by their recovery nodes, each flown by a fresh drone or the first one back."""
     outset, ids = loaded.outset, loaded.outset.scenario.sites.ids
     fleets, site = list(outset.scenario.fleets), columns["site"]
     taken = {flight.id for flight in (*outset.fixed.flights, *outset.superseded)}
     known = {(f.origin, f.serves, f.destination): f.id for f in outset.superseded}
     names = (name for number in count(1) if (name := f"f{number}") not in taken)
-    aboard: dict[tuple[int, str], deque[str]] = defaultdict(deque)
+    aboard: dict[tuple[int, str, bool], deque[str]] = defaultdict(deque)
     for number, lane in enumerate(outset.lanes):
         for drone in (*lane.unflown, *(drone for _, drone in lane.recovered)):
-            aboard[number, drone.fleet.name].append(drone.name)
+            aboard[number, drone.fleet.name, drone in lane.unflown].append(drone.name)
     flights = dict(loaded.airborne)
     remaining = [
         deque(a for a in chain if columns["kind"][a] in (LAUNCH, RECOVER)) for chain in chains
@@ -83,14 +104,19 @@ def _flights(loaded: Loaded, columns: dict[str, Any], chains: list[list[int]]) -
             # A recovery waits its turn until the other vehicle's launch has named the drone.
             while ends and (columns["kind"][ends[0]] == LAUNCH or ends[0] in flights):
                 at = ends.popleft()
-                hangar = aboard[number, fleets[columns["fleet"][at]]]
+                is_fresh = at not in flights and bool(columns["fresh"][at])
+                hangar = aboard[number, fleets[columns["fleet"][at]], is_fresh]
                 if at in flights:
                     hangar.append(flights[at].drone)
                     continue
                 end = columns["partner"][at]
                 serves = tuple(ids[drop] for drop in _chain(columns, columns["drop"][at]))
                 way = ids[site[at]], serves, ids[site[end]]
-                flights[end] = Flight(known.get(way) or next(names), hangar.popleft(), *way)
+                name, holds, not_before = known.pop(way, None) or next(names), columns["hold"], None
+                if outset.lanes[number].vehicle.fleet.is_drone:
+                    first, second = chains[number][:2]
+                    not_before = holds.get(at, holds.get(first) if at == second else None)
+                flights[end] = Flight(name, hangar.popleft(), *way, not_before)
     return flights
 
 
@@ -109,6 +135,8 @@ def _stops(
             stops.append((ids[columns["site"][at]], []))
         elif kind == DELIVER:
             stops[-1][1].append(plan.DELIVER)
+        elif kind == BREAK:
+            stops[-1][1].append(plan.BREAK)
         elif kind == RECOVER:
             stops[-1][1].append(Action("recover", flights[at].id))
         else:

@@ -4,17 +4,29 @@ import math
 
 import numpy as np
 
+from planners.auto.carried import goals
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.moves.annealing import anneal
 from planners.auto.carried.reading import snapshot_of
 from planners.auto.carried.schedule import layout
-from planners.auto.carried.schedule.layout import NONE, WAITING, Best, Problem, Records, State
+from planners.auto.carried.schedule.layout import (
+    ARRIVE,
+    CLOSED,
+    LAUNCH,
+    NONE,
+    WAITING,
+    Best,
+    Problem,
+    Records,
+    State,
+)
 from planners.auto.cycles import Cooling
 from planners.driver import Snapshot
 from planners.kernel import random_state
+from planners.protocol import Solution
 
 HOT, WARM, COLD = 1.4, 0.3, 0.03
-"""Temperatures, as shares of the vehicle time that a customer takes on average."""
+"""Temperatures, as shares of the vehicle time or the money that a customer takes on average."""
 CYCLE_MOVES = 40
 """Times the square of the customers: small days gain more from restarts, large ones from time."""
 LONE_CYCLE_MOVES = 600
@@ -24,80 +36,143 @@ FULL_HEAT_MOVES = 1000
 """For each customer. A cycle with fewer starts cooler."""
 STEEP = 12.0
 STEEP_FROM = 0.95
+LENIENT_UNTIL = 0.7
+"""The part of a cycle in which drones come to bear all of their fixed cost."""
 FRUITLESS_MOVES = 300
 """So many moves in a row that place nobody end the construction."""
+CONSTRUCTING, SEARCHING = 0.7, 0.15
+"""The share of the moves that set out from a customer who is left out."""
+UNCERTAIN_FINISH = 0.85
+"""On an uncertain day, a route that is due past this share of the makespan may be the last."""
 
 
 class Stream:
     """Anneals in cycles, each from hot to cold; the last is fitted to what is left of the run."""
 
     def __init__(self, loaded: Loaded, problem: Problem, rng: np.random.Generator) -> None:
-        self._loaded, self._problem, self._rng = loaded, problem, rng
-        self._habits = problem.habits
+        self._loaded, self._rng = loaded, rng
         self._state = _new_state(loaded, problem, rng)
         size = len(loaded.nodes)
         self._best = Best(loaded.nodes.copy(), np.zeros(size, np.int64), np.zeros(size, bool))
         self._work = self._state.work[0]
-        self._work.best, self._work.seed = math.inf, NONE
-        self._take_up(loaded.nodes)
+        self._work.seed, self._work.reference = NONE, CLOSED
+        self._aim_at(problem, loaded.nodes)
         self._construct()
+        self._gauge()
         self._origin = self._state.kept.copy()
         self.explore()
 
     @property
     def best_makespan(self) -> float:
-        return float(self._work.best)
+        """In the unit of the aim; infinite while a customer is left out who must be served."""
+        return math.inf if self._work.best_missing else float(self._work.best)
+
+    @property
+    def standing(self) -> tuple[float, float]:
+        """Lower is better: what the best plan forfeits, and then its aim."""
+        forfeit = np.round(self._work.best_forfeit / self._problem.terms.must_serve, 9)
+        return float(forfeit), float(self._work.best)
 
     @property
     def left_out(self) -> list[int]:
-        """The customers who have no place in the current plan."""
-        return list(np.flatnonzero(self._state.kept["kind"] == WAITING).tolist())
+        return list(np.flatnonzero(self._best.nodes["kind"] == WAITING).tolist())
 
     def advance(self, iterations: int, progress: float) -> bool:
-        customers = len(self._problem.customers)
-        if not (customers and len(self._state.routes)) or self.best_makespan <= 0:
+        problem, routes = self._problem, len(self._state.routes)
+        if not (len(problem.customers) and routes) or self._work.stuck or self.standing <= (0, 0):
             return False
-        if self._work.tidying:
-            self._anneal(iterations, 0.0)
-            return True
         for count, heat in self._cooling.steps(iterations, progress):
             if self._cooling.starting and self._cooling.cycles_done:
                 self._restart()
-            per_customer = self._work.reference * len(self._state.routes) / customers
-            steepness = self._problem.habits.excess_weight / self._habits.excess_weight
-            self._anneal(count, heat * per_customer * math.sqrt(steepness))
+            unit = self._work.reference / len(problem.customers)
+            if not problem.terms.by_cost:
+                steepness = self._problem.habits.excess_weight / self._habits.excess_weight
+                unit *= routes * math.sqrt(steepness)
+            self._work.lenience = self._lenience * max(0, 1 - self._cooling.phase / LENIENT_UNTIL)
+            self._anneal(count, heat * unit)
         return True
 
     def explore(self) -> None:
         """Begin at full heat in the next run."""
-        self._rebuilds = len(self._state.routes) == 1
+        self._rebuilds, self._lenience = len(self._state.routes) == 1, 1.0
         self._cooling = self._new_cooling(HOT)
 
     def refine(self, leader: "Stream") -> None:
-        if leader.best_makespan < math.inf:
-            self._take_up(leader._best.nodes)
-            self._origin = self._best.nodes
+        self._take_up(leader._best.nodes)
+        self._origin = self._best.nodes
         self._problem = self._problem._replace(habits=self._habits)
-        self._rebuilds = False
+        self._rebuilds, self._lenience = False, 0.0
         self._cooling = self._new_cooling(WARM)
 
-    def tidy(self) -> None:
-        """In the next run, shorten the best plan's flights and routes at no cost in makespan."""
-        self._take_up(self._best.nodes)
-        self._work.tidying = True
+    def tidy(self, leader: "Stream") -> None:
+        """In the next run, look for the cheapest plan that is as quick as the leader's."""
+        nodes, routes = leader._best.nodes.copy(), self._state.routes
+        finishes = nodes["start"][routes["finish"]] * (1 + 1e-12)
+        if self._problem.air.wary:
+            latest = np.maximum(finishes, UNCERTAIN_FINISH * finishes.max())
+            routes["latest"] = np.minimum(routes["latest"], latest)
+        problem = goals.cheapest(self._loaded.outset.scenario, self._problem)
+        terms = problem.terms._replace(finish_by=float(finishes.max()))
+        self._aim_at(problem._replace(terms=terms), nodes)
+        self._gauge()
+        self.refine(self)
 
     def snapshot(self) -> Snapshot:
         return snapshot_of(self._loaded, self._best.nodes)
 
+    def result(self) -> Solution:
+        """The best plan, with its makespan and its true cost."""
+        scenario = self._loaded.outset.scenario
+        problem = goals.as_counted(scenario, self._problem)
+        state = _new_state(self._loaded, problem, np.random.default_rng(0))
+        _set_prices(state, problem)
+        state.work["reference"] = self._work.reference
+        spare = Best(*(each.copy() for each in self._best))
+        _load(state, self._best.nodes)
+        anneal(problem, state, spare, 0, 0.0)
+        finishes = state.kept[state.routes["finish"]]
+        penalties = scenario.sites.penalty[np.flatnonzero(state.kept["kind"] == WAITING)]
+        cost = (finishes["cost"] + finishes["fine"]).sum() + penalties[np.isfinite(penalties)].sum()
+        plan = snapshot_of(self._loaded, state.kept)()
+        return Solution(plan, float(finishes["start"].max(initial=0.0)), predicted_cost=float(cost))
+
     def _anneal(self, moves: int, temperature: float) -> None:
         anneal(self._problem, self._state, self._best, moves, temperature)
 
+    def _aim_at(self, problem: Problem, nodes: Records) -> None:
+        self._problem, self._habits = problem, problem.habits
+        self._work.best = self._work.best_forfeit = math.inf
+        self._work.best_missing = 1
+        _set_prices(self._state, problem)
+        self._take_up(nodes)
+
+    def _gauge(self) -> None:
+        """Size the cost by the part that a move can change little by little."""
+        problem, nodes = self._problem, self._state.kept
+        if not problem.terms.by_cost:
+            return
+        routes = self._state.routes
+        finishes = nodes[routes["finish"]]
+        legs = nodes[(nodes["kind"] == ARRIVE) & (nodes["cost"] < CLOSED)]
+        legs = legs[finishes["start"][legs["route"]] > 0]
+        driving = legs["cost"].sum() + routes["hourly"][legs["route"]] @ legs["duration"]
+        flights = nodes[nodes["kind"] == LAUNCH]
+        flying = (flights["cost"] - problem.fleets["per_flight"][flights["fleet"]]).sum()
+        lateness = 0.0 if problem.terms.resumed else finishes["fine"].sum()
+        size = driving + max(flying, 0.0) + lateness
+        served = len(problem.customers) - (nodes["kind"] == WAITING).sum()
+        size *= len(problem.customers) / max(served, 1)
+        self._work.reference = size or self._work.penalties or problem.terms.second
+
     def _construct(self) -> None:
         """Place the waiting customers, however small the limits are."""
-        missing = math.inf
-        while 0 < self._work.missing < missing and len(self._state.routes):
-            missing = self._work.missing
+        forfeit, self._work.urgency = math.inf, CONSTRUCTING
+        if self._problem.terms.by_cost:
+            self._work.reference = min(self._work.reference, self._problem.terms.second)
+        while 0 < self._work.forfeit < forfeit and len(self._state.routes):
+            forfeit = self._work.forfeit * (1 - layout.ROUNDING)
             self._anneal(FRUITLESS_MOVES, 0.0)
+        self._work.urgency = SEARCHING
 
     def _restart(self) -> None:
         """Heat alone seldom changes a plan's outline, so cycles set out afresh.
@@ -108,15 +183,18 @@ class Stream:
         """
         habits, rng = self._habits, self._rng
         if self._rebuilds:
-            if not self._work.missing:
-                self._take_up(self._origin, emptied=True)
-                self._construct()
+            reference = self._work.reference
+            self._take_up(self._origin, emptied=True)
+            self._construct()
+            self._work.reference = (
+                reference if self._problem.terms.by_cost else self._work.reference
+            )
             return
         if rng.random() < 0.5 and len(self._state.routes) > 1:
             weight, start = STEEP * habits.excess_weight, rng.uniform(STEEP_FROM, 1.0)
             habits = habits._replace(excess_weight=weight, excess_from=start)
         self._problem = self._problem._replace(habits=habits)
-        if rng.random() < 0.5 and not self._work.missing:
+        if rng.random() < 0.5:
             self._take_up(self._origin)
 
     def _new_cooling(self, hot: float) -> Cooling:
@@ -127,18 +205,29 @@ class Stream:
         return Cooling(hot, COLD, cycle, min(1.0, FULL_HEAT_MOVES * customers / cycle))
 
     def _take_up(self, nodes: Records, *, emptied: bool = False) -> None:
-        """Make these nodes the current plan, as a move that has touched them all."""
-        state = self._state
-        state.nodes[:] = state.kept[:] = nodes
-        state.nodes["touched"] = True
-        state.touched[:] = np.arange(len(nodes))
-        self._work.touched, self._work.emptied = len(nodes), emptied
+        _load(self._state, nodes)
+        self._work.emptied = emptied
         self._anneal(0, 0.0)
+
+
+def _load(state: State, nodes: Records) -> None:
+    """Make these nodes the current plan, as a move that has touched them all."""
+    state.nodes[:] = state.kept[:] = nodes
+    state.nodes["touched"] = True
+    state.touched[:] = np.arange(len(nodes))
+    state.work["touched"] = len(nodes)
+
+
+def _set_prices(state: State, problem: Problem) -> None:
+    routes, fleets = state.routes, problem.fleets
+    carries = routes["fleet"][:, None] == fleets["carrier"]
+    routes["hourly"] = fleets["per_second"][routes["fleet"]] * ~routes["parked"]
+    routes["hire"] = (carries * fleets["fixed"]).max(axis=1) * ~routes["parked"]
 
 
 def _new_state(loaded: Loaded, problem: Problem, rng: np.random.Generator) -> State:
     size, fleets = len(loaded.nodes), len(problem.fleets)
-    windows = len(problem.sites) + 2 * len(loaded.routes)
+    windows = size // 2
     return State(
         nodes=loaded.nodes.copy(),
         kept=loaded.nodes.copy(),
@@ -150,6 +239,7 @@ def _new_state(loaded: Loaded, problem: Problem, rng: np.random.Generator) -> St
         timed=np.zeros(size, np.int64),
         pieces=np.zeros(size, np.int64),
         scratch=np.zeros(len(problem.sites) + 4, np.int64),
+        times=np.zeros((len(problem.sites) + 4, 2)),
         slots=np.zeros(size, layout.SLOT),
         offer=np.zeros(1, layout.OFFER),
         work=np.zeros(1, layout.WORK),

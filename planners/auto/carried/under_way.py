@@ -15,7 +15,7 @@ from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario, Vehicle
 from sim.agenda import Agenda
 from sim.checks import find_breaches
-from sim.plan import DELIVER, Action, Flight, Plan, Route, Stop
+from sim.plan import BREAK, DELIVER, Action, Flight, Plan, Route, Stop
 from sim.state import DayState, DroneState
 
 
@@ -27,15 +27,16 @@ def rest_of_day(scenario: Scenario, state: DayState) -> Outset:
 class _Rest:
     def __init__(self, scenario: Scenario, state: DayState) -> None:
         self._scenario, self._state, self._sites = scenario, state, scenario.sites
-        self._air = flight_model(scenario)
+        self._air = flight_model(scenario)._replace(wary=False)
         self._allowed = {name: scenario.may_serve(f) for name, f in scenario.fleets.items()}
         self._routes = {route.vehicle: route.stops for route in state.plan.routes}
+        self._starts = {route.vehicle: route.start for route in state.plan.routes}
         self._left: list[Flight] = []
         self._unflown: list[Flight] = []
         self._airborne: dict[str, Airborne] = {}
         self._sort_flights()
         flown = (site for each in self._airborne.values() for site in each.flight.serves)
-        closed = {*state.delivered, *state.set_aside, *flown}
+        closed = {*state.closed, *flown}
         self._customers = [
             c for c in self._sites.customers.tolist() if self._sites.ids[c] not in closed
         ]
@@ -70,6 +71,7 @@ class _Rest:
             fixed=Plan(tuple(self._routes_cut_short()), tuple(self._left)),
             superseded=self._unflown,
             now=state.now,
+            grounded_until=state.grounded_until,
         )
 
     def _sort_flights(self) -> None:
@@ -95,6 +97,10 @@ class _Rest:
             service = self._air.service[fleet, path[progress.served + 1]]
             service *= progress.served < len(flight.serves)
             rest = onward + service * np.array([1, self._air.drone[fleet, SERVICE_DRAIN]])
+        elif progress.behind:
+            rest -= progress.behind * self._flown(
+                fleet, path[progress.served : progress.served + 2]
+            )
         battery = progress.battery
         if battery is None:
             battery = 1 - (progress.since - progress.left_at) * _drain(whole - rest)
@@ -105,9 +111,13 @@ class _Rest:
         spare = battery - rest[1] - overdue * _drain(rest - onward) + FULL_BATTERY - 1
         hover = self._air.power[fleet, HOVER, 0] * self._scenario.rules.wait_in_air
         # A battery that is lost already is no reason to hurry.
-        return Airborne(
-            flight, arrives, arrives + spare / hover if hover and spare >= 0 else math.inf
+        empty = (
+            arrives + spare / hover if hover and spare >= 0 and not progress.landed else math.inf
         )
+        for place in range(progress.served + 1, len(path) - 1):
+            opens = self._sites.earliest[path[place]] + self._air.service[fleet, path[place]]
+            arrives = max(arrives, opens + self._flown(fleet, path[place:])[0])
+        return Airborne(flight, arrives, empty if empty >= arrives else math.inf)
 
     def _flown(self, fleet: int, path: list[int]) -> Floats:
         """Seconds and share of the battery."""
@@ -118,7 +128,14 @@ class _Rest:
         empty = empty_route(self._scenario, vehicle)
         route = self._routes.get(vehicle.name) or empty
         here, *ahead = route[progress.stop :]
-        lane = Lane(vehicle, [], begins=progress.since, past=self._past(vehicle.name))
+        begins = max(progress.since, progress.still_until, vehicle.earliest)
+        lane = Lane(vehicle, [], begins=begins, past=self._past(vehicle.name))
+        if lane.past:
+            lane.planned_start = self._starts[vehicle.name]
+            planned = min(max(vehicle.earliest, lane.planned_start or 0.0), begins)
+            lane.started = planned if progress.started is None else progress.started
+        done = [[action.type for action in stop.actions] for stop in lane.past]
+        lane.has_rested = any("break" in types for types in done)
         lane.has_ended = bool(progress.stop) and not ahead and here.at == empty[-1].at
         if not ahead or ahead[-1].at != empty[-1].at:
             ahead.append(empty[-1])
@@ -128,15 +145,21 @@ class _Rest:
         if not progress.arrived:
             origin = self._sites.index.get(route[progress.stop - 1].at, site)
             drive = self._scenario.roads.times(vehicle.fleet)[origin, site]
-            lane.begins = max(lane.begins + drive, self._state.now)
+            drive *= (1 - progress.behind) if drive < math.inf else 0.0
+            lane.begins = max(lane.begins + np.nan_to_num(drive), self._state.now)
         reloads = self._sites.is_depot[site] and progress.stop and not progress.actions_done
         if reloads and lane.has_ended:
             lane.restock = vehicle.fleet.reload_time
         elif reloads:
             lane.begins += vehicle.fleet.reload_time
-        lane.busy = progress.arrived and lane.stops[0].actions[:1] == (DELIVER,)
-        has_launched = any(a.type == "launch" for stop in lane.past[-1:] for a in stop.actions)
-        lane.closed = has_launched and self._scenario.rules.stop_order == "fixed"
+        next_action, rest = lane.stops[0].actions[:1], vehicle.rest_break
+        is_resting = (
+            next_action == (BREAK,) and rest is not None and rest.earliest <= self._state.now
+        )
+        lane.busy = progress.arrived and (is_resting or next_action == (DELIVER,))
+        here_done = [*(done[-1] if done else ()), *(a.type for a in next_action if lane.busy)]
+        last = {"fixed": "launch", "deliver_last": "deliver"}.get(self._scenario.rules.stop_order)
+        lane.closed = last in here_done
         return lane
 
     def _past(self, vehicle: str) -> tuple[Stop, ...]:
@@ -158,10 +181,11 @@ class _Rest:
             actions = [
                 action
                 for action in stop.actions
-                if action.flight or self._claim(stop.at, vehicle, vehicle.name, stocked)
+                if action.type != "deliver" or self._claim(stop.at, vehicle, vehicle.name, stocked)
             ]
-            is_needed = any(not a.flight or a.flight in self._airborne for a in actions)
-            may_idle = is_home or (self._scenario.rules.revisit and not sites.is_depot[site])
+            is_needed = any(a.type == "deliver" or a.flight in self._airborne for a in actions)
+            may_idle = is_home or sites.is_pad[site]
+            may_idle |= self._scenario.rules.revisit and sites.is_customer[site]
             if not place or is_needed or may_idle:
                 yield Stop(stop.at, tuple(replace(a, not_before=None) for a in actions))
 
@@ -215,7 +239,11 @@ class _Rest:
         )
         flying = [name for name, each in self._airborne.items() if each.flight.drone == drone.name]
         actions = (*(Action("recover", name) for name in flying), *stop.actions)
-        return Lane(drone, [replace(stop, actions=actions)])
+        progress = self._state.of_drone(drone)
+        lane = Lane(drone, [replace(stop, actions=actions)], begins=drone.earliest)
+        if flying or progress.flights_done:
+            lane.started = drone.earliest if progress.started is None else progress.started
+        return lane
 
     def _put_aboard(self, drone: Vehicle, lanes: dict[str, Lane]) -> None:
         progress = self._state.of_drone(drone)
@@ -226,8 +254,9 @@ class _Rest:
         swapped = progress.recoveries[:-1] if is_aboard else progress.recoveries
         charged_by = self._state.now - drone.fleet.charge_time
         lane.charging[drone.fleet.name] += sum(time > charged_by for time in swapped)
-        if is_aboard and progress.flights_done:
-            lane.recovered.append((progress.since, drone))
+        if is_aboard and (progress.flights_done or progress.still_until > self._state.now):
+            back = max(progress.since, progress.still_until - drone.fleet.swap_time)
+            lane.recovered.append((back, drone))
             lane.recovered.sort(key=lambda pair: pair[0])
         elif is_aboard:
             lane.unflown.append(drone)
@@ -235,7 +264,7 @@ class _Rest:
     def _routes_cut_short(self) -> Iterator[Route]:
         for name, progress in self._state.ground.items():
             if progress.failed and (past := self._past(name)):
-                yield Route(name, past)
+                yield Route(name, past, self._starts[name])
 
 
 def _drain(flown: Floats) -> float:

@@ -1,219 +1,169 @@
 """The cheapest new flight for a chain of waiting customers.
 
-A slot is the moment after a node, where a launch or a recovery could go. Pairs of slots are tried
-for as long as a drone is free and its battery lasts, each in O(1).
+Pairs of slots are tried for as long as a drone is free and its battery lasts, each in O(1).
 """
 
 import math
 from typing import NamedTuple
 
-from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.moves.offers import cost_of_delay, has_for, outbids
-from planners.auto.carried.schedule.editing import is_loop, trace, try_flight
-from planners.auto.carried.schedule.layout import (
-    ARRIVE,
-    BY_NEW_FLIGHT,
-    DELIVER,
-    LAUNCH,
-    NONE,
-    PLENTY,
-    RECOVER,
-    Problem,
-    Record,
-    Records,
-    State,
-    Terms,
-)
-from planners.auto.carried.schedule.margins import caution_of, extra_wait, margin_for, scatter
-from planners.auto.carried.schedule.scope import drones_gained
-from planners.flight import CRUISE, FULL_BATTERY, HOVER, PACE, RESERVE, drain, fly_as_expected
+from planners.auto.carried.moves.offers import cost_of_delay, outbids
+from planners.auto.carried.moves.slots import Errand, errand_of, list_slots
+from planners.auto.carried.schedule.billing import FLIGHTS_TO_REPAY
+from planners.auto.carried.schedule.layout import BY_NEW_FLIGHT, NONE, Problem, Record, State, Terms
+from planners.auto.carried.schedule.margins import caution_of, extra_wait, margin_for
+from planners.auto.carried.schedule.measuring import trace, try_flight
+from planners.auto.carried.schedule.pricing import price_of_excess, price_of_handover
+from planners.compiling import subroutine
+from planners.flight import PACE
 
 MOST_SLOTS_SPANNED = 60
 
 
-class Errand(NamedTuple):
-    """A chain of customers for one fleet. Drains are shares of a battery per second."""
+class Sortie(NamedTuple):
+    """An errand up to its last customer, flown from one slot."""
 
-    fleet: int
-    first: int
-    last: int
-    parcels: int
-    holder: int
-    seconds: float
-    """All of the flight but the cruise to the first customer and from the last."""
-    battery: float
-    """The share that is left for those two, and for hovering."""
-    out_drain: float
-    back_drain: float
-    hover_drain: float
+    leaves: float
+    done: float
+    lead: float
+    """Of ``done``."""
+    start_by: float
+    cost: float
+    """Of the flight so far, but for its time."""
+    delay_cost: float
+    """Of holding the vehicle up for the launch."""
+    per_second: float
 
 
 @subroutine
 def offer_flights(problem: Problem, state: State, first: int, fleet: int) -> None:
     """Offer a flight of the fleet from each slot to each that can take it."""
-    errand = _errand(problem, state, first, fleet)
-    if not errand.battery >= 0:
+    errand = errand_of(problem, state, first, fleet)
+    if not (errand.battery >= 0 and errand.cost < state.offer[0].cost):
         return
-    count = 0
-    for number in range(state.work[0].windows):
-        if state.routes[state.windows[number].route].fleet == problem.fleets[fleet].carrier:
-            end = _list_slots(problem, state, errand, number, count)
-            _look_ahead(problem, state, fleet, count, end)
-            count = end
+    count, terms = list_slots(problem, state, errand), problem.terms
     for place in range(count):
-        if state.slots[place].launches:
-            _offer_from(problem, state, errand, place, count)
+        origin = state.slots[place]
+        if not origin.launches or errand.cruise_cost * origin.out >= state.offer[0].cost:
+            continue
+        sortie = _set_out(problem, state, errand, origin)
+        if not sortie.cost + sortie.delay_cost < state.offer[0].cost:
+            continue
+        _offer_returns(problem, state, errand, sortie, place, count)
+        if origin.fewest > 0 and not state.routes[state.windows[origin.window].route].parked:
+            if terms.land_at_depot:
+                _offer_lone_landing(problem, state, errand, sortie, origin)
+            if terms.change_vehicle:
+                _offer_changes(problem, state, errand, sortie, origin, count)
 
 
 @subroutine
-def _errand(problem: Problem, state: State, first: int, fleet: int) -> Errand:
-    air, path = problem.air, state.scratch
-    count = trace(state, first, first, first)
-    last = path[count - 1] = path[count - 2]
-    seconds, used = fly_as_expected(air, fleet, path, count)
-    holder, parcels, payload = problem.sites[first].holder, 0, 0.0
-    for place in range(1, count - 1):
-        site = problem.sites[path[place]]
-        parcels += site.parcels
-        payload += air.weight[path[place]]
-        if site.holder != holder or not problem.allowed[fleet, path[place]]:
-            used = math.inf
-    if parcels > problem.fleets[fleet].capacity or payload > problem.fleets[fleet].payload:
-        used = math.inf
-    hover = air.power[fleet, HOVER, 0] if problem.terms.wait_in_air else 0.0
-    out, back = drain(air.power, fleet, CRUISE, payload), air.power[fleet, CRUISE, 0]
-    battery = FULL_BATTERY - air.drone[fleet, RESERVE] - used
-    return Errand(fleet, first, last, parcels, holder, seconds, battery, out, back, hover)
+def _set_out(problem: Problem, state: State, errand: Errand, origin: Record) -> Sortie:
+    terms, fleet, window = problem.terms, problem.fleets[errand.fleet], state.windows[origin.window]
+    leaves, lead, start_by = origin.ready + fleet.launch, origin.lead + fleet.launch, math.inf
+    cost = errand.cost + errand.cruise_cost * origin.out
+    if terms.timed:
+        leave_by = errand.begin_by - origin.out
+        held = errand.done_from - errand.seconds - origin.out
+        if not (state.routes[window.route].parked or problem.air.wary):
+            spare = max(0.0, errand.battery - 2 * origin.out * errand.out_drain)
+            held -= spare / 2 / errand.hover_drain if errand.hover_drain > 0 else math.inf
+        leaves = max(leaves, min(held, leave_by))
+        start_by = min(origin.due, max(leave_by, leaves)) - lead
+        cost += price_of_excess(terms.late_price, leaves, leave_by)
+        cost += price_of_excess(terms.late_price, leaves, origin.due) * max(1.0, origin.tardy)
+        customer = errand.first if terms.change_price > 0 else NONE
+        while customer != NONE:
+            cost += price_of_handover(problem, customer, window.route)
+            customer = state.nodes[customer].next
+    delay_cost = math.inf
+    if leaves - origin.time <= origin.leeway and cost < state.offer[0].cost:
+        need = origin.need
+        delay_cost = cost_of_delay(problem, state, window, leaves + need, lead + need, start_by)
+    flown = origin.out + errand.seconds
+    done, per_second = (
+        max(leaves + flown, errand.done_from),
+        fleet.per_second + state.work[0].thrift * fleet.scarcity,
+    )
+    return Sortie(leaves, done, lead + flown, start_by, cost, delay_cost, per_second)
 
 
 @subroutine
-def _list_slots(problem: Problem, state: State, errand: Errand, number: int, count: int) -> int:
-    """Add the slots of a window to the ``count`` that are listed, and return the new count."""
-    nodes, terms, window = state.nodes, problem.terms, state.windows[number]
-    route, distances = state.routes[window.route], problem.air.distances
-    pace, swap = problem.air.drone[errand.fleet, PACE], problem.fleets[errand.fleet].swap
-    room_aboard = route.capacity - errand.parcels
-    aboard, swapped = state.stock[window.head, errand.fleet].aboard, 0.0
-    out = back = busy = variance = shared = 0.0
-    at = window.head
-    while at != window.tail:
-        node, slot = nodes[at], state.slots[count]
-        after = nodes[node.next]
-        if node.kind == ARRIVE:
-            out = distances[node.site, errand.first] * pace
-            back = distances[errand.last, node.site] * pace
-        aboard += drones_gained(node.kind, node.fleet == errand.fleet)
-        if problem.air.wary:
-            own, drift = scatter(problem, node)
-            busy, variance, shared = busy + node.duration, variance + own, shared + drift
-            slot.busy, slot.variance, slot.shared = busy, variance, shared
-        slot.wait = 0.0
-        if node.kind == RECOVER:
-            slot.wait, slot.launched = node.start - nodes[node.prev].end, node.leaves
-            swapped = node.end + swap if node.fleet == errand.fleet else swapped
-        slot.node, slot.window, slot.stop, slot.aboard = at, number, node.stop, aboard
-        slot.tally = nodes[node.stop].tally
-        slot.room = PLENTY if route.parked else terms.flights_per_stop - nodes[slot.tally].flights
-        slot.out, slot.back, slot.at_depot = out, back, problem.sites[node.site].is_depot
-        slot.time = slot.landing_time = node.end
-        slot.ready = max(node.end, swapped) if aboard == 1 else node.end
-        slot.need = slot.landing_need = after.duration + after.rest
-        slot.leeway = math.inf if state.work[0].bold else node.leeway
-        slot.lands = slot.loops = slot.room > 0 and not after.pinned_action
-        slot.launches = (
-            slot.lands
-            and aboard > 0
-            and out * errand.out_drain <= errand.battery
-            and node.load + node.load_ahead <= room_aboard
-            and has_for(node, errand.holder)
-        )
-        if terms.fixed_order and not route.parked:
-            _keep_order(nodes, node, slot)
-        count += 1
-        at = node.next
-    return count
+def _hire(problem: Problem, state: State, fleet: int, slot: Record) -> float:
+    """The fixed cost, if a drone can be away at this slot only by using one that never flies."""
+    work, fixed = state.work[0], problem.fleets[fleet].fixed
+    route = state.routes[state.windows[slot.window].route]
+    if fixed == 0 or route.parked or work.appetite > 1:
+        return 0.0
+    if slot.aboard > state.stock[route.finish, fleet].unflown:
+        return 0.0
+    return float(fixed * (1 - work.lenience * (1 - 1 / FLIGHTS_TO_REPAY)))
 
 
 @subroutine
-def _keep_order(nodes: Records, node: Record, slot: Record) -> None:
-    """Close the slots that the fixed order has no place for."""
-    after = nodes[node.next]
-    arriving = after.kind == RECOVER and not is_loop(nodes, after)
-    late = not (arriving or after.kind == DELIVER or after.kind == LAUNCH)
-    slot.lands &= node.kind == ARRIVE
-    slot.loops &= late and not slot.at_depot
-    slot.launches &= late and not (node.kind == RECOVER and is_loop(nodes, node))
-    if arriving:
-        slot.landing_time = after.start
-    if node.kind == LAUNCH:
-        slot.need = node.rest
-
-
-@subroutine
-def _look_ahead(problem: Problem, state: State, fleet: int, begin: int, end: int) -> None:
-    """Note for a window's slots the fewest drones to come, and the launch that needs a swap."""
-    window = state.windows[state.slots[begin].window]
-    fewest, swap = state.stock[window.tail, fleet].fewest, problem.fleets[fleet].swap
-    need = 0.0
-    for place in range(end - 1, begin - 1, -1):
-        slot = state.slots[place]
-        slot.fewest = fewest = min(fewest, slot.aboard)
-        slot.landing_need = max(slot.landing_need, need)
-        node = state.nodes[slot.node]
-        if swap > 0 and node.kind == LAUNCH and node.fleet == fleet and slot.aboard == 0:
-            need = swap + node.duration + node.rest
-        elif node.kind == RECOVER and node.fleet == fleet:
-            need = 0.0
-
-
-@subroutine
-def _offer_from(problem: Problem, state: State, errand: Errand, place: int, count: int) -> None:
-    """Offer the flights from one slot that come back to the same vehicle, then the others."""
-    slots, work, terms = state.slots, state.work[0], problem.terms
-    origin, fleet = slots[place], problem.fleets[errand.fleet]
-    window = state.windows[origin.window]
-    parked = state.routes[window.route].parked
-    leaves = origin.ready + fleet.launch
-    delay = leaves - origin.time
-    least = cost_of_delay(problem, state, window, leaves + origin.need)
-    if delay > origin.leeway or least >= state.offer[0].cost:
-        return
-    thrift = work.thrift * fleet.scarcity
-    waited = 0.0
+def _offer_returns(
+    problem: Problem, state: State, errand: Errand, sortie: Sortie, place: int, count: int
+) -> None:
+    """Offer the flights from one slot that come back to the same vehicle."""
+    slots, bold, origin = state.slots, state.work[0].bold, state.slots[place]
+    fleet = problem.fleets[errand.fleet]
+    parked = state.routes[state.windows[origin.window].route].parked
+    delay, waited, hire = sortie.leaves - origin.time, 0.0, 0.0
     for onward in range(place, min(count, place + MOST_SLOTS_SPANNED)):
         slot = slots[onward]
         if slot.window != origin.window or slot.aboard < 1:
             break
         if onward > place and slot.wait > 0:
-            waited += slot.wait
+            waited += slot.wait if bold else 0.0
             if slot.launched < origin.time:
                 delay = max(0.0, delay - slot.wait)
+        if fleet.fixed > 0:
+            hire = max(hire, _hire(problem, state, errand.fleet, slot))
         there = slot.time + delay
         # A bold move counts on holding the launch for as long as the vehicle would wait.
-        aloft = there - leaves - (waited if work.bold else 0.0)
-        if least + thrift * aloft >= state.offer[0].cost or _outlasts(errand, origin, aloft):
+        aloft = there - sortie.leaves - waited
+        least = sortie.cost + sortie.delay_cost + hire + sortie.per_second * aloft
+        if least >= state.offer[0].cost or _outlasts(errand, origin, aloft):
             break
-        if not (parked or _may_fly(terms, origin, slot)):
+        if not (parked or _may_fly(problem.terms, origin, slot)):
             continue
-        arrives = leaves + origin.out + errand.seconds + slot.back
+        arrives = sortie.done + slot.back
         start = max(there, arrives, slot.landing_time if slot.stop != origin.stop else 0.0)
-        hovers = max(0.0, start - arrives - (waited if work.bold else 0.0))
-        if not _lasts(errand, origin, slot.back, hovers):
+        hovers = start - sortie.leaves - origin.out - errand.seconds - slot.back
+        if not _lasts(errand, origin, slot.back, max(0.0, hovers - waited)):
             continue
-        if start + fleet.recovery - slot.time > slot.leeway:
+        own = sortie.cost + hire + errand.cruise_cost * slot.back
+        own += sortie.per_second * (start - sortie.leaves)
+        if not own + sortie.delay_cost < state.offer[0].cost:
             continue
-        finish = start + fleet.recovery + slot.landing_need
-        cost = max(least, cost_of_delay(problem, state, window, finish)) + thrift * (start - leaves)
-        if problem.air.wary and cost < state.offer[0].cost:
-            finish += _delay_by_chance(problem, state, errand, origin, slot, there - arrives)
-            cost = max(least, cost_of_delay(problem, state, window, finish))
-            cost += thrift * (start - leaves)
-        _bid(state, errand, cost, origin.node, slot.node)
-    if origin.fewest > 0 and not parked:
-        if terms.land_at_depot:
-            _offer_lone_landing(problem, state, errand, origin, least)
-        if terms.change_vehicle:
-            _offer_changes(problem, state, errand, origin, least, count)
+        lead = max(slot.lead + fleet.launch, sortie.lead + slot.back)
+        cost = _cost_of_recovery(problem, state, fleet, slot, start, lead, sortie.start_by)
+        if problem.air.wary and own + cost < state.offer[0].cost:
+            start += _delay_by_chance(problem, state, errand, origin, slot, there - arrives)
+            if start == math.inf:
+                continue
+            cost = _cost_of_recovery(problem, state, fleet, slot, start, lead, sortie.start_by)
+        _bid(state, errand, own + max(cost, sortie.delay_cost), origin.node, slot.node)
+
+
+@subroutine
+def _cost_of_recovery(
+    problem: Problem,
+    state: State,
+    fleet: Record,
+    slot: Record,
+    start: float,
+    lead: float,
+    start_by: float,
+) -> float:
+    """What it costs the vehicle to begin a recovery at a slot, at this time and ``lead``."""
+    end, lead, need = start + fleet.recovery, lead + fleet.recovery, slot.landing_need
+    if end - slot.time > slot.leeway:
+        return math.inf
+    late = price_of_excess(problem.terms.late_price, end, slot.due) * max(1.0, slot.tardy)
+    if late == math.inf:
+        return late
+    window, start_by = state.windows[slot.window], min(start_by, slot.due - lead)
+    return late + cost_of_delay(problem, state, window, end + need, lead + need, start_by)
 
 
 @subroutine
@@ -223,14 +173,11 @@ def _delay_by_chance(
     """The expected extra wait at the rendezvous; infinite if the flight lacks its margin."""
     nodes, fleet = state.nodes, errand.fleet
     count = trace(state, nodes[origin.node].site, errand.first, nodes[slot.node].site)
-    seconds, allowance = try_flight(problem, state, fleet, count)
+    seconds, allowance, _ = try_flight(problem, state, fleet, count)
     busy = slot.busy - origin.busy
     variance = slot.variance - origin.variance + (slot.shared - origin.shared) ** 2
     caution = caution_of(problem, state, errand.first)
-    if (
-        allowance < 0
-        or busy + margin_for(problem, fleet, caution, allowance, busy, variance) > allowance
-    ):
+    if busy + margin_for(problem, fleet, caution, allowance, busy, variance) > allowance:
         return math.inf
     if state.routes[nodes[slot.node].route].parked:
         return 0.0
@@ -242,9 +189,9 @@ def _may_fly(terms: Terms, origin: Record, slot: Record) -> bool:
     """Whether the rules allow a flight between two slots."""
     if origin.tally == slot.tally and slot.room < 2:
         return False
-    if origin.stop == slot.stop:
-        return bool(slot.loops and terms.return_to_launch)
-    return bool(slot.lands and not (terms.fixed_order and origin.at_depot and slot.at_depot))
+    if origin.at_depot and slot.at_depot and not terms.depot_to_depot:
+        return False
+    return bool(slot.loops and terms.return_to_launch if origin.stop == slot.stop else slot.lands)
 
 
 @subroutine
@@ -271,9 +218,9 @@ def _bid(state: State, errand: Errand, cost: float, after: int, until: int) -> N
 
 @subroutine
 def _offer_lone_landing(
-    problem: Problem, state: State, errand: Errand, origin: Record, least: float
+    problem: Problem, state: State, errand: Errand, sortie: Sortie, origin: Record
 ) -> None:
-    terms, window = problem.terms, state.windows[origin.window]
+    terms, window, fleet = problem.terms, state.windows[origin.window], problem.fleets[errand.fleet]
     last = state.routes[window.route].last
     home = state.nodes[last]
     if state.nodes[home.tally].flights + int(origin.stop == last) >= terms.flights_per_stop:
@@ -281,39 +228,36 @@ def _offer_lone_landing(
     if origin.stop == last and not terms.return_to_launch:
         return
     back = problem.air.distances[errand.last, home.site] * problem.air.drone[errand.fleet, PACE]
-    if (terms.fixed_order and origin.at_depot) or not _lasts(errand, origin, back, 0.0):
+    hovers = sortie.done - sortie.leaves - origin.out - errand.seconds
+    if (origin.at_depot and not terms.depot_to_depot) or not _lasts(errand, origin, back, hovers):
         return
-    fleet = problem.fleets[errand.fleet]
-    leaves = origin.ready + fleet.launch
+    lands, cost = sortie.done + back, sortie.delay_cost
     if terms.wait_for_drones:
-        lands = leaves + origin.out + errand.seconds + back
-        least = max(least, cost_of_delay(problem, state, window, lands))
-    lost = state.work[0].thrift * fleet.scarcity * (window.finish - leaves)
-    _bid(state, errand, least + lost, origin.node, NONE)
+        cost = max(
+            cost, cost_of_delay(problem, state, window, lands, sortie.lead + back, sortie.start_by)
+        )
+    cost += sortie.cost + errand.cruise_cost * back + fleet.per_second * (lands - sortie.leaves)
+    cost += state.work[0].thrift * fleet.scarcity * (window.finish - sortie.leaves)
+    _bid(state, errand, cost + _hire(problem, state, errand.fleet, origin), origin.node, NONE)
 
 
 @subroutine
 def _offer_changes(
-    problem: Problem, state: State, errand: Errand, origin: Record, least: float, count: int
+    problem: Problem, state: State, errand: Errand, sortie: Sortie, origin: Record, count: int
 ) -> None:
     """Offer the flights from a slot to the other vehicles."""
-    fleet, work = problem.fleets[errand.fleet], state.work[0]
-    route, thrift = state.windows[origin.window].route, work.thrift * fleet.scarcity
-    leaves = origin.ready + fleet.launch
+    fleet, route = problem.fleets[errand.fleet], state.windows[origin.window].route
+    least = sortie.cost + sortie.delay_cost + _hire(problem, state, errand.fleet, origin)
     for place in range(count):
         slot = state.slots[place]
-        if not slot.lands:
+        if not slot.lands or state.windows[slot.window].route == route:
             continue
-        window = state.windows[slot.window]
-        arrives = leaves + origin.out + errand.seconds + slot.back
-        start = max(arrives, slot.landing_time)
-        cost = least + thrift * (start - leaves)
-        if window.route == route or cost >= state.offer[0].cost:
+        start = max(sortie.done + slot.back, slot.landing_time)
+        cost = least + errand.cruise_cost * slot.back + sortie.per_second * (start - sortie.leaves)
+        if not cost < state.offer[0].cost:
             continue
-        if start + fleet.recovery - slot.time > slot.leeway:
-            continue
-        hovers = 0.0 if work.bold else start - arrives
+        hovers = start - sortie.leaves - origin.out - errand.seconds - slot.back
+        hovers = 0.0 if state.work[0].bold else hovers
         if _may_fly(problem.terms, origin, slot) and _lasts(errand, origin, slot.back, hovers):
-            finish = start + fleet.recovery + slot.landing_need
-            cost += cost_of_delay(problem, state, window, finish)
+            cost += _cost_of_recovery(problem, state, fleet, slot, start, slot.lead, math.inf)
             _bid(state, errand, cost, origin.node, slot.node)

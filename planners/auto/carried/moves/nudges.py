@@ -1,17 +1,7 @@
 """Small changes that leave no customer waiting, and so cost one timing of a short window."""
 
-from planners.auto.carried.compiling import subroutine
 from planners.auto.carried.moves.reshape import neighbour, stop_of
-from planners.auto.carried.schedule.editing import (
-    count_flight,
-    link,
-    measure_flight,
-    measure_stops,
-    next_stop,
-    order_stop,
-    touch,
-    unlink,
-)
+from planners.auto.carried.schedule.editing import count_flight, order_stop
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
@@ -24,6 +14,9 @@ from planners.auto.carried.schedule.layout import (
     Records,
     State,
 )
+from planners.auto.carried.schedule.links import link, next_stop, touch, unlink
+from planners.auto.carried.schedule.measuring import measure_flight, measure_stops
+from planners.compiling import subroutine
 from planners.kernel import below, uniform
 
 MOST_STEPS = 3
@@ -82,6 +75,25 @@ def _settle_in(problem: Problem, state: State, customer: int, former: int) -> No
         touch(state, node.next).prev = customer
     if node.kind == DELIVER:
         node.duration = problem.air.service[state.routes[node.route].fleet, customer]
+
+
+@subroutine
+def change_pad(problem: Problem, state: State, seed: int) -> bool:
+    """Move the stop at one end of a customer's flight to another pad, if it delivers nothing."""
+    nodes, end = state.nodes, _end_near(state, seed)
+    if end == NONE or nodes[seed].kind != DROP:
+        return False
+    stop = at = nodes[end].stop
+    site = nodes[stop].site
+    delivers = nodes[site].kind == DELIVER and nodes[site].stop == stop
+    if nodes[stop].pinned or delivers or problem.sites[site].is_depot:
+        return False
+    pad = problem.pads[site, below(state.random, problem.pads.shape[1])]
+    while nodes[at].stop == stop:
+        touch(state, at).site = pad
+        at = nodes[at].next
+    measure_stops(problem, state, stop, at)
+    return True
 
 
 @subroutine

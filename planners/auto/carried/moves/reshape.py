@@ -1,31 +1,31 @@
 """Changes to the shape of a route, after which a move repairs what they have undone."""
 
-from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.schedule.editing import (
-    add_stop,
-    is_loop,
-    link,
-    measure_drive,
-    measure_stops,
-    next_stop,
-    order_stop,
-    remove_flight,
-    touch,
-    unlink,
-)
+from planners.auto.carried.schedule.editing import add_stop, order_stop, remove_flight
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
+    BREAK,
     DELIVER,
     DROP,
     FINISH,
     LAUNCH,
     NONE,
-    PLENTY,
     RECOVER,
     Problem,
     Records,
     State,
 )
+from planners.auto.carried.schedule.links import (
+    NODES_PER_PLACING,
+    blank,
+    is_loop,
+    lift_break,
+    link,
+    next_stop,
+    touch,
+    unlink,
+)
+from planners.auto.carried.schedule.measuring import measure_drive, measure_stops
+from planners.compiling import subroutine
 from planners.kernel import below, uniform
 
 NEAR = 8
@@ -52,23 +52,28 @@ def neighbour(problem: Problem, state: State, customer: int) -> int:
 
 @subroutine
 def add_waypoint(problem: Problem, state: State, seed: int) -> None:
-    """Add a stop that delivers nothing, for a reload or for drones to use."""
+    """Add a stop that delivers nothing, for a reload, a shortcut, a break or drones to use."""
     nodes, random = state.nodes, state.random
     stop = stop_of(nodes, neighbour(problem, state, seed))
     if stop == NONE or uniform(random) < 0.2:
         route = state.routes[below(random, len(state.routes))]
         stop = route.first if uniform(random) < 0.5 else route.last
     route = state.routes[nodes[stop].route]
-    if route.parked:
+    if route.parked or state.work[0].free < NODES_PER_PLACING:
         return
-    site = route.depot
-    if problem.terms.revisit and uniform(random) < 0.8:
+    site, pads = route.depot, problem.pads.shape[1]
+    if pads > 0 and uniform(random) < (0.6 if route.reloads or problem.terms.revisit else 1.0):
+        site = problem.pads[seed, int(pads * uniform(random) ** 2)]
+    elif problem.terms.revisit and uniform(random) < 0.8:
         site = seed if uniform(random) < 0.3 else neighbour(problem, state, seed)
-    elif route.capacity == PLENTY and not (problem.terms.revisit or problem.terms.resumed):
+    elif not route.reloads:
         return
     if stop == route.first or (stop != route.last and uniform(random) < 0.5):
         stop = next_stop(nodes, stop)
-    add_stop(problem, state, site, nodes[stop].prev, seed)
+    stop = add_stop(problem, state, site, nodes[stop].prev, seed)
+    if route.rest_break != NONE and not nodes[route.rest_break].pinned and uniform(random) < 0.2:
+        lift_break(state, nodes[stop].route)
+        link(state, route.rest_break, stop)
 
 
 @subroutine
@@ -186,13 +191,15 @@ def _can_move(problem: Problem, nodes: Records, first: int, end: int, before: in
 
 @subroutine
 def _mark(state: State, first: int, end: int) -> None:
-    """Stamp the nodes of a stretch with a pass of their own."""
-    nodes, work = state.nodes, state.work[0]
+    """Stamp the nodes of a stretch with a pass of their own, and lift any break out of it."""
+    work = state.work[0]
     work.passes += 1
     at = first
     while at != end:
-        touch(state, at).timed = work.passes
-        at = nodes[at].next
+        node = touch(state, at)
+        node.timed, at = work.passes, node.next
+        if node.kind == BREAK:
+            lift_break(state, node.route)
 
 
 @subroutine
@@ -263,7 +270,7 @@ def _reverse_flight(problem: Problem, state: State, start: int) -> None:
     recover = state.nodes[launch.partner]
     launch.kind, recover.kind = RECOVER, LAUNCH
     launch.duration, recover.duration = problem.fleets[launch.fleet].recovery, launch.duration
-    launch.parcels = 0
+    blank(launch)
     customer = launch.drop
     while customer != NONE:
         recover.drop = customer

@@ -1,26 +1,34 @@
 """The first half of a move: take some neighbouring customers out."""
 
-from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.schedule.editing import (
-    remove,
-    set_aside,
-)
+from planners.auto.carried.moves.reshape import stop_of
+from planners.auto.carried.schedule.editing import remove, set_aside
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
+    LAUNCH,
+    NONE,
+    ROUNDING,
     WAITING,
     Problem,
     Records,
     State,
 )
+from planners.auto.carried.schedule.measuring import drive
+from planners.compiling import subroutine
 from planners.kernel import below, uniform
+
+MOST_CLEARED = 40
 
 
 @subroutine
 def ruin(problem: Problem, state: State, seed: int) -> None:
     """Remove the seed and its neighbours, one by one or each with a string of its route."""
     nodes, work, random, habits = state.nodes, state.work[0], state.random, problem.habits
-    wanted = work.removed + 1 + int(uniform(random) * habits.most_removed)
+    if uniform(random) < habits.clearance and stop_of(nodes, seed) != NONE:
+        _clear_route(problem, state, nodes[stop_of(nodes, seed)].route)
+        return
+    most = problem.neighbours.shape[1] + 1 if work.appetite > 3 else habits.most_removed
+    wanted = work.removed + 1 + int(uniform(random) * most)
     strings, whole = uniform(random) < habits.strings, uniform(random) < 0.5
     skipping = 0.0 if uniform(random) < 0.5 else 0.4
     for rank in range(-1, problem.neighbours.shape[1]):
@@ -32,10 +40,26 @@ def ruin(problem: Problem, state: State, seed: int) -> None:
         if nodes[customer].kind == WAITING:
             if not nodes[customer].touched:
                 set_aside(state, customer, False)
+                work.stake += problem.sites[customer].forfeit
         elif strings:
             _remove_string(problem, state, customer, wanted - work.removed, whole)
         else:
             remove(problem, state, customer, whole)
+
+
+@subroutine
+def _clear_route(problem: Problem, state: State, number: int) -> None:
+    """Remove a route's flights or all that it does, which may save a fixed cost."""
+    nodes, route = state.nodes, state.routes[number]
+    flights_only = route.hire > 0 and uniform(state.random) < 0.5
+    at = route.first
+    while nodes[at].next != route.finish and state.work[0].removed < MOST_CLEARED:
+        after = nodes[at].next
+        is_spared = flights_only and nodes[after].kind != LAUNCH
+        if is_spared or not remove(problem, state, after, False):
+            at = after
+        elif nodes[at].route == NONE:
+            at = route.first
 
 
 @subroutine
@@ -57,17 +81,29 @@ def _remove_string(problem: Problem, state: State, customer: int, most: int, who
         if work.removed >= wanted:
             break
         node = nodes[string[place]]
-        if node.kind != ARRIVE or not _must_reload(problem, nodes, route.fleet, string[place]):
+        if node.kind != ARRIVE or not _must_reload(problem, state, string[place]):
             remove(problem, state, string[place], whole)
 
 
 @subroutine
-def _must_reload(problem: Problem, nodes: Records, fleet: int, stop: int) -> bool:
+def _must_reload(problem: Problem, state: State, stop: int) -> bool:
     """Whether a stop is at a depot, and the vehicle cannot do without it."""
-    node = nodes[stop]
+    node = state.nodes[stop]
     if not problem.sites[node.site].is_depot or node.pinned:
         return False
-    return bool(nodes[node.prev].load + node.load_ahead > problem.fleets[fleet].capacity)
+    before, route = state.nodes[node.prev], state.routes[node.route]
+    is_full = before.load + node.load_ahead > route.capacity
+    return bool(is_full or before.cargo + node.cargo_ahead > route.payload)
+
+
+@subroutine
+def _is_shortcut(problem: Problem, nodes: Records, fleet: int, stop: int) -> bool:
+    """Whether the way by a stop with no action is quicker or cheaper than the direct leg."""
+    node = nodes[stop]
+    after = nodes[node.next]
+    seconds, cost = drive(problem, problem.fleets[fleet], nodes[node.prev].site, after.site)
+    is_quicker = node.duration + after.duration < seconds * (1 - ROUNDING)
+    return bool(is_quicker or node.cost + after.cost < cost * (1 - ROUNDING))
 
 
 @subroutine
@@ -82,7 +118,11 @@ def remove_idle_stop(problem: Problem, state: State) -> bool:
             node = nodes[at]
             if node.kind == ARRIVE and not node.pinned and nodes[node.next].kind == ARRIVE:
                 fetches = node.stocked and not nodes[node.prev].stocked and node.load_ahead > 0
-                if not fetches and not _must_reload(problem, nodes, fleet, at):
+                if not (
+                    fetches
+                    or _must_reload(problem, state, at)
+                    or _is_shortcut(problem, nodes, fleet, at)
+                ):
                     window.stale = True
                     return remove(problem, state, at, False)
             at = node.next

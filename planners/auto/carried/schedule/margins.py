@@ -7,8 +7,8 @@ either is expected, so a recovery takes a little longer.
 
 import math
 
-from planners.auto.carried.compiling import subroutine
 from planners.auto.carried.schedule.layout import ARRIVE, NONE, Problem, Record, State
+from planners.compiling import subroutine
 from planners.flight import CAUTION, EACH, FLIGHT_SPREAD, HOVER, PER_DAY, RESERVE, WEAR, overrun
 
 HEAD_START = 3.2

@@ -6,8 +6,6 @@ a tail has as much left to do as it had. So a window's finish is a good estimate
 not grow with the route, and it is exact when the windows are whole routes.
 """
 
-from planners.auto.carried.compiling import subroutine
-from planners.auto.carried.schedule.editing import next_stop, touch
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DROP,
@@ -16,12 +14,16 @@ from planners.auto.carried.schedule.layout import (
     NONE,
     PLENTY,
     RECOVER,
+    ROUNDING,
+    WAITING,
     Best,
     Problem,
     State,
 )
+from planners.auto.carried.schedule.links import next_stop, touch
+from planners.compiling import subroutine
 
-SAME_TIME = 1e-12
+SAME_VALUE = 1e-12
 
 
 @subroutine
@@ -51,6 +53,27 @@ def include(state: State, number: int, padding: int) -> None:
         if nodes[stop].kind == FINISH or nodes[stop].reach >= reach:
             break
         touch(state, stop).reach = reach
+
+
+@subroutine
+def bridge_gaps(state: State, most: int) -> None:
+    """Bring into scope the stops between two runs of them, if they are at most so many.
+
+    A window does not see the room that the move has made in another.
+    """
+    nodes = state.nodes
+    for place in range(state.work[0].touched if most > 0 else 0):
+        stop = state.touched[place]
+        if nodes[stop].kind != ARRIVE or nodes[stop].reach == 0:
+            continue
+        first = end = next_stop(nodes, stop)
+        for _ in range(most):
+            if nodes[end].kind == FINISH or nodes[end].reach > 0:
+                break
+            end = next_stop(nodes, end)
+        while nodes[end].kind == ARRIVE and nodes[end].reach > 0 and first != end:
+            touch(state, first).reach = 1
+            first = next_stop(nodes, first)
 
 
 @subroutine
@@ -111,54 +134,60 @@ def undo(state: State) -> None:
     for place in range(work.touched):
         number = state.touched[place]
         state.nodes[number] = state.kept[number]
+    work.free = work.kept_free
     work.touched = work.windows = work.pieces = work.removed = 0
 
 
 @subroutine
 def keep(problem: Problem, state: State, best: Best) -> None:
-    """Keep the move, whose windows must be whole routes and timed."""
+    """Keep the move, whose windows must be whole routes, timed and billed."""
     nodes, work = state.nodes, state.work[0]
     for number in range(work.windows):
         window = state.windows[number]
-        finish = nodes[window.tail]
-        finish.end = window.finish
-        finish.start = 0.0 if is_idle(state, window.route) else window.finish
         for fleet in range(len(problem.fleets)):
             if problem.fleets[fleet].carrier == state.routes[window.route].fleet:
                 _take_stock(problem, state, window.route, fleet)
     for place in range(work.touched):
         number = state.touched[place]
         node = nodes[number]
+        waits = int(node.kind == WAITING) - int(state.kept[number].kind == WAITING)
+        if waits:
+            count_waiting(problem, state, number, waits)
         node.touched, node.reach, node.window = False, 0, NONE
         state.kept[number] = node
         if not best.is_unsaved[number]:
             best.is_unsaved[number] = True
             best.unsaved[work.unsaved] = number
             work.unsaved += 1
+    work.kept_free = work.free
     work.touched = work.windows = work.pieces = work.removed = 0
 
 
 @subroutine
-def is_idle(state: State, number: int) -> bool:
-    """Whether a vehicle may be left out of the plan."""
-    route = state.routes[number]
-    if not route.optional or state.nodes[route.last].next != route.finish:
-        return False
-    return bool(route.parked or state.nodes[route.first].next == route.last)
+def count_waiting(problem: Problem, state: State, customer: int, change: int) -> None:
+    work, site = state.work[0], problem.sites[customer]
+    work.missing += change * (site.forfeit == problem.terms.must_serve)
+    work.forfeit += change * site.forfeit
+    work.penalties += change * site.penalty
 
 
 @subroutine
 def _take_stock(problem: Problem, state: State, number: int, fleet: int) -> None:
-    """Note at each stop how many drones are aboard, and the fewest from there on."""
+    """Note at each stop how many drones are aboard, and the fewest from there on.
+
+    The finish notes how many never fly.
+    """
     nodes, route = state.nodes, state.routes[number]
-    aboard = problem.outset[number, fleet].aboard
+    aboard, unflown = problem.outset[number, fleet].aboard, problem.outset[number, fleet].unflown
     at = route.first
     while at != route.finish:
         node = nodes[at]
         if node.kind == ARRIVE:
             state.stock[at, fleet].aboard = aboard
         aboard += drones_gained(node.kind, node.fleet == fleet)
+        unflown -= int(node.kind == LAUNCH and node.fleet == fleet and node.fresh)
         at = node.next
+    state.stock[at, fleet].unflown = unflown
     fewest = state.stock[at, fleet].fewest = PLENTY
     while at != route.first:
         at = nodes[at].prev
@@ -175,18 +204,20 @@ def drones_gained(kind: int, of_the_fleet: bool) -> int:
 
 
 @subroutine
-def save_if_best(state: State, best: Best) -> None:
-    """Save the kept plan if it serves everyone and is the quickest so far, or a tidier one."""
-    work = state.work[0]
-    makespan = 0.0
+def save_if_best(problem: Problem, state: State, best: Best) -> None:
+    """Save the kept plan if it forfeits less than the best, or as much and is better at the aim."""
+    work, by_cost = state.work[0], problem.terms.by_cost
+    makespan = cost = fines = 0.0
     for route in state.routes:
-        makespan = max(makespan, state.kept[route.finish].start)
-    if work.missing > 0 or makespan < work.best:
-        work.reference = max(makespan, 1e-6)
-    is_tidier = work.tidying and makespan <= work.best * (1 + SAME_TIME)
-    if work.missing > 0 or not (makespan < work.best * (1 - SAME_TIME) or is_tidier):
+        finish = state.kept[route.finish]
+        makespan, cost, fines = max(makespan, finish.start), cost + finish.cost, fines + finish.fine
+    value = fines + work.penalties + (cost if by_cost else makespan)
+    gained, trifle = work.best_forfeit - work.forfeit, ROUNDING * problem.terms.must_serve
+    if gained < -trifle or (gained <= trifle and not value < work.best * (1 - SAME_VALUE)):
         return
-    work.best = min(work.best, makespan)
+    work.best, work.best_forfeit, work.best_missing = value, work.forfeit, work.missing
+    if not by_cost:
+        work.reference = max(makespan - problem.terms.opening, 1e-6)
     for place in range(work.unsaved):
         number = best.unsaved[place]
         best.nodes[number] = state.kept[number]
