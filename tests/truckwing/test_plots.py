@@ -120,7 +120,8 @@ def test_a_sweep_for_cost_shows_the_cost_a_parcel(ax, tmp_path):
     def by_road(scenario, limits):
         return truckwing.make_plan(scenario, [["a", "b"]])
 
-    scenario = truckwing.load(write_triangle(tmp_path)[0], set={"objective.minimize": "cost"})
+    prices = {"objective.minimize": "cost", "fleet.truck.cost_per_km": 2}
+    scenario = truckwing.load(write_triangle(tmp_path)[0], set=prices)
     grid = {"fleet.truck.cost_per_km": [1, 5]}
     truckwing.plot_sweep(truckwing.sweep(scenario, grid, planner=by_road, workers=1), ax=ax)
     assert ax.lines[0].get_ydata() == pytest.approx([0.6, 3])  # 1.2 km, for two parcels

@@ -151,7 +151,9 @@ class Day:
         for vehicle in self.vehicles:
             events = self.events_by_vehicle[vehicle.name]
             steps = list(steps_of(scenario, vehicle, events, self.replay.detours))
-            rides = list(rides_of(vehicle, involving[vehicle.name])) if vehicle.carrier else []
+            rides = (
+                list(rides_of(vehicle, involving[vehicle.name])) if vehicle.fleet.is_drone else []
+            )
             tracks[vehicle.name] = Track(vehicle, scenario.sites.xy[vehicle.depot], steps, rides)
         return tracks
 

@@ -150,7 +150,9 @@ class _Row:
         gaps = [
             [(event.end, self.lanes[event.vehicle] + edge) for edge in BAR]
             for event in self.events
-            if event.to and sites.is_depot[sites.index[event.to]]
+            if event.to
+            and sites.is_depot[sites.index[event.to]]
+            and event.progress_end in (None, 1)
             if event is not self.day.events_by_vehicle[event.vehicle][-1]
         ]
         self._add(LineCollection(gaps, colors="white", linewidths=1.2 if len(gaps) < 300 else 0.4))

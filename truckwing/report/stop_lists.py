@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from sim.events import Event
 from truckwing.formatting import counted, duration
 from truckwing.playback import Day
@@ -40,6 +42,8 @@ class _Stop:
     arrive: float | None
     leave: float | None = None
     events: list[Event] = field(default_factory=list)
+    fetched: str | None = None
+    """The drone for which it stops between sites."""
 
 
 def stop_lists(day: Day) -> Iterator[StopList]:
@@ -72,7 +76,9 @@ def _stops_of(events: list[Event]) -> list[_Stop]:
             if not between_stops:
                 stops.append(_Stop(event.to, event.end))
             continue
-        if event.site != stops[-1].site and not between_stops:
+        if event.activity == "fetch" and between_stops:
+            stops.append(_Stop(event.site, event.start, fetched=event.partner))
+        elif event.site != stops[-1].site and not between_stops:
             stops[-1].leave = event.start
             stops.append(_Stop(event.site, event.start))
         stops[-1].events.append(event)
@@ -81,16 +87,25 @@ def _stops_of(events: list[Event]) -> list[_Stop]:
 
 def _row(day: Day, stop: _Stop) -> StopRow:
     sites = day.scenario.sites
-    position = ""
-    if sites.latlon is not None:
-        position = ", ".join(f"{degrees:.5f}" for degrees in sites.latlon[sites.index[stop.site]])
+    name, position = stop.site, ""
+    if stop.fetched:
+        name, position = f"where {stop.fetched} lies", _where_it_lies(day, stop.events[0])
+    elif sites.latlon is not None:
+        position = "{:.5f}, {:.5f}".format(*sites.latlon[sites.index[stop.site]])
     arrive, leave = (
         "" if time is None else format_clock(day.start, time) for time in (stop.arrive, stop.leave)
     )
     actions = [_action(day, event) for event in stop.events if not _is_a_blink(event)]
     delivers = any(event.activity == "deliver" for event in stop.events)
     window = _window(day, stop.site) if delivers else ""
-    return StopRow(stop.site, position, arrive, leave, actions, window)
+    return StopRow(name, position, arrive, leave, actions, window)
+
+
+def _where_it_lies(day: Day, fetch: Event) -> str:
+    point = day.replay.downed.get(fetch.partner or "", day.position(fetch.vehicle, fetch.start))
+    if projection := day.scenario.sites.projection:
+        return "{:.5f}, {:.5f}".format(*projection.to_latlon(np.array([point]))[0])
+    return "" if day.scenario.sites.laid_out else "x {:.0f}, y {:.0f}".format(*point)
 
 
 def _is_a_blink(event: Event) -> bool:

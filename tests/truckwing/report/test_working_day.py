@@ -144,3 +144,13 @@ def test_no_earlier_picture_stays_beside_new_results(tmp_path):
     invoke("replay", *write_triangle(tmp_path), "--out", out, "--no-plots")
     assert {path.name for path in out.iterdir()} == {"events.csv", "summary.json", "map.png"}
     assert {name for names in PICTURES.values() for name in names} == set(PICTURE_NAMES)
+
+
+def test_a_fallen_drone_is_a_stop_of_its_own_and_rides_home():
+    # The battery ends 600 m from the depot, at 700 s. The truck is there 600 s later.
+    tired = builders.drone(endurance=700)
+    scenario = line({"a": 1000}, builders.truck(), tired, perturbations={"wind": {"speed": 0}})
+    day = day_of(truckwing.replay(scenario, plan("f1 drone-1: depot a depot"), run=0))
+    _, fetch, _ = next(stop_lists(day)).stops
+    assert fetch[:3] == ("where drone-1 lies", "x 600, y 0", "0:21:40")
+    assert day.position("drone-1", day.end).tolist() == [0, 0]

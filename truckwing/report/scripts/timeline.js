@@ -236,7 +236,8 @@ class TimelineView {
 
   /** A gap at each call at a depot, which would not show where it takes no time. */
   partTrips(pen, vehicle) {
-    const calls = this.inView(vehicle.events.slice(0, -1)).filter(({ to }) => vehicle.day.roles[to] === "h");
+    const calls = this.inView(vehicle.events.slice(0, -1)).filter(({ to, line }) =>
+      vehicle.day.roles[to] === "h" && String(line?.points.at(-1)) === String(vehicle.day.sites[to].point));
     if (calls.length > this.width / 8) return;
     const gaps = calls.map(({ end }) => BAR.map((edge) => [this.toX(end), this.toY(vehicle, edge)]));
     strokeLines(pen, gaps, "#fff", 1);
