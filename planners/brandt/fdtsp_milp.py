@@ -5,12 +5,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from planners import refusals
 from planners.brandt import scope
 from planners.brandt.formulation import Choices, Formulation
 from planners.brandt.plans import snapshot_of
 from planners.brandt.schedule import makespan_of
 from planners.driver import Driver
+from planners.paper_parts import refusals
 from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.problem import (

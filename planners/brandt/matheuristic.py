@@ -13,7 +13,7 @@ from planners.brandt.schedule import makespan_of
 from planners.brandt.vns import Tuning, anneal_flights, optimize_routes
 from planners.driver import Driver, Snapshot
 from planners.kernel import random_state
-from planners.parameters import require_positive, require_within
+from planners.paper_parts.parameters import require_positive, require_within
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import tandem_of

@@ -10,7 +10,8 @@ import numpy as np
 
 from planners.brandt.schedule import NOWHERE, Schedule, evaluate, new_schedule, within_battery
 from planners.kernel import RandomState, below, lean_kernel, shuffle
-from planners.tandem.problem import BETTER, Tandem, flight_time
+from planners.paper_parts.two_opt import BETTER, two_opt_pass
+from planners.tandem.problem import Tandem, flight_time
 from planners.tandem.routing import (
     CUSTOMER,
     FLIGHTS,
@@ -23,7 +24,6 @@ from planners.tandem.routing import (
     remove_flight,
     remove_stop,
 )
-from planners.tandem.two_opt import two_opt_pass
 from scenarios.arrays import Bools, Ints
 
 

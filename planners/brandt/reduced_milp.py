@@ -8,8 +8,9 @@ from planners import milp
 from planners.brandt.formulation import Choices, Formulation
 from planners.brandt.schedule import evaluate, makespan_of, new_schedule
 from planners.driver import Driver
+from planners.paper_parts.two_opt import BETTER
 from planners.tandem import exact
-from planners.tandem.problem import BATTERY_SLACK, BETTER, Tandem
+from planners.tandem.problem import BATTERY_SLACK, Tandem
 from planners.tandem.routing import STOPS, Routing, Triplet, copy_routing, stops_of, triplets_of
 from scenarios.arrays import Floats
 from scenarios.model.scenario import Scenario

@@ -1,6 +1,6 @@
 """Which scenarios are the flexible drones TSP (FDTSP), and which allow more than that."""
 
-from planners import refusals
+from planners.paper_parts import refusals
 from planners.tandem import checks
 from scenarios.model.scenario import Scenario
 

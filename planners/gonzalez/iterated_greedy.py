@@ -20,7 +20,7 @@ from planners.gonzalez.local_search import (
 )
 from planners.gonzalez.start import initial_solution
 from planners.kernel import random_state
-from planners.parameters import require_positive, require_within
+from planners.paper_parts.parameters import require_positive, require_within
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import Tandem, tandem_of

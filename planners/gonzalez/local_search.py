@@ -15,8 +15,8 @@ from planners.gonzalez.coding import (
     sweep,
 )
 from planners.kernel import RandomState, below, lean_kernel, shuffle
-from planners.tandem.problem import BETTER, Tandem
-from planners.tandem.two_opt import reverse
+from planners.paper_parts.two_opt import BETTER, reverse
+from planners.tandem.problem import Tandem
 from scenarios.arrays import Floats, Ints
 
 # The entries of Workspace.values.

@@ -5,8 +5,8 @@ import numpy as np
 from planners.driver import Driver
 from planners.gonzalez.coding import BOTH, DRONE, Coding, stage
 from planners.kernel import lean_kernel
+from planners.paper_parts.two_opt import two_opt_pass
 from planners.tandem.problem import Tandem
-from planners.tandem.two_opt import two_opt_pass
 from planners.tour import nearest_neighbour_order
 from scenarios.arrays import Floats, Ints
 

@@ -7,10 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from planners import milp, refusals
+from planners import milp
 from planners.driver import Driver, Snapshot
 from planners.gonzalez import scope
 from planners.gonzalez.coding import BOTH, DRONE, TRUCK, Coding, makespan_of, snapshot_of
+from planners.paper_parts import refusals
 from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.exact import Arc, Expression, total

@@ -12,9 +12,9 @@ from planners.ibroska import moves
 from planners.ibroska.evaluation import Timing, evaluate, new_timing
 from planners.ibroska.moves import Places, list_places, new_places
 from planners.kernel import RandomState, below, lean_kernel
-from planners.tandem.problem import BETTER, Tandem
+from planners.paper_parts.two_opt import BETTER, reverse
+from planners.tandem.problem import Tandem
 from planners.tandem.routing import FLIGHTS, LANDING, LAUNCH, Routing, copy_routing, duplicate
-from planners.tandem.two_opt import reverse
 from scenarios.arrays import Floats, Ints
 
 (

@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from planners import milp, refusals
+from planners import milp
 from planners.driver import Driver, Snapshot
 from planners.ibroska import scope
+from planners.paper_parts import refusals
 from planners.plan_builder import PlanBuilder
 from planners.protocol import Solution
 from planners.tandem import checks, exact

@@ -12,10 +12,11 @@ from planners.ibroska.evaluation import evaluate, snapshot_of
 from planners.ibroska.shakes import SHAKES, shake
 from planners.ibroska.start import nearest_neighbour_start
 from planners.kernel import random_state
-from planners.parameters import require_within
+from planners.paper_parts.parameters import require_within
+from planners.paper_parts.two_opt import BETTER
 from planners.protocol import Solution
 from planners.tandem.exact import NOTHING_TO_DO
-from planners.tandem.problem import BETTER, Tandem, tandem_of
+from planners.tandem.problem import Tandem, tandem_of
 from planners.tandem.routing import copy_routing
 from scenarios.model.scenario import Scenario
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from planners import refusals
 from planners.driver import Driver
 from planners.ibroska import distance_model, scope
 from planners.ibroska.bounds import lower_bound
 from planners.ibroska.makespan_model import minimize_makespan
+from planners.paper_parts import refusals
 from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.problem import tandem_of

@@ -1,6 +1,6 @@
 """Which scenarios are the multiple TSP with drones (mTSPD), and which allow more than that."""
 
-from planners import refusals
+from planners.paper_parts import refusals
 from planners.tandem import checks
 from scenarios.model.scenario import Scenario
 

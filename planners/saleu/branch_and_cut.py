@@ -6,8 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from planners import milp, refusals
+from planners import milp
 from planners.driver import Driver
+from planners.paper_parts import refusals
 from planners.protocol import Solution
 from planners.saleu.hybrid import Hybrid, HybridSearch
 from planners.saleu.problem import CHECKS, DEPOT, Problem, site_numbers

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from planners.kernel import RandomState, below, lean_kernel
-from planners.saleu.problem import DEPOT, TOLERANCE, Problem
+from planners.paper_parts.two_opt import two_opt_pass
+from planners.saleu.problem import DEPOT, Problem
 from planners.tour.neighbours import rank_nearest
 from scenarios.arrays import Floats, Ints
 
@@ -32,7 +33,7 @@ def random_insertion(tour: Ints, customers: Ints, rng: np.random.Generator) -> I
 def two_opt(problem: Problem, tour: Ints, may_go_on: Callable[[], bool]) -> Ints:
     """Reverse stretches of the tour until none makes it shorter."""
     path = np.concatenate(([DEPOT], tour, [DEPOT]))
-    while may_go_on() and _two_opt_pass(problem.times, path):
+    while may_go_on() and two_opt_pass(problem.times, path, len(path)):
         pass
     return path[1:-1]
 
@@ -62,22 +63,3 @@ def _insert_tail(times: Floats, path: Ints, count: int) -> None:
         for position in range(size, place, -1):
             path[position] = path[position - 1]
         path[place] = customer
-
-
-@lean_kernel
-def _two_opt_pass(times: Floats, path: Ints) -> bool:
-    """Try every stretch once, on times that may be asymmetric. True if any was reversed."""
-    improved = False
-    for first in range(1, len(path) - 2):
-        before, forward, backward = path[first - 1], 0.0, 0.0
-        for last in range(first + 1, len(path) - 1):
-            forward += times[path[last - 1], path[last]]
-            backward += times[path[last], path[last - 1]]
-            old = times[before, path[first]] + forward + times[path[last], path[last + 1]]
-            new = times[before, path[last]] + backward + times[path[first], path[last + 1]]
-            if new < old * (1 - TOLERANCE):
-                for step in range((last - first + 1) // 2):
-                    left, right = first + step, last - step
-                    path[left], path[right] = path[right], path[left]
-                forward, backward, improved = backward, forward, True
-    return improved

@@ -6,9 +6,9 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from planners import refusals
 from planners.driver import Driver
-from planners.parameters import require_within
+from planners.paper_parts import refusals
+from planners.paper_parts.parameters import require_within
 from planners.protocol import Solution
 from planners.saleu import giant_tour
 from planners.saleu.labels import MOST_LABELS

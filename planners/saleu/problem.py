@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners import refusals
 from planners.flight import round_trips
+from planners.paper_parts import refusals
 from scenarios.arrays import Floats
 from scenarios.model.scenario import Scenario
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from planners.driver import Driver
 from planners.kernel import random_state
-from planners.lpt import longest_first
+from planners.paper_parts.lpt import longest_first
 from planners.plan_builder import PlanBuilder
 from planners.saleu.problem import DEPOT, TOLERANCE, Problem, site_numbers
 from planners.tour import improve_path, kick_tour, new_tour, store_path

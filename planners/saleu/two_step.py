@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from planners import refusals
 from planners.driver import Driver
-from planners.parameters import require_within
+from planners.paper_parts import refusals
+from planners.paper_parts.parameters import require_within
 from planners.protocol import Solution
 from planners.saleu.bicriteria_split import split
 from planners.saleu.giant_tour import best_insertion, nearest_neighbour_tour

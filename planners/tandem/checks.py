@@ -1,7 +1,7 @@
 """The refusals that the planners for carried drones have in common."""
 
-from planners import refusals
-from planners.refusals import Check
+from planners.paper_parts import refusals
+from planners.paper_parts.refusals import Check
 from planners.tandem.problem import carried_fleet
 from scenarios.model.scenario import Scenario
 

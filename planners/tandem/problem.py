@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.kernel import lean_kernel
-from planners.refusals import fleets_of
+from planners.paper_parts.refusals import fleets_of
 from scenarios.arrays import Floats, Ints
 from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
@@ -14,8 +14,6 @@ from scenarios.model.scenario import Scenario
 START = 0
 BATTERY_SLACK = 1 + 1e-8
 """Allows for rounding when a flight uses all of its battery; the engine allows ten times more."""
-BETTER = 1 - 1e-12
-"""A time is better only below this share of another, so that rounding cannot make moves cycle."""
 
 
 class Tandem(NamedTuple):

@@ -7,10 +7,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from planners import refusals
 from planners.driver import Driver, Snapshot
 from planners.kernel import random_state
-from planners.parameters import require_within
+from planners.paper_parts import refusals
+from planners.paper_parts.parameters import require_within
 from planners.protocol import Solution
 from planners.zachos import ants, handover, trails
 from planners.zachos.mixed_fleet import LONGEST_MOVE_MOST, Descent, MixedFleet, depot_distances

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from planners import refusals
 from planners.driver import Driver, Snapshot
-from planners.parameters import require_within
+from planners.paper_parts import refusals
+from planners.paper_parts.parameters import require_within
 from planners.protocol import Solution
 from planners.zachos.construction import cluster, initialize, offload
 from planners.zachos.local_search import search_round

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners import refusals
 from planners.flight import round_trips
+from planners.paper_parts import refusals
 from planners.protocol import NoPlanError
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.model.fleet import Fleet

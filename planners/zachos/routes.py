@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.kernel import inner_kernel, lean_kernel
-from planners.lpt import longest_first
+from planners.paper_parts.lpt import longest_first
 from planners.plan_builder import PlanBuilder
 from planners.zachos.problem import TOLERANCE, UNLIMITED, Problem, vehicles_of
 from scenarios.arrays import Floats, Ints

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,13 +11,25 @@ from planners.zachos.problem import TRUCKS, Problem, vehicles_of
 from scenarios.arrays import Floats, Ints
 from scenarios.model.scenario import Scenario
 
-if TYPE_CHECKING:
-    from planners.zachos.ant_colony import AntColony
-
 LEAST_PHEROMONE = 1e-30
 LEAST_DISTANCE = 1e-6
 """Of the longest: sites at one address would otherwise attract infinitely."""
 SITES_PER_SLICE = 200
+
+
+class TrailSettings(Protocol):
+    """The colony's parameters that shape its trails."""
+
+    @property
+    def sectors(self) -> int: ...
+    @property
+    def cluster_size(self) -> int: ...
+    @property
+    def primary_clusters(self) -> int: ...
+    @property
+    def distance_weight(self) -> float: ...
+    @property
+    def pheromone_weight(self) -> float: ...
 
 
 class Trails(NamedTuple):
@@ -40,7 +52,7 @@ class Trails(NamedTuple):
 
 
 def new_trails(
-    scenario: Scenario, trucks: Problem, settings: "AntColony", may_go_on: Callable[[], bool]
+    scenario: Scenario, trucks: Problem, settings: TrailSettings, may_go_on: Callable[[], bool]
 ) -> Trails:
     """Distances are the trucks' driving times, and all pheromone starts at 1.
 

@@ -1,4 +1,4 @@
-from planners.lpt import longest_first
+from planners.paper_parts.lpt import longest_first
 
 
 def test_each_job_in_turn_goes_to_the_idlest_machine():

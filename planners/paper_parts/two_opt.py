@@ -1,8 +1,10 @@
 """Plain 2-opt (Croes 1958), for the papers that name it."""
 
 from planners.kernel import lean_kernel
-from planners.tandem.problem import BETTER
 from scenarios.arrays import Floats, Ints
+
+BETTER = 1 - 1e-12
+"""A time is better only below this share of another, so that rounding cannot make moves cycle."""
 
 
 @lean_kernel

@@ -1,0 +1,1 @@
+"""What the papers' planners share, whichever kind of drone they plan for."""
