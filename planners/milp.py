@@ -16,6 +16,8 @@ Values = Callable[[Variable], float]
 
 POLL_SECONDS = 0.05
 LEAST_SECONDS = 0.005
+PROOF_TOLERANCE = 1e-6
+"""SCIP's own. Times a big M, it can put a model's optimum further below its plan's makespan."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Outcome:
         """What every exact planner reports. The gap is a share of its plan's makespan."""
         bound = self.bound_below(makespan)
         return {"gap": 1 - bound / makespan if makespan else 0.0, "nodes": self.nodes}
+
+    def proves(self, makespan: float) -> bool:
+        """Whether a plan, timed outside the model, is optimal."""
+        return self.optimal and self.bound_below(makespan) >= makespan * (1 - PROOF_TOLERANCE)
 
     def bound_below(self, makespan: float) -> float:
         """The bound, kept between zero and a known makespan despite SCIP's tolerances."""
@@ -166,7 +172,7 @@ def _best_values(model: Model) -> Values:
 
 def _outcome(model: Model) -> Outcome:
     status, found = model.getStatus(), model.getNSols() > 0
-    bound = float(model.getDualbound())
+    bound = model.infinity() if status == "infeasible" else float(model.getDualbound())
     return Outcome(
         values=_best_values(model) if found else None,
         objective=float(model.getSolObjVal(model.getBestSol())) if found else math.inf,

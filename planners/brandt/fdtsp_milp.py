@@ -11,12 +11,15 @@ from planners.brandt.plans import snapshot_of
 from planners.brandt.schedule import makespan_of
 from planners.driver import Driver
 from planners.paper_parts import refusals
+from planners.paper_parts.paper_planner import PaperPlanner
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.problem import (
     START,
     Tandem,
     arcs_of,
+    flight_time,
     quickest_drives,
     shortest_legs_in,
     tandem_of,
@@ -29,25 +32,27 @@ MOST_CUSTOMERS = 50
 
 
 @dataclass(frozen=True)
-class FdtspMilp:
+class FdtspMilp(PaperPlanner):
     """Chooses among all arcs and all flights, starting from a tour of the truck alone."""
 
     summary: ClassVar[str] = "MILP (Brandt 2024): one truck and several carried drones; exact"
+    default_seconds: ClassVar[float] = exact.DEFAULT_SECONDS
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return scope.refusal(scenario, refusals.at_most_customers(MOST_CUSTOMERS))
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return *scope.CHECKS, refusals.at_most_customers(MOST_CUSTOMERS)
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
-        if not len(scenario.sites.customers):
-            return exact.NOTHING_TO_DO
-        driver.default_to(seconds=exact.DEFAULT_SECONDS)
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         tandem = tandem_of(scenario)
-        start = new_routing(tandem, route_through_all(tandem.drive, tandem.end, driver.rng))
-        horizon = makespan_of(tandem, start)
-        driver.record(horizon, snapshot_of(scenario, tandem, start))
-        formulation = Formulation(scenario, tandem, start, _all_choices(tandem, horizon))
-        outcome = exact.minimize(formulation, driver)
-        return exact.conclude(outcome, _least_work(tandem), driver, scope.freedom(scenario))
+        route = route_through_all(tandem.drive, tandem.end, driver.rng)
+        start = new_routing(tandem, route)
+        driver.record(makespan_of(tandem, start), snapshot_of(scenario, tandem, start))
+
+        def formulate(capped: Tandem, horizon: float) -> Formulation:
+            return Formulation(scenario, capped, start, _all_choices(capped, horizon))
+
+        outcome = exact.minimize_makespan(formulate, tandem, route, _least_work(tandem), driver)
+        return exact.conclude(outcome, driver, scope.freedom(scenario))
 
 
 def _least_work(tandem: Tandem) -> float:
@@ -61,13 +66,15 @@ def _all_choices(tandem: Tandem, horizon: float) -> Choices:
     """The sets A and L, and the times that a plan no longer than the horizon keeps to."""
     earliest, homeward = quickest_drives(tandem)
     latest = np.maximum(earliest, horizon - homeward)
-    depots = (START, tandem.end)
+    latest[tandem.end], depots = horizon, (START, tandem.end)
+    earliest[tandem.end] = min(earliest[tandem.end], horizon)
     return Choices(
         arcs=[arc for arc in arcs_of(tandem) if arc != depots],
         flights=[
             (launch, customer, landing)
             for launch, customer, landing in flights_within(tandem, tandem.endurance)
             if (launch, landing) != depots
+            and (landing == tandem.end or flight_time(tandem, launch, customer, landing) <= horizon)
         ],
         earliest=earliest,
         latest=latest,

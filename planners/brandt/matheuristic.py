@@ -13,15 +13,15 @@ from planners.brandt.schedule import makespan_of
 from planners.brandt.vns import Tuning, anneal_flights, optimize_routes
 from planners.driver import Driver, Snapshot
 from planners.kernel import random_state
+from planners.paper_parts.paper_planner import PaperPlanner
 from planners.paper_parts.parameters import require_positive, require_within
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
-from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import tandem_of
 from planners.tandem.routing import FLIGHTS, duplicate, new_routing, stops_of
 from planners.tandem.truck_alone import route_through_all
 from scenarios.model.scenario import Scenario
 
-DEFAULT_SECONDS = 10.0
 KICKS_PER_CUSTOMER = 10
 MOST_KICKS = 5000
 COUNTED_MILP_NODES = 20
@@ -29,12 +29,13 @@ COUNTED_MILP_NODES = 20
 
 
 @dataclass(frozen=True)
-class Matheuristic:
+class Matheuristic(PaperPlanner):
     """The defaults are those of the thesis's Table 7, with its minutes as seconds."""
 
     summary: ClassVar[str] = (
         "VNS, annealing and a reduced MILP (Brandt 2024): one truck and several carried drones"
     )
+    default_seconds: ClassVar[float] = 10.0
 
     vns_iterations: int = 100_000
     """Between two reduced MILPs."""
@@ -69,13 +70,11 @@ class Matheuristic:
                 f"not {self.vns_iterations}"
             )
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return scope.refusal(scenario)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return scope.CHECKS
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
-        if not len(scenario.sites.customers):
-            return NOTHING_TO_DO
-        driver.default_to(seconds=DEFAULT_SECONDS)
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         search = _Search(self, scenario, driver)
         driver.run([search])
         details = {"reduced_milps": len(search.solved_routes)}

@@ -20,25 +20,26 @@ from planners.gonzalez.local_search import (
 )
 from planners.gonzalez.start import initial_solution
 from planners.kernel import random_state
+from planners.paper_parts.paper_planner import PaperPlanner
 from planners.paper_parts.parameters import require_positive, require_within
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
-from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import Tandem, tandem_of
 from scenarios.model.scenario import Scenario
 
-DEFAULT_SECONDS = 30.0
 CUSTOMERS_BETWEEN_CHECKS = 128
 RESTART_COOLING = 0.01
 """Formula (30) is so hot that nearly any change is accepted until the paper's search stops."""
 
 
 @dataclass(frozen=True)
-class IteratedGreedy:
+class IteratedGreedy(PaperPlanner):
     """Reverses a stretch, searches locally, and accepts the result as annealing does."""
 
     summary: ClassVar[str] = (
         "Iterated greedy (González-R et al. 2020): one truck, one drone with several drops a flight"
     )
+    default_seconds: ClassVar[float] = 30.0
 
     omega: float = 1.0
     """The scale of the first temperature."""
@@ -48,8 +49,8 @@ class IteratedGreedy:
     """Per second of missing battery. By default the drone's speed over the truck's."""
     patience: int = 50
     """It stops after this many iterations with no better plan; 0 for never."""
-    restarts: int = 100
-    """How often it goes on from the best plan after a stop, each time colder; 0 as in the paper."""
+    restarts: int = 0
+    """How often it goes on from the best plan after a stop, each time colder; the paper, never."""
 
     def __post_init__(self) -> None:
         require_within(self, 0, math.inf, "omega", "patience", "restarts")
@@ -57,13 +58,11 @@ class IteratedGreedy:
         if self.penalty is not None:
             require_positive(self, "penalty")
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return scope.refusal(scenario)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return scope.CHECKS
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
-        if not len(scenario.sites.customers):
-            return NOTHING_TO_DO
-        driver.default_to(seconds=DEFAULT_SECONDS)
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         search = _Search(self, scenario, driver)
         driver.run([search])
         makespan = driver.best_makespan
@@ -136,7 +135,7 @@ class _Search:
 
 def _sums_over_arcs(tandem: Tandem) -> tuple[float, float]:
     """The truck's and the drone's times, summed over the arcs that both can take."""
-    arcs = np.isfinite(tandem.fly)
+    arcs = np.isfinite(tandem.fly) & (tandem.drive < tandem.longest_day)
     np.fill_diagonal(arcs, False)
     arcs[:, 0] = arcs[-1, :] = False
     return float(tandem.drive.sum(where=arcs)), float(tandem.fly.sum(where=arcs))

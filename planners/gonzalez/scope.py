@@ -5,22 +5,6 @@ from planners.tandem import checks
 from scenarios.model.scenario import Scenario
 
 
-def refusal(scenario: Scenario, *more: refusals.Check) -> str | None:
-    return refusals.first_refusal(
-        scenario,
-        *checks.TANDEM,
-        refusals.one_ground_vehicle,
-        _one_drone,
-        _flights_carry_anything,
-        checks.waiting_drains(False),
-        refusals.unlimited_spares,
-        checks.drones_have_no("swap_time"),
-        refusals.rule_is("stop_order", "free"),
-        checks.stops_allow_flights(2),
-        *more,
-    )
-
-
 def freedom(scenario: Scenario) -> str | None:
     """What the scenario allows beyond the paper's problem, if anything."""
     return refusals.first_refusal(
@@ -63,3 +47,16 @@ def _nothing_gained_by_reordering(scenario: Scenario) -> str | None:
     if scenario.service_times(scenario.ground_vehicles[0].fleet).any():
         return "its truck delivers with the drone aboard, and another order could save service time"
     return None
+
+
+CHECKS: tuple[refusals.Check, ...] = (
+    *checks.TANDEM,
+    refusals.one_ground_vehicle,
+    _one_drone,
+    _flights_carry_anything,
+    checks.waiting_drains(False),
+    refusals.unlimited_spares,
+    checks.drones_have_no("swap_time"),
+    refusals.rule_is("stop_order", "free"),
+    checks.stops_allow_flights(2),
+)

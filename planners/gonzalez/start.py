@@ -13,7 +13,8 @@ from scenarios.arrays import Floats, Ints
 
 def initial_solution(tandem: Tandem, driver: Driver) -> Coding:
     nodes = tandem.end + 1
-    times = tandem.fly if np.isfinite(tandem.fly).all() else tandem.drive
+    all_open = np.isfinite(tandem.fly).all() and tandem.longest_day == np.inf
+    times = tandem.fly if all_open else tandem.drive
     order = np.arange(nodes, dtype=np.int64)
     nearest_neighbour_order(times, order, nodes)
     while driver.seconds_left and two_opt_pass(times, order, nodes):

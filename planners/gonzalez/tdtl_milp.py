@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import ClassVar
 
@@ -12,6 +13,8 @@ from planners.driver import Driver, Snapshot
 from planners.gonzalez import scope
 from planners.gonzalez.coding import BOTH, DRONE, TRUCK, Coding, makespan_of, snapshot_of
 from planners.paper_parts import refusals
+from planners.paper_parts.paper_planner import PaperPlanner
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
 from planners.tandem import exact
 from planners.tandem.exact import Arc, Expression, total
@@ -23,26 +26,27 @@ MOST_CUSTOMERS = 250
 
 
 @dataclass(frozen=True)
-class TdtlMilp:
+class TdtlMilp(PaperPlanner):
     """A path for the truck and one for the drone, which meet wherever they share a node."""
 
     summary: ClassVar[str] = (
         "MIP (González-R et al. 2020): one truck, one drone with several drops a flight; exact"
     )
+    default_seconds: ClassVar[float] = exact.DEFAULT_SECONDS
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return scope.refusal(scenario, refusals.at_most_customers(MOST_CUSTOMERS))
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return *scope.CHECKS, refusals.at_most_customers(MOST_CUSTOMERS)
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
-        if not len(scenario.sites.customers):
-            return exact.NOTHING_TO_DO
-        driver.default_to(seconds=exact.DEFAULT_SECONDS)
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         tandem = tandem_of(scenario)
-        order = np.array(route_through_all(tandem.drive, tandem.end, driver.rng), np.int64)
+        route = route_through_all(tandem.drive, tandem.end, driver.rng)
+        order = np.array(route, np.int64)
         start = Coding(order, np.full_like(order, BOTH))
         driver.record(makespan_of(tandem, start), snapshot_of(scenario, tandem, start))
-        outcome = exact.minimize(_Formulation(scenario, tandem, start), driver)
-        return exact.conclude(outcome, _least_work(tandem), driver, scope.freedom(scenario))
+        formulate = partial(_Formulation, scenario, start)
+        outcome = exact.minimize_makespan(formulate, tandem, route, _least_work(tandem), driver)
+        return exact.conclude(outcome, driver, scope.freedom(scenario))
 
 
 def _least_work(tandem: Tandem) -> float:
@@ -53,10 +57,10 @@ def _least_work(tandem: Tandem) -> float:
 
 
 class _Formulation:
-    def __init__(self, scenario: Scenario, tandem: Tandem, start: Coding) -> None:
+    def __init__(self, scenario: Scenario, start: Coding, tandem: Tandem, horizon: float) -> None:
         self.model = model = exact.new_model("tdtl")
         self._scenario, self._tandem, self._start = scenario, tandem, start
-        self._horizon = makespan_of(tandem, start)
+        self._horizon = horizon
         self._battery = min(tandem.endurance, self._horizon)
         nodes = range(tandem.end + 1)
         self._drives: dict[Arc, milp.Variable] = {}  # u

@@ -9,6 +9,7 @@ from planners import milp
 from planners.driver import Driver, Snapshot
 from planners.ibroska import scope
 from planners.paper_parts import refusals
+from planners.paper_parts.open_roads import longest_open
 from planners.plan_builder import PlanBuilder
 from planners.protocol import Solution
 from planners.tandem import checks, exact
@@ -17,20 +18,6 @@ from planners.tandem.problem import START, Tandem, arcs_of, flight_time
 from planners.tandem.truck_alone import route_through_all
 from scenarios.model.scenario import Scenario
 from sim.plan import DELIVER, Action, Plan
-
-
-def refusal(scenario: Scenario, *more: refusals.Check) -> str | None:
-    return refusals.first_refusal(
-        scenario,
-        *scope.COMMON,
-        refusals.one_ground_vehicle,
-        refusals.rule_is("return_to_launch", True),
-        checks.stops_allow_flights(2),
-        refusals.unlimited_spares,
-        checks.drones_have_no("swap_time"),
-        _roads_have_distances,
-        *more,
-    )
 
 
 def minimize_distance(scenario: Scenario, tandem: Tandem, driver: Driver) -> Solution:
@@ -54,6 +41,17 @@ def _roads_have_distances(scenario: Scenario) -> str | None:
     return None
 
 
+CHECKS: tuple[refusals.Check, ...] = (
+    *scope.COMMON,
+    refusals.one_ground_vehicle,
+    refusals.rule_is("return_to_launch", True),
+    checks.stops_allow_flights(2),
+    refusals.unlimited_spares,
+    checks.drones_have_no("swap_time"),
+    _roads_have_distances,
+)
+
+
 class _Formulation:
     """It keeps the shortest solution that it has read."""
 
@@ -64,8 +62,11 @@ class _Formulation:
         self._driven = np.array(
             [[scenario.roads.distance(fleet, i, j) for j in sites] for i in sites], np.float64
         )
+        self._closed = tandem.drive > tandem.longest_day
         one_way = scenario.air.distances[np.ix_(sites, sites)]
         self._flown = one_way + one_way.T
+        most = longest_open(self._driven) + longest_open(self._flown)
+        self._driven[self._closed] = 1 + 2 * len(sites) * most
         self._drives: dict[Arc, milp.Variable] = {}  # x
         self._loops: dict[Arc, milp.Variable] = {}  # q
         self._start = route_through_all(self._driven, tandem.end, driver.rng)
@@ -76,7 +77,8 @@ class _Formulation:
         model, tandem = self.model, self._tandem
         nodes, drives, loops = range(tandem.end + 1), self._drives, self._loops
         for arc in arcs_of(tandem):
-            drives[arc] = model.addVar(vtype="B", obj=self._driven[arc])  # (3.1)
+            is_open = not self._closed[arc]
+            drives[arc] = model.addVar(vtype="B", ub=is_open, obj=self._driven[arc])  # (3.1)
             if np.isfinite(self._flown[arc] + tandem.drone_service[arc[1]]):
                 loops[arc] = model.addVar(vtype="B", obj=self._flown[arc])
         for node in nodes[:-1]:

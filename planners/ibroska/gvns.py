@@ -12,27 +12,28 @@ from planners.ibroska.evaluation import evaluate, snapshot_of
 from planners.ibroska.shakes import SHAKES, shake
 from planners.ibroska.start import nearest_neighbour_start
 from planners.kernel import random_state
+from planners.paper_parts.paper_planner import PaperPlanner
 from planners.paper_parts.parameters import require_within
+from planners.paper_parts.refusals import Check
 from planners.paper_parts.two_opt import BETTER
 from planners.protocol import Solution
-from planners.tandem.exact import NOTHING_TO_DO
 from planners.tandem.problem import Tandem, tandem_of
 from planners.tandem.routing import copy_routing
 from scenarios.model.scenario import Scenario
 
-DEFAULT_SECONDS = 30.0
 STOPS_BETWEEN_CHECKS = 2_000_000
 """A move takes time in proportion to the stops, so this is some hundredths of a second."""
 FEW_CUSTOMERS, PATIENCE_WITH_FEW, PATIENCE_WITH_MANY = 25, 300, 200
 
 
 @dataclass(frozen=True)
-class Gvns:
+class Gvns(PaperPlanner):
     """Shakes the incumbent, descends through nine neighbourhoods, and keeps what is better."""
 
     summary: ClassVar[str] = (
         "General VNS (İbroşka 2021): several trucks, with drones that may change truck"
     )
+    default_seconds: ClassVar[float] = 30.0
 
     patience: int | None = None
     """It stops after this many iterations with no better plan; 0 for never. By default 300 up to
@@ -42,14 +43,12 @@ class Gvns:
         if self.patience is not None:
             require_within(self, 0, math.inf, "patience")
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return scope.refusal(scenario)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return scope.CHECKS
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         customers = len(scenario.sites.customers)
-        if not customers:
-            return NOTHING_TO_DO
-        driver.default_to(seconds=DEFAULT_SECONDS)
         tandem = tandem_of(scenario)
         bound = None if scope.freedom(scenario) else lower_bound(tandem)
         printed = printed_bound(tandem)

@@ -2,36 +2,45 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 from planners import milp
 from planners.driver import Driver, Snapshot
+from planners.ibroska.bounds import lower_bound
 from planners.ibroska.evaluation import makespan_of, snapshot_of
 from planners.ibroska.start import nearest_neighbour_start
 from planners.tandem import exact
 from planners.tandem.exact import Arc, total
 from planners.tandem.problem import START, Tandem, arcs_of, flight_time, quickest_drives
 from planners.tandem.routing import Routing, Triplet, flights_within, new_routing, stops_of
+from planners.tandem.truck_alone import route_through_all
 from scenarios.model.scenario import Scenario
 
 
 def minimize_makespan(scenario: Scenario, tandem: Tandem, driver: Driver) -> milp.Outcome:
-    """Solve from the nearest-neighbour routes, recording each better plan in the driver."""
-    start = nearest_neighbour_start(tandem)
+    """Solve from the nearest-neighbour routes, or from one truck's tour if that is quicker."""
+    idle = [START, tandem.end] * (tandem.trucks - 1)
+    alone = new_routing(tandem, route_through_all(tandem.drive, tandem.end, driver.rng) + idle)
+    start = min(nearest_neighbour_start(tandem), alone, key=partial(makespan_of, tandem))
     driver.record(makespan_of(tandem, start), snapshot_of(scenario, tandem, start))
-    return exact.minimize(_Formulation(scenario, tandem, start), driver)
+    formulate = partial(_Formulation, scenario, start)
+    return exact.minimize_makespan(formulate, tandem, stops_of(start), lower_bound(tandem), driver)
 
 
 class _Formulation:
-    def __init__(self, scenario: Scenario, tandem: Tandem, start: Routing) -> None:
+    def __init__(self, scenario: Scenario, start: Routing, tandem: Tandem, horizon: float) -> None:
         self.model = model = exact.new_model("mtspd")
         self._scenario, self._tandem, self._start = scenario, tandem, start
-        self._horizon = horizon = makespan_of(tandem, start)
+        self._horizon = horizon
         self._customers, nodes = range(1, tandem.end), range(tandem.end + 1)
         self._drives = {
             arc: model.addVar(vtype="B") for arc in arcs_of(tandem) if arc != (START, tandem.end)
         }
         self._idle = model.addVar(vtype="I", ub=tandem.trucks)
+        self._launches_late = model.addVar(
+            vtype="B", ub=tandem.trucks > 1 and tandem.launch_time > 0
+        )
         self._flights: dict[Triplet, milp.Variable] = {}  # y
         self._between: dict[Arc, list[Triplet]] = defaultdict(list)
         self._by_truck = [model.addVar(vtype="B", lb=node in (START, tandem.end)) for node in nodes]
@@ -110,6 +119,9 @@ class _Formulation:
     def _add_flight_times(self) -> Iterator[None]:
         """(3.25) to (3.28) and (3.30), summed over the customers between two nodes."""
         tandem, horizon = self._tandem, self._horizon
+        outward, homeward = quickest_drives(tandem)
+        first_home = (outward + tandem.truck_service + homeward)[1:-1].min() + tandem.launch_time
+        begins = [min(first_home, horizon) * self._launches_late, *self._arrival[1:]]
         for (launch, landing), flights in self._between.items():
             alone = landing == tandem.end
             done = self._makespan if alone else self._departure[landing]
@@ -117,15 +129,20 @@ class _Formulation:
             away = total(
                 (flight_time(tandem, *row) + extra) * self._flights[row] for row in flights
             )
-            self.model.addCons(done >= self._arrival[launch] + away - horizon)
+            self.model.addCons(done >= begins[launch] + away - horizon)
             yield
 
     def _add_depot_launch(self) -> None:
-        """It delays the first leg of one truck, unless an idle one makes it."""
+        """It delays the first leg of one truck, unless an idle one makes it.
+
+        So may a truck that is home again, which helps only if it launched on its way. The thesis
+        has no such plans. They enter here, a little too quick, so that the bound holds for them.
+        """
         model, tandem = self.model, self._tandem
         if tandem.launch_time:
             delayed = {node: model.addVar(vtype="B") for node in self._customers}
-            model.addCons(total(delayed.values()) + self._idle >= self._launches[START])
+            launchers = total(delayed.values()) + self._idle + self._launches_late
+            model.addCons(launchers >= self._launches[START])
             for node, is_delayed in delayed.items():
                 model.addCons(is_delayed <= self._drives[START, node])
                 leg = tandem.launch_time + tandem.drive[START, node]
@@ -160,7 +177,9 @@ class _Formulation:
         tandem = self._tandem
         values = [(by_truck, 1.0) for by_truck in self._by_truck]
         values += [(self._makespan, self._horizon), (ranks[tandem.end], tandem.end)]
-        values.append((self._idle, max(0, tandem.trucks - len(self._customers))))
+        values.append(
+            (self._idle, list(pairwise(stops_of(self._start))).count((START, tandem.end)))
+        )
         clock, rank = 0.0, 0
         for arc in pairwise(stops_of(self._start)):
             if arc in self._drives:

@@ -13,19 +13,6 @@ COMMON: tuple[refusals.Check, ...] = (
 """What the distance model needs too."""
 
 
-def refusal(scenario: Scenario, *more: refusals.Check) -> str | None:
-    return refusals.first_refusal(
-        scenario,
-        *COMMON,
-        _drones_change_truck,
-        _a_drone_for_each_flight,
-        refusals.rule_is("land_at_depot", True),
-        refusals.rule_is("wait_for_drones", True),
-        checks.stops_allow_flights(1),
-        *more,
-    )
-
-
 def freedom(scenario: Scenario) -> str | None:
     """What the scenario allows beyond the thesis's problem, if anything."""
     return refusals.first_refusal(
@@ -53,3 +40,13 @@ def _a_drone_for_each_flight(scenario: Scenario) -> str | None:
     if count >= needed:
         return None
     return f"its trucks never run out of drones, which takes count = {needed}, and it is {count}"
+
+
+CHECKS: tuple[refusals.Check, ...] = (
+    *COMMON,
+    _drones_change_truck,
+    _a_drone_for_each_flight,
+    refusals.rule_is("land_at_depot", True),
+    refusals.rule_is("wait_for_drones", True),
+    checks.stops_allow_flights(1),
+)

@@ -6,6 +6,7 @@ no vehicle are ignored throughout.
 
 from collections.abc import Callable, Iterable
 
+from planners.paper_parts.later_keys import as_written
 from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario, Vehicle
 
@@ -124,8 +125,8 @@ def rule_is(key: str, *allowed: object) -> Check:
         value = getattr(scenario.rules, key)
         if value in allowed:
             return None
-        wanted = " or ".join(_as_written(choice) for choice in allowed)
-        return f"it needs rules.{key} to be {wanted}, and it is {_as_written(value)}"
+        wanted = " or ".join(as_written(choice) for choice in allowed)
+        return f"it needs rules.{key} to be {wanted}, and it is {as_written(value)}"
 
     return check
 
@@ -140,9 +141,3 @@ def at_most_customers(most: int) -> Check:
         return f"it takes at most {most:,} customers, and the scenario has {count:,}"
 
     return check
-
-
-def _as_written(value: object) -> str:
-    if value is None:
-        return "unset"
-    return str(value).lower() if isinstance(value, bool) else repr(value)

@@ -1,6 +1,6 @@
 """The exact method for trucks and depot drones: section 3.4."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
@@ -8,7 +8,9 @@ import numpy as np
 
 from planners import milp
 from planners.driver import Driver
-from planners.paper_parts import refusals
+from planners.paper_parts.open_roads import longest_day
+from planners.paper_parts.paper_planner import PaperPlanner
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
 from planners.saleu.hybrid import Hybrid, HybridSearch
 from planners.saleu.problem import CHECKS, DEPOT, Problem, site_numbers
@@ -18,41 +20,39 @@ from planners.saleu.two_step import TwoStep, TwoStepSearch
 from scenarios.model.scenario import Scenario
 
 MOST_ARC_VARIABLES = 400_000
-DEFAULT_SECONDS = 60.0
 WARM_START_SPLITS = 50
 WARM_START_SHARE = 0.25
 LEAST_SHORTCUT = 1e-7
 
 
 @dataclass(frozen=True)
-class BranchAndCut:
+class BranchAndCut(PaperPlanner):
     """Solve the MILP in SCIP, adding subtour constraints as they are violated."""
 
     summary: ClassVar[str] = "Branch-and-cut of Mbiadou Saleu (2021), exact: trucks, depot drones"
+    default_seconds: ClassVar[float] = 60.0
 
     fractional_cuts: bool = True
     """Whether subtours are separated at fractional points too."""
     warm_start: bool = True
     """Whether SCIP starts from a short run of the thesis's heuristic."""
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return refusals.first_refusal(scenario, *CHECKS, _model_fits, _no_shortcuts)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return *CHECKS, _model_fits, _no_shortcuts
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
-        driver.default_to(seconds=DEFAULT_SECONDS)
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         problem, start = self._first_schedule(scenario, driver)
 
         def record(schedule: Schedule) -> None:
             driver.record(makespan_of(problem, schedule), partial(plan_of, scenario, schedule))
 
         record(start)
-        if problem.customers == 0:
-            return _solution(driver, replace(milp.UNSOLVED, optimal=True))
 
         from planners.saleu.formulation import Formulation
         from planners.saleu.subtour_handler import SubtourHandler
 
-        formulation = Formulation(problem)
+        formulation = Formulation(problem, min(start.longest, longest_day(scenario)))
         if not formulation.build(lambda: driver.seconds_left > 0):
             return _solution(driver, milp.UNSOLVED)
         subtours = SubtourHandler(formulation, fractional=self.fractional_cuts)
@@ -91,7 +91,7 @@ def _solution(
         makespan,
         driver.history(),
         lower_bound=outcome.bound_below(makespan),
-        optimal=outcome.optimal,
+        optimal=outcome.proves(makespan),
         details=outcome.details(makespan) | cuts,
     )
 
@@ -112,8 +112,11 @@ def _no_shortcuts(scenario: Scenario) -> str | None:
     fleet, sites = scenario.ground_vehicles[0].fleet, site_numbers(scenario)
     if scenario.rules.revisit:
         key, stops = "rules.revisit", len(sites)
-    elif fleet.parcel_limit is not None:
-        key, stops = f"the capacity of {fleet.name!r}", 1
+    elif fleet.may_reload:
+        key, stops = (
+            f"the {'capacity' if fleet.parcel_limit else 'max_payload'} of {fleet.name!r}",
+            1,
+        )
     else:
         return None
     times = scenario.roads.times(fleet)[np.ix_(sites, sites)]

@@ -17,16 +17,17 @@ Arcs = dict[tuple[int, int], milp.Variable]
 class Formulation:
     """The variables, with the thesis's letters. Comments give its numbers for several trucks."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, horizon: float) -> None:
+        """A leg or trip that is longer than the horizon is in no plan worth having."""
+        self.problem, self._horizon = problem, horizon
         self.model = model = milp.new_model("pdsmtsp")
         self.sites = range(problem.customers + 1)
         self.makespan = model.addVar("T", obj=1.0)
         self.by_truck = {  # z, with (3.22)
-            customer: model.addVar(vtype="B", lb=float(np.isinf(problem.trips[customer])))
+            customer: model.addVar(vtype="B", lb=float(problem.trips[customer] > horizon))
             for customer in self.sites[1:]
         }
-        eligible = [customer for customer in self.by_truck if problem.trips[customer] < np.inf]
+        eligible = [customer for customer in self.by_truck if problem.trips[customer] <= horizon]
         self.by_drone = [  # y
             {customer: model.addVar(vtype="B") for customer in eligible}
             for _ in range(problem.drones)
@@ -86,7 +87,8 @@ class Formulation:
 
     def _add_arcs(self, arcs: Arcs) -> Iterator[None]:
         for origin, site in permutations(self.sites, 2):
-            arcs[origin, site] = self.model.addVar(vtype="B")
+            usable = self.problem.times[origin, site] <= self._horizon
+            arcs[origin, site] = self.model.addVar(vtype="B", ub=float(usable))
             yield
 
     def _add_drones(self) -> None:

@@ -7,8 +7,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from planners.driver import Driver
-from planners.paper_parts import refusals
+from planners.paper_parts.paper_planner import PaperPlanner
 from planners.paper_parts.parameters import require_within
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
 from planners.saleu import giant_tour
 from planners.saleu.labels import MOST_LABELS
@@ -22,7 +23,7 @@ from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Hybrid:
+class Hybrid(PaperPlanner):
     """An iterated local search over giant tours, which a split turns into schedules."""
 
     summary: ClassVar[str] = "Hybrid metaheuristic of Mbiadou Saleu (2021): trucks, depot drones"
@@ -45,10 +46,11 @@ class Hybrid:
         require_within(self, 1, 1000, "choices")
         require_within(self, 0, math.inf, "kicks")
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return refusals.first_refusal(scenario, *CHECKS)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return CHECKS
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         return HybridSearch(self, scenario, driver).run()
 
 

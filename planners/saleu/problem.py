@@ -6,6 +6,7 @@ import numpy as np
 
 from planners.flight import round_trips
 from planners.paper_parts import refusals
+from planners.paper_parts.open_roads import driving_times
 from scenarios.arrays import Floats
 from scenarios.model.scenario import Scenario
 
@@ -58,7 +59,7 @@ def read_problem(scenario: Scenario) -> Problem:
     """The problem of a scenario that passes ``CHECKS``."""
     sites = site_numbers(scenario)
     trucks, drones = scenario.ground_vehicles, scenario.depot_drones
-    times = scenario.roads.times(trucks[0].fleet)[np.ix_(sites, sites)]
+    times = driving_times(scenario, trucks[0].fleet)[np.ix_(sites, sites)]
     times += scenario.service_times(trucks[0].fleet)[sites]
     trips, swap = np.full(len(sites), np.inf), 0.0
     if drones:

@@ -8,7 +8,9 @@ import numpy as np
 
 from planners.driver import Driver
 from planners.paper_parts import refusals
+from planners.paper_parts.paper_planner import PaperPlanner
 from planners.paper_parts.parameters import require_within
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
 from planners.saleu.bicriteria_split import split
 from planners.saleu.giant_tour import best_insertion, nearest_neighbour_tour
@@ -20,7 +22,7 @@ from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class TwoStep:
+class TwoStep(PaperPlanner):
     """Split a giant tour between truck and drones, improve both parts, and join them again."""
 
     summary: ClassVar[str] = "Two-step heuristic of Mbiadou Saleu (2021): one truck, depot drones"
@@ -37,10 +39,11 @@ class TwoStep:
         require_within(self, 1, 1000, "choices")
         require_within(self, 0, math.inf, "kicks")
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return refusals.first_refusal(scenario, *CHECKS, refusals.one_ground_vehicle)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return *CHECKS, refusals.one_ground_vehicle
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         return TwoStepSearch(self, scenario, driver).run()
 
 

@@ -50,11 +50,12 @@ def waiting_drains(wanted: bool) -> Check:
 
 
 def no_depot_stops(scenario: Scenario) -> str | None:
-    """A capacity, however large, lets a truck meet its drones at the depot in mid-route."""
+    """A limit on its load, however large, lets a truck meet its drones at the depot mid-route."""
     fleet = scenario.ground_vehicles[0].fleet
-    if fleet.parcel_limit is None:
+    if not fleet.may_reload:
         return None
-    return f"its trucks never call at the depot, and the capacity of {fleet.name!r} allows that"
+    key = "capacity" if fleet.parcel_limit else "max_payload"
+    return f"its trucks never call at the depot, and the {key} of {fleet.name!r} allows that"
 
 
 TANDEM: tuple[Check, ...] = (

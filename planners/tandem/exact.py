@@ -1,27 +1,24 @@
 """What the MILPs for carried drones share: building in time, solving, and claiming a proof."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
+
+import numpy as np
 
 from planners import milp
 from planners.driver import Driver, Snapshot
 from planners.protocol import Solution
-from planners.tandem.problem import START
-from sim.plan import Plan
+from planners.tandem.problem import START, Tandem
 
 DEFAULT_SECONDS = 60.0
-PROOF_TOLERANCE = 1e-5
-"""SCIP's own tolerance, times a big M, can put its optimum this far below the plan's makespan."""
 INSTANT = 1e-4
 """A share of the horizon. Within SCIP's tolerance, times cannot order what takes less."""
 ABOVE_STRONG_BRANCHING = 100_000
+HORIZON_STEP = 20
 
 Arc = tuple[int, int]
 Expression = Any
-
-NOTHING_TO_DO = Solution(Plan(), 0.0, lower_bound=0.0, optimal=True)
-"""The answer when there is no customer."""
 
 
 class Formulation(Protocol):
@@ -113,13 +110,39 @@ def minimize(formulation: Formulation, driver: Driver) -> milp.Outcome:
     )
 
 
-def conclude(outcome: milp.Outcome, floor: float, driver: Driver, freedom: str | None) -> Solution:
+def minimize_makespan(
+    formulate: Callable[[Tandem, float], Formulation],
+    tandem: Tandem,
+    start: Sequence[int],
+    floor: float,
+    driver: Driver,
+) -> milp.Outcome:
+    """Improve on the driver's one plan, whose stops are ``start``. ``floor`` is a known bound.
+
+    A model holds the plans that end by a horizon, which is also its big M: as a rule, the start's
+    makespan. But one huge or closed leg in the start would let SCIP's tolerance on M swallow all
+    other times. The horizon then rises in steps from the floor, until some plan fits.
+    """
+    last = min(driver.best_makespan, tandem.longest_day)
+    longest_leg = min(tandem.drive[start[:-1], start[1:]].max(), last)
+    step = max(floor, tandem.drive.min(where=tandem.drive > 0, initial=longest_leg))
+    nodes = 0
+    while True:
+        step *= HORIZON_STEP
+        horizon = step if step < longest_leg else last
+        # What is too long for the horizon stays so, and is no longer a huge coefficient.
+        capped = tandem._replace(drive=np.minimum(tandem.drive, 2 * horizon + 1))
+        outcome = minimize(formulate(capped, horizon), driver)
+        floor, nodes = max(floor, min(outcome.bound, horizon)), nodes + outcome.nodes
+        if horizon == last or not outcome.infeasible:
+            return replace(outcome, bound=floor, nodes=nodes)
+
+
+def conclude(outcome: milp.Outcome, driver: Driver, freedom: str | None) -> Solution:
     """The best recorded plan, with the bound unless the scenario has some ``freedom``.
 
     That is what the scenario allows beyond the model, so that a plan may beat the model's bound.
-    ``floor`` is a bound that needs no solver, for when time runs out before it has a better one.
     """
-    outcome = replace(outcome, bound=max(outcome.bound, floor))
     makespan, plan, history = driver.best_makespan, driver.best_plan(), driver.history()
     bound = outcome.bound_below(makespan)
     if freedom:
@@ -129,5 +152,6 @@ def conclude(outcome: milp.Outcome, floor: float, driver: Driver, freedom: str |
             "no_bound_because": freedom,
         }
         return Solution(plan, makespan, history, details=details)
-    proven = outcome.optimal and bound >= makespan * (1 - PROOF_TOLERANCE)
-    return Solution(plan, makespan, history, bound, proven, outcome.details(makespan))
+    return Solution(
+        plan, makespan, history, bound, outcome.proves(makespan), outcome.details(makespan)
+    )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.kernel import lean_kernel
+from planners.paper_parts.open_roads import driving_times, longest_day, quickest_from
 from planners.paper_parts.refusals import fleets_of
 from scenarios.arrays import Floats, Ints
 from scenarios.model.fleet import Fleet
@@ -34,6 +35,8 @@ class Tandem(NamedTuple):
     """On each truck."""
     end: int
     """The last node."""
+    longest_day: float
+    """A drive or a plan that takes longer is over a closed leg."""
 
 
 def carried_fleet(scenario: Scenario) -> Fleet | None:
@@ -55,7 +58,7 @@ def tandem_of(scenario: Scenario) -> Tandem:
     by_drone = scenario.may_serve(drone) & (drones > 0)
     return Tandem(
         sites=sites,
-        drive=np.ascontiguousarray(scenario.roads.times(truck.fleet)[pairs], np.float64),
+        drive=np.ascontiguousarray(driving_times(scenario, truck.fleet)[pairs], np.float64),
         fly=np.ascontiguousarray(fly, np.float64),
         truck_service=scenario.service_times(truck.fleet)[sites],
         drone_service=np.where(by_drone, scenario.service_times(drone), np.inf)[sites],
@@ -65,6 +68,7 @@ def tandem_of(scenario: Scenario) -> Tandem:
         trucks=len(scenario.ground_vehicles),
         drones=drones,
         end=len(sites) - 1,
+        longest_day=longest_day(scenario),
     )
 
 
@@ -86,19 +90,7 @@ def quickest_drives(tandem: Tandem) -> tuple[Floats, Floats]:
 
     A table of road times need not obey the triangle inequality, so the direct leg will not do.
     """
-    return _dijkstra(tandem.drive, START), _dijkstra(tandem.drive.T, tandem.end)
-
-
-def _dijkstra(times: Floats, source: int) -> Floats:
-    # SciPy's version reads a zero in a dense matrix as a missing arc.
-    least = np.full(len(times), np.inf)
-    least[source] = 0.0
-    settled = np.zeros(len(times))
-    for _ in range(len(times)):
-        node = int(np.argmin(least + settled))
-        settled[node] = np.inf
-        np.minimum(least, least[node] + times[node], out=least)
-    return least
+    return quickest_from(tandem.drive, START), quickest_from(tandem.drive.T, tandem.end)
 
 
 @lean_kernel

@@ -9,8 +9,9 @@ import numpy as np
 
 from planners.driver import Driver, Snapshot
 from planners.kernel import random_state
-from planners.paper_parts import refusals
+from planners.paper_parts.paper_planner import PaperPlanner
 from planners.paper_parts.parameters import require_within
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
 from planners.zachos import ants, handover, trails
 from planners.zachos.mixed_fleet import LONGEST_MOVE_MOST, Descent, MixedFleet, depot_distances
@@ -19,18 +20,18 @@ from planners.zachos.routes import Routes, empty_routes, visits
 from scenarios.arrays import Ints
 from scenarios.model.scenario import Scenario
 
-DEFAULT_SECONDS = 60.0
 MOST_TRAILS = 100_000_000
 STEPS_PER_SLICE = 100_000
 
 
 @dataclass(frozen=True)
-class AntColony:
+class AntColony(PaperPlanner):
     """Ants build routes for trucks alone, and the heuristic shares them among the fleets."""
 
     summary: ClassVar[str] = (
         "Ant colony of Zachos (2024): depots with trucks, motorbikes and drones"
     )
+    default_seconds: ClassVar[float] = 60.0
 
     ants: int = 192
     local_search_every: int = 10
@@ -60,17 +61,15 @@ class AntColony:
         require_within(self, 0, 8, "distance_weight", "pheromone_weight")  # No underflow.
         require_within(self, 1, LONGEST_MOVE_MOST, "longest_move")
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return refusals.first_refusal(scenario, *CHECKS, _pheromone_fits)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return *CHECKS, _pheromone_fits
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
-        if not len(scenario.sites.customers):
-            return MixedFleet().solve(scenario, driver)
-        driver.default_to(seconds=DEFAULT_SECONDS)
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         try:
             colony = Colony(self, scenario, driver)
         except TimeoutError:
-            first_plan = MixedFleet(local_search=False).solve(scenario, driver)
+            first_plan = MixedFleet(local_search=False).method(scenario, driver)
             return replace(first_plan, details={"generations": 0, "stopped_by": "time"})
         driver.run([colony])
         return Solution(
@@ -95,7 +94,7 @@ class Colony:
     def __init__(self, settings: AntColony, scenario: Scenario, driver: Driver) -> None:
         self._settings, self._scenario, self._driver = settings, scenario, driver
         self._problem = read_problem(scenario)
-        self._trucks = handover.trucks_only(self._problem, ~scenario.sites.is_depot)
+        self._trucks = handover.trucks_only(scenario, self._problem)
         self._distances = depot_distances(scenario)
         self._trails = trails.new_trails(
             scenario, self._trucks, settings, lambda: driver.seconds_left > 0

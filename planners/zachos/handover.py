@@ -3,18 +3,22 @@
 import numpy as np
 
 from planners.kernel import RandomState, inner_kernel, lean_kernel, uniform
+from planners.paper_parts.open_roads import longest_day
 from planners.zachos.local_search import optimize_between_depots, optimize_route
 from planners.zachos.problem import TRUCKS, UNLIMITED, Problem
 from planners.zachos.routes import Routes, add_trip, put
-from scenarios.arrays import Bools, Floats, Ints
+from scenarios.arrays import Floats, Ints
+from scenarios.model.scenario import Scenario
 
 
-def trucks_only(problem: Problem, is_customer: Bools) -> Problem:
+def trucks_only(scenario: Scenario, problem: Problem) -> Problem:
     """One truck at each depot that has any, with no capacity and no customer barred."""
-    depots = np.unique(problem.depot[problem.fleet == TRUCKS])
-    times = problem.times[:1]
-    if np.isinf(times).any():
-        times = np.minimum(times, 2 * times[np.isfinite(times)].max())
+    is_customer, is_truck = scenario.sites.is_customer, problem.fleet == TRUCKS
+    depots, times = np.unique(problem.depot[is_truck]), problem.times[:1]
+    if (closed := times > longest_day(scenario)).any():
+        # The real trucks pass over these customers, so a closed leg to one is merely long.
+        passed = is_customer & ~problem.allowed[is_truck].any(axis=0)
+        times = np.where(closed & (passed | passed[:, None]), 2 * times[~closed].max(), times)
     return Problem(
         times=times,
         parcels=problem.parcels[:1],

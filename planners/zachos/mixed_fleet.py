@@ -7,12 +7,13 @@ from typing import ClassVar
 import numpy as np
 
 from planners.driver import Driver, Snapshot
-from planners.paper_parts import refusals
+from planners.paper_parts.paper_planner import PaperPlanner
 from planners.paper_parts.parameters import require_within
+from planners.paper_parts.refusals import Check
 from planners.protocol import Solution
 from planners.zachos.construction import cluster, initialize, offload
 from planners.zachos.local_search import search_round
-from planners.zachos.problem import CHECKS, Problem, read_problem, vehicles_of
+from planners.zachos.problem import CHECKS, Problem, read_problem, round_times, vehicles_of
 from planners.zachos.routes import Routes, empty_routes, plan_of, share_trips, teams, visits
 from scenarios.arrays import Floats
 from scenarios.model.scenario import Scenario
@@ -21,7 +22,7 @@ LONGEST_MOVE_MOST = 100
 
 
 @dataclass(frozen=True)
-class MixedFleet:
+class MixedFleet(PaperPlanner):
     """Give each depot its nearest customers, then move work from its trucks to its other fleets."""
 
     summary: ClassVar[str] = "Heuristic of Zachos (2024): depots with trucks, motorbikes and drones"
@@ -33,10 +34,11 @@ class MixedFleet:
     def __post_init__(self) -> None:
         require_within(self, 1, LONGEST_MOVE_MOST, "longest_move")
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        return refusals.first_refusal(scenario, *CHECKS)
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return CHECKS
 
-    def solve(self, scenario: Scenario, driver: Driver) -> Solution:
+    def method(self, scenario: Scenario, driver: Driver) -> Solution:
         problem = read_problem(scenario)
         search = Descent(scenario, problem, first_routes(scenario, problem), self.longest_move)
         search.offload()
@@ -58,8 +60,7 @@ def first_routes(scenario: Scenario, problem: Problem) -> Routes:
 def depot_distances(scenario: Scenario) -> Floats:
     """How far each site is from each vehicle's depot: the trucks' time there and back."""
     vehicles = vehicles_of(scenario)
-    times, depots = scenario.roads.times(vehicles[0].fleet), [vehicle.depot for vehicle in vehicles]
-    return np.minimum(times[depots] + times[:, depots].T, np.finfo(float).max)
+    return np.minimum(round_times(scenario, vehicles, vehicles[0].fleet), np.finfo(float).max)
 
 
 class Descent:

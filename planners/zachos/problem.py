@@ -6,6 +6,7 @@ import numpy as np
 
 from planners.flight import round_trips
 from planners.paper_parts import refusals
+from planners.paper_parts.open_roads import driving_times, there_and_back
 from planners.protocol import NoPlanError
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.model.fleet import Fleet
@@ -78,7 +79,9 @@ def read_problem(scenario: Scenario) -> Problem:
         _fill_legs(scenario, fleet, legs)
     fleet_of = np.array([fleets.index(vehicle.fleet) for vehicle in vehicles])
     depot = np.array([vehicle.depot for vehicle in vehicles])
-    reachable = np.isfinite(times[fleet_of, depot] + times[fleet_of, :, depot])
+    reachable = np.isfinite(times[fleet_of, depot])
+    on_ground = [vehicle for vehicle in vehicles if not vehicle.fleet.is_drone]
+    reachable[: len(on_ground)] = np.isfinite(round_times(scenario, on_ground))
     allowed = np.array([scenario.may_serve(fleet) for fleet in fleets])[fleet_of] & reachable
     for customer in sites.customers[~allowed.any(axis=0)[sites.customers]]:
         raise NoPlanError(
@@ -97,13 +100,23 @@ def read_problem(scenario: Scenario) -> Problem:
     )
 
 
+def round_times(scenario: Scenario, vehicles: list[Vehicle], fleet: Fleet | None = None) -> Floats:
+    """By vehicle, the drive from its depot to each site and back: its own, or this fleet's."""
+    homes = [((fleet or vehicle.fleet).name, vehicle.depot) for vehicle in vehicles]
+    rows = {
+        (name, depot): there_and_back(scenario.roads.times(scenario.fleets[name]), depot, depot)
+        for name, depot in set(homes)
+    }
+    return np.array([rows[home] for home in homes])
+
+
 def _fill_legs(scenario: Scenario, fleet: Fleet, legs: Floats) -> None:
     depots = sorted({vehicle.depot for vehicle in scenario.vehicles_of(fleet)})
     if fleet.is_drone:
         handling = fleet.launch_time + fleet.recovery_time
         legs[depots] = [round_trips(scenario, fleet, depot) + handling for depot in depots]
     else:
-        np.add(scenario.roads.times(fleet), scenario.service_times(fleet), out=legs)
+        np.add(driving_times(scenario, fleet), scenario.service_times(fleet), out=legs)
     legs[depots] += _turnaround(fleet)
     legs[depots, depots] = 0.0
 

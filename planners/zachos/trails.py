@@ -7,7 +7,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from planners.kernel import lean_kernel
-from planners.zachos.problem import TRUCKS, Problem, vehicles_of
+from planners.paper_parts.open_roads import longest_open
+from planners.zachos.problem import Problem, vehicles_of
 from scenarios.arrays import Floats, Ints
 from scenarios.model.scenario import Scenario
 
@@ -59,7 +60,7 @@ def new_trails(
     Raises TimeoutError if time runs out while there are sites left to cluster.
     """
     sites, driving = scenario.sites, scenario.roads.times(vehicles_of(scenario)[0].fleet)
-    distances = np.minimum(driving, trucks.times[TRUCKS])  # Finite even where no road leads.
+    distances = np.minimum(driving, 2 * longest_open(driving))  # Finite even where no road leads.
     ranked = np.empty((len(sites), len(sites.customers)), np.int64)
     for site, row in enumerate(distances):
         if site and site % SITES_PER_SLICE == 0 and not may_go_on():

@@ -87,8 +87,8 @@ def test_it_finds_the_optimum_of_a_small_day(seed):
 
 def test_restarts_go_on_from_where_the_papers_search_stops():
     day = tdtl_day(1, 40, endurance=50)
-    as_printed = verified(IteratedGreedy(restarts=0), day, iterations=600)
-    restarted = verified(IteratedGreedy(), day, iterations=600)
+    as_printed = verified(IteratedGreedy(), day, iterations=600)
+    restarted = verified(IteratedGreedy(restarts=100), day, iterations=600)
     assert restarted.details["makespan_before_restarts"] == as_printed.predicted_makespan
     assert restarted.predicted_makespan < as_printed.predicted_makespan
 

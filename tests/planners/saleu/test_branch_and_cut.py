@@ -79,7 +79,7 @@ def test_with_no_time_to_build_the_model_it_reports_the_same_figures():
 def test_the_heuristics_schedule_satisfies_the_model(trucks):
     search = HybridSearch(Hybrid(), parallel_day(1, 10, trucks, drones=2), Driver())
     search.iterate()
-    formulation = Formulation(search.problem)
+    formulation = Formulation(search.problem, search.best.longest)
     assert formulation.build(lambda: True)
     assert warm_start(formulation.model, formulation.values_of(search.best))
 

@@ -16,7 +16,7 @@ RNG = np.random.default_rng
 def line_of_three(**settings):
     """Customers 1, 2 and 4 away from the depot."""
     day = scenario({"depot": (0, 0), "a": (1, 0), "b": (2, 0), "c": (4, 0)}, truck())
-    trucks = trucks_only(read_problem(day), ~day.sites.is_depot)
+    trucks = trucks_only(day, read_problem(day))
     return trucks, trails.new_trails(day, trucks, AntColony(sectors=1, **settings), lambda: True)
 
 
