@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from planners.closed_legs import longest_open
 from planners.paper_parts.refusals import drone_fleets, fleets_of
 from planners.protocol import NoPlanError, Solution
 from scenarios.arrays import Bools, Floats
@@ -34,10 +35,6 @@ def longest_day(scenario: Scenario) -> float:
         handling = fleet.launch_time + fleet.recovery_time + fleet.swap_time + fleet.reload_time
         each += 2 * leg + handling + scenario.service_times(fleet).max()
     return 1 + each * len(scenario.sites)
-
-
-def longest_open(legs: Floats) -> float:
-    return float(legs.max(where=np.isfinite(legs), initial=0.0))
 
 
 def driving_times(scenario: Scenario, fleet: Fleet) -> Floats:

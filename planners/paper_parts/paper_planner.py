@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from planners.driver import Driver
+from planners.later_keys import no_later_keys
 from planners.paper_parts import open_roads
-from planners.paper_parts.later_keys import no_later_keys
 from planners.paper_parts.refusals import Check, first_refusal
 from planners.protocol import Solution
 from scenarios.model.scenario import Scenario

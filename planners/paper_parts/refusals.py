@@ -6,7 +6,7 @@ no vehicle are ignored throughout.
 
 from collections.abc import Callable, Iterable
 
-from planners.paper_parts.later_keys import as_written
+from planners.later_keys import as_written
 from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario, Vehicle
 

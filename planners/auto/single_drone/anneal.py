@@ -217,7 +217,7 @@ def _commit(problem: Problem, state: State, start: int, end: int, growth: int) -
 @inner_kernel
 def _keep_if_best(state: State) -> None:
     control = state.control[0]
-    if control.makespan < control.best_makespan * (1 - 1e-10):
+    if control.makespan < control.best_makespan * (1 - 1e-13):
         control.best_makespan, control.best_final = control.makespan, control.final
         _copy(state.day, state.best, 0, control.final)
 

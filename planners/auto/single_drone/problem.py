@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planners.closed_legs import finite_legs
 from planners.flight import FULL_BATTERY
+from planners.later_keys import PRICES, no_later_keys
 from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats, Ints
 from scenarios.model.scenario import Scenario
@@ -24,6 +26,9 @@ LIMITS = np.dtype(
         # Each stream sets these two in a copy of its own.
         ("relief", np.float64),  # The share of a wait for the other vehicle that is forgiven.
         ("overrun", np.float64),  # The price of a second in the air beyond the endurance.
+        ("flight_price", np.float64),  # These two break ties, in seconds a flight and a second.
+        ("travel_price", np.float64),
+        ("symmetric", np.bool_),
         ("hovers", np.bool_),
         ("lands_alone", np.bool_),
         ("loops", np.bool_),
@@ -50,6 +55,7 @@ def fits(scenario: Scenario) -> bool:
 
     It does for one ground vehicle that may serve everybody from one load, in no time, and one
     drone on it that has no power table and is ready again at once, with a free order at stops.
+    Windows, shifts, prices and the like tie the stages together.
     """
     if (len(scenario.vehicles), len(scenario.carried_drones)) != (2, 1):
         return False
@@ -57,6 +63,8 @@ def fits(scenario: Scenario) -> bool:
     rules, customers = scenario.rules, scenario.sites.customers
     return bool(
         len(customers)
+        and not no_later_keys(scenario)
+        and not any(getattr(fleet, price) for fleet in (truck, drone) for price in PRICES)
         and scenario.may_serve(truck)[customers].all()
         and not scenario.service_times(truck).any()
         and (truck.parcel_limit or np.inf) >= scenario.sites.parcels[customers].sum()
@@ -72,7 +80,8 @@ def fits(scenario: Scenario) -> bool:
 
 def build_problem(scenario: Scenario) -> Problem:
     truck, drone = scenario.ground_vehicles[0], scenario.carried_drones[0].fleet
-    sites, rules, roads = scenario.sites, scenario.rules, scenario.roads.times(truck.fleet)
+    sites, rules, air = scenario.sites, scenario.rules, scenario.air.distances
+    roads, _ = finite_legs(scenario.roads.times(truck.fleet))
     assert drone.speed is not None
     hop = drone.takeoff_time + drone.landing_time
     seconds = np.where(scenario.may_serve(drone), scenario.service_times(drone) + hop, np.inf)
@@ -86,6 +95,9 @@ def build_problem(scenario: Scenario) -> Problem:
         np.inf if drone.max_payload is None else drone.max_payload * (1 + 1e-9),
         0.0,
         np.inf,
+        0.0,
+        0.0,
+        np.array_equal(roads, roads.T) and np.array_equal(air, air.T),
         rules.wait_in_air,
         rules.land_at_depot,
         rules.return_to_launch,
@@ -93,7 +105,7 @@ def build_problem(scenario: Scenario) -> Problem:
     )
     return Problem(
         roads=roads,
-        air=scenario.air.distances,
+        air=air,
         drops=np.column_stack([seconds, sites.parcels, sites.weight]),
         neighbours=nearest_neighbours(roads, np.append(sites.customers, truck.depot), NEIGHBOURS),
         limits=np.array([limits], LIMITS),

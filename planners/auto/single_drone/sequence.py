@@ -56,13 +56,14 @@ def time_stage(problem: Problem, day: Sequence, start: int, final: int) -> tuple
     else:
         driving += problem.roads[truck_at, site]
     if not flies:
-        return end, driving
+        return end, driving * (1 + limits.travel_price)
     flying = (distance + problem.air[drone_at, site]) * limits.pace + dropping + limits.hop
     alone = end == final and limits.lands_alone
     airborne = max(flying, driving) if limits.hovers and not alone else flying
     if parcels > limits.capacity or payload > limits.max_payload or flying + driving == np.inf:
         return end, np.inf
     seconds = limits.launch_time + max(flying, driving) - limits.relief * abs(flying - driving)
+    seconds += limits.flight_price + limits.travel_price * (driving + flying)
     if airborne > limits.endurance:
         seconds += (airborne - limits.endurance) * limits.overrun
     return end, seconds + (0.0 if alone else limits.recovery_time)
