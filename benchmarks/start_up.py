@@ -19,7 +19,10 @@ STEPS = {
 def main() -> None:
     print(provenance())
     with tempfile.TemporaryDirectory() as folder:
-        caches = {"TRUCKWING_KERNEL_CACHE": f"{folder}/kernels", "XDG_CACHE_HOME": f"{folder}/cache"}
+        caches = {
+            "TRUCKWING_KERNEL_CACHE": f"{folder}/kernels",
+            "XDG_CACHE_HOME": f"{folder}/cache",
+        }
         caches["NUMBA_CACHE_DIR"] = f"{folder}/numba"  # For a comparison with the first release.
         for label, (words, target) in STEPS.items():
             began = time.perf_counter()

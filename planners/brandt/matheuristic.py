@@ -59,11 +59,16 @@ class Matheuristic(PaperPlanner):
     """The share of the time limit that one reduced MILP may take; 0 leaves it out."""
     milp_flights: int = 2000
     """The most flights that a reduced MILP chooses from."""
+    free_placement: bool = False
+    """Whether a new flight may use any stops that work. The author's leaves only when all drones
+    are aboard, and lands, no later than the truck, where no other flight starts or ends."""
 
     def __post_init__(self) -> None:
         shares = ("alpha", "beta", "milp_share")
         require_within(self, 0, 1, *shares)
-        require_positive(self, *(name for name in vars(self) if name not in shares))
+        require_positive(
+            self, *(name for name in vars(self) if name not in {*shares, "free_placement"})
+        )
         if self.vns_iterations < self.route_period:
             raise ValueError(
                 f"vns_iterations must be at least route_period, {self.route_period}, "
@@ -87,7 +92,7 @@ class _Search:
     def __init__(self, settings: Matheuristic, scenario: Scenario, driver: Driver) -> None:
         self._settings, self._scenario, self._driver = settings, scenario, driver
         self._tandem = tandem = tandem_of(scenario)
-        self._work = new_workspace(tandem, random_state(driver.rng))
+        self._work = new_workspace(tandem, random_state(driver.rng), settings.free_placement)
         types = Tuning.__annotations__.items()
         self._tuning = Tuning(*(kind(getattr(settings, name)) for name, kind in types))
         kicks = min(KICKS_PER_CUSTOMER * tandem.end, MOST_KICKS) if driver.seconds_left else 0

@@ -33,11 +33,19 @@ class Workspace(NamedTuple):
     in_flight: Bools
     """By node: it is an end of some flight."""
     random: RandomState
+    free_placement: bool
+    """``Matheuristic`` describes it."""
 
 
-def new_workspace(tandem: Tandem, random: RandomState) -> Workspace:
+def new_workspace(tandem: Tandem, random: RandomState, free_placement: bool = False) -> Workspace:
     nodes = tandem.end + 1
-    return Workspace(new_schedule(tandem), np.zeros(nodes, np.int64), np.zeros(nodes, bool), random)
+    return Workspace(
+        new_schedule(tandem),
+        np.zeros(nodes, np.int64),
+        np.zeros(nodes, bool),
+        random,
+        free_placement,
+    )
 
 
 @lean_kernel
@@ -58,12 +66,13 @@ def list_free_stops(routing: Routing, work: Workspace) -> int:
 
 
 @lean_kernel
-def place_flight(tandem: Tandem, routing: Routing, schedule: Schedule, flight: int) -> bool:
+def place_flight(tandem: Tandem, routing: Routing, work: Workspace, flight: int) -> bool:
     """Give an unplaced flight the first feasible stops at which the truck need not wait for it."""
+    schedule = work.schedule
     makespan, faults = evaluate(tandem, routing, schedule)
     row = routing.flights[flight]
     for launch in range(routing.counts[STOPS] - 1):
-        landing = _first_landing(tandem, routing, schedule, launch, row[CUSTOMER])
+        landing = _first_landing(tandem, routing, work, launch, row[CUSTOMER])
         if landing == NOWHERE:
             continue
         row[LAUNCH], row[LANDING] = routing.stops[launch], routing.stops[landing]
@@ -78,18 +87,28 @@ def place_flight(tandem: Tandem, routing: Routing, schedule: Schedule, flight: i
 
 @lean_kernel
 def _first_landing(
-    tandem: Tandem, routing: Routing, schedule: Schedule, launch: int, customer: int
+    tandem: Tandem, routing: Routing, work: Workspace, launch: int, customer: int
 ) -> int:
     """The first later position that a spare drone reaches before the truck does, or NOWHERE."""
     origin, last = routing.stops[launch], routing.counts[STOPS] - 1
+    schedule, free = work.schedule, work.free_placement
+    if not free and launch and schedule.spare[launch - 1] < tandem.drones:
+        return NOWHERE
     if not within_battery(tandem, tandem.fly[origin, customer] + tandem.drone_service[customer]):
         return NOWHERE
     for landing in range(launch + 1, last + 1):
         if not schedule.spare[landing - 1]:
             break
+        if not free and schedule.launches[landing] + schedule.landings[landing]:
+            continue
         flown = flight_time(tandem, origin, customer, routing.stops[landing])
         aloft = schedule.ready[landing] - schedule.leave[launch]
-        if landing == last and launch and within_battery(tandem, flown):
+        if (
+            landing == last
+            and launch
+            and within_battery(tandem, flown)
+            and (free or flown <= aloft)
+        ):
             return landing
         if landing < last and flown <= aloft and within_battery(tandem, aloft):
             return landing
@@ -106,7 +125,7 @@ def hand_to_drone(tandem: Tandem, routing: Routing, work: Workspace, customer: i
     position = work.schedule.position[customer]
     add_flight(routing, NOWHERE, remove_stop(routing, position), NOWHERE)
     flight = routing.counts[FLIGHTS] - 1
-    placed = place_flight(tandem, routing, work.schedule, flight)
+    placed = place_flight(tandem, routing, work, flight)
     last = routing.counts[STOPS] - 1
     _, faults = evaluate(tandem, routing, work.schedule)
     if not placed or faults or work.schedule.waited[last]:
@@ -127,7 +146,7 @@ def reduce_truck_customers(tandem: Tandem, routing: Routing, work: Workspace) ->
         shortened, faults = evaluate(tandem, routing, work.schedule)
         if not faults and shortened + tandem.launch_time <= makespan:
             add_flight(routing, NOWHERE, customer, NOWHERE)
-            place_flight(tandem, routing, work.schedule, routing.counts[FLIGHTS] - 1)
+            place_flight(tandem, routing, work, routing.counts[FLIGHTS] - 1)
             return
         insert_stop(routing, position, customer)
 
@@ -176,7 +195,7 @@ def alter_truck_route(tandem: Tandem, routing: Routing, work: Workspace) -> None
         pass
     for flight in range(routing.counts[FLIGHTS]):
         if routing.flights[flight, LAUNCH] == NOWHERE:
-            place_flight(tandem, routing, work.schedule, flight)
+            place_flight(tandem, routing, work, flight)
 
 
 @lean_kernel

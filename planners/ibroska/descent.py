@@ -56,7 +56,7 @@ RANDOM_TRIES = 50
 
 # The entries of Descent.cursor and Descent.values.
 STEP, MOVE, FEW_FLIGHTS = range(3)
-MAKESPAN, TRUCK_TIME = range(2)
+MAKESPAN, TRUCK_TIME, LEAST_BAD = range(3)
 
 
 class Descent(NamedTuple):
@@ -66,23 +66,35 @@ class Descent(NamedTuple):
     found: Routing
     """The best of the neighbourhood under search."""
     values: Floats
-    """Of ``found``."""
+    """What a move must beat, and the best makespan of the moves that did not."""
     cursor: Ints
     timing: Timing
     places: Places
     random: RandomState
+    always_move: bool
+    shake_within_route: bool
+    """``Gvns`` describes these two."""
 
 
-def new_descent(tandem: Tandem, start: Routing, random: RandomState) -> Descent:
+def new_descent(
+    tandem: Tandem,
+    start: Routing,
+    random: RandomState,
+    *,
+    always_move: bool = True,
+    shake_within_route: bool = False,
+) -> Descent:
     return Descent(
         current=duplicate(start),
         trial=duplicate(start),
         found=duplicate(start),
-        values=np.zeros(2),
+        values=np.zeros(3),
         cursor=np.zeros(3, np.int64),
         timing=new_timing(tandem),
         places=new_places(tandem),
         random=random,
+        always_move=always_move,
+        shake_within_route=shake_within_route,
     )
 
 
@@ -114,6 +126,7 @@ def _open(tandem: Tandem, descent: Descent) -> None:
     copy_routing(current, descent.found)
     descent.values[MAKESPAN] = evaluate(tandem, current, descent.timing)
     descent.values[TRUCK_TIME] = _truck_time(descent.timing)
+    descent.values[LEAST_BAD] = np.inf if descent.always_move else 0.0
     list_places(tandem, current, descent.timing, descent.places)
     if ORDER[descent.cursor[STEP]] == RANDOM_DRONE_ADD:
         # At most half of formula 3.37. It settles which of the two ways adds a drone this time.
@@ -152,7 +165,11 @@ def _try_move(tandem: Tandem, descent: Descent, neighbourhood: int, move: int) -
         return False
     makespan = evaluate(tandem, descent.trial, descent.timing)
     if not _accepts(descent, neighbourhood, makespan):
+        if neighbourhood != TWO_OPT and makespan < descent.values[LEAST_BAD]:
+            descent.values[LEAST_BAD] = makespan
+            copy_routing(descent.trial, descent.found)
         return False
+    descent.values[LEAST_BAD] = 0.0
     copy_routing(descent.trial, descent.found)
     descent.values[MAKESPAN], descent.values[TRUCK_TIME] = makespan, _truck_time(descent.timing)
     if neighbourhood == TWO_OPT:

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from planners import milp
+from planners.closed_legs import longest_open
 from planners.driver import Driver, Snapshot
 from planners.ibroska import scope
 from planners.paper_parts import refusals
-from planners.paper_parts.open_roads import longest_open
 from planners.plan_builder import PlanBuilder
 from planners.protocol import Solution
 from planners.tandem import checks, exact

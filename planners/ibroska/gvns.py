@@ -38,6 +38,10 @@ class Gvns(PaperPlanner):
     patience: int | None = None
     """It stops after this many iterations with no better plan; 0 for never. By default 300 up to
     25 customers, and 200 above."""
+    always_move: bool = True
+    """Whether a neighbourhood with no better move makes its least bad one, as in the thesis."""
+    shake_within_route: bool = False
+    """Whether the shake that moves a stop may keep it on its truck. The thesis's may not."""
 
     def __post_init__(self) -> None:
         if self.patience is not None:
@@ -48,13 +52,10 @@ class Gvns(PaperPlanner):
         return scope.CHECKS
 
     def method(self, scenario: Scenario, driver: Driver) -> Solution:
-        customers = len(scenario.sites.customers)
         tandem = tandem_of(scenario)
         bound = None if scope.freedom(scenario) else lower_bound(tandem)
         printed = printed_bound(tandem)
-        usual = PATIENCE_WITH_FEW if customers <= FEW_CUSTOMERS else PATIENCE_WITH_MANY
-        patience = usual if self.patience is None else self.patience
-        driver.run([_Search(scenario, tandem, driver, patience)])
+        driver.run([_Search(self, scenario, tandem, driver)])
         makespan = driver.best_makespan
         return Solution(
             driver.best_plan(),
@@ -67,11 +68,19 @@ class Gvns(PaperPlanner):
 
 
 class _Search:
-    def __init__(self, scenario: Scenario, tandem: Tandem, driver: Driver, patience: int) -> None:
+    def __init__(self, settings: Gvns, scenario: Scenario, tandem: Tandem, driver: Driver) -> None:
         self._scenario, self._tandem, self._driver = scenario, tandem, driver
-        self._patience, self._fruitless, self._next_shake = patience, 0, 0
+        usual = PATIENCE_WITH_FEW if tandem.end - 1 <= FEW_CUSTOMERS else PATIENCE_WITH_MANY
+        self._patience = usual if settings.patience is None else settings.patience
+        self._fruitless = self._next_shake = 0
         self._incumbent = nearest_neighbour_start(tandem)
-        self._descent = new_descent(tandem, self._incumbent, random_state(driver.rng))
+        self._descent = new_descent(
+            tandem,
+            self._incumbent,
+            random_state(driver.rng),
+            always_move=settings.always_move,
+            shake_within_route=settings.shake_within_route,
+        )
         self.best_makespan = evaluate(tandem, self._incumbent, self._descent.timing)
 
     def snapshot(self) -> Snapshot:

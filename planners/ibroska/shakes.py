@@ -46,6 +46,9 @@ def _random_move(tandem: Tandem, descent: Descent, kind: int) -> bool:
         return False
     if kind == RANDOM_ONE_MOVE:
         alone = routing.stops[position - 1] == START and routing.stops[position + 1] == tandem.end
+        low, high = min(position, behind), max(position, behind)
+        if moves.within_one_route(tandem, routing, low, high) and not descent.shake_within_route:
+            return False
         moves.move_stop(routing, position, behind)
         return not alone and behind not in (position - 1, position)
     if not routing.counts[FLIGHTS]:

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from planners.closed_legs import longest_open
 from planners.kernel import lean_kernel
-from planners.paper_parts.open_roads import longest_open
 from planners.zachos.problem import Problem, vehicles_of
 from scenarios.arrays import Floats, Ints
 from scenarios.model.scenario import Scenario

@@ -185,7 +185,10 @@ OUTSIDE = {
     "max_payload": {"truck": {"max_payload": 3}},
     "reloads": {"truck": {"capacity": 1, "reloads": False}},
     "reserve": {"drone": {"endurance": 90, "reserve": 0.2}},
-    "aim but the makespan": {"tables": {"objective": {"minimize": "cost"}}},
+    "aim but the makespan": {
+        "tables": {"objective": {"minimize": "cost"}},
+        "truck": {"fixed_cost": 1},
+    },
 }
 INSIDE = {
     "truck": {"count": {"depot": 1}, "cost_per_km": 2, "co2_per_km": 1, "reloads": False},

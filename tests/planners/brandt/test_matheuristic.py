@@ -125,9 +125,20 @@ def test_a_reduced_milp_is_given_up_when_building_it_uses_up_its_time():
     assert triplets_of(routing) == [(A, X, A), (B, Y, B)]
 
 
+@pytest.mark.parametrize("free", [False, True])
+def test_new_flights_share_a_recovery_stop_only_with_free_placement(free):
+    day = fdtsp_day(0, 25, count=3, launch_time=1)
+    start = verified(Matheuristic(free_placement=free), day, iterations=0).plan
+    landings = [flight.destination for flight in start.flights]
+    assert len(landings) > 2
+    assert (len(set(landings)) < len(landings)) == free
+
+
 def test_the_vns_and_the_reduced_milp_alternate():
     day = fdtsp_day(0, 25, count=3, speed=1.2, launch_time=1)
-    solution = verified(Matheuristic(vns_iterations=1500), day, iterations=200)
+    solution = verified(Matheuristic(vns_iterations=1500, free_placement=True), day, iterations=200)
     assert solution.details["reduced_milps"] > 1
-    without = verified(Matheuristic(vns_iterations=1500, milp_share=0), day, iterations=200)
+    without = verified(
+        Matheuristic(vns_iterations=1500, free_placement=True, milp_share=0), day, iterations=200
+    )
     assert without.details["reduced_milps"] == 0

@@ -62,6 +62,28 @@ def test_a_shake_gives_another_feasible_solution(cross, kind):
         assert replay(cross, snapshot_of(cross, tandem, shaken)()).feasible
 
 
+def test_the_thesis_moves_a_stop_only_to_another_truck():
+    tandem = tandem_of(mtspd_day(0, 6, trucks=1))
+    start, random = nearest_neighbour_start(tandem), random_state(np.random.default_rng(0))
+    for within in (False, True):
+        search = descent.new_descent(tandem, start, random, shake_within_route=within)
+        shakes.shake(tandem, start, search, shakes.RANDOM_ONE_MOVE)
+        assert (stops_of(search.current) != stops_of(start)) == within
+
+
+def test_the_thesis_makes_the_least_bad_move_when_none_is_better():
+    # Each truck has its own side, and no drone may serve anyone: every move makes it worse.
+    sides = {"a": 3, "b": 7, "c": -4, "d": -9}
+    points = {"depot": (0, 0)} | {n: (x, 0, {"served_by": "truck"}) for n, x in sides.items()}
+    fleets = truck(count=2), drone(carrier="truck", count=2)
+    tandem = tandem_of(scenario(points, *fleets, rules=MTSPD_RULES))
+    start, random = nearest_neighbour_start(tandem), random_state(np.random.default_rng(0))
+    for always in (False, True):
+        search = descent.new_descent(tandem, start, random, always_move=always)
+        descent.descend(tandem, search, 5)
+        assert (stops_of(search.current) != stops_of(start)) == always
+
+
 def test_a_descent_that_is_left_and_taken_up_again_ends_the_same():
     tandem, ends = tandem_of(mtspd_day(0, 15)), []
     for most_moves in (3, 10**9):
