@@ -37,7 +37,7 @@ class Loaded:
         self._sites = outset.scenario.sites
         self._fleets = fleet_numbers(outset.scenario)
         shares = len(self._sites) * (1 + NODES_PER_SITE)
-        lanes = sum(5 + len(lane.recovered) + len(lane.stops) for lane in outset.lanes)
+        lanes = sum(9 + len(lane.recovered) + len(lane.stops) for lane in outset.lanes)
         size = shares + lanes + 3 * len(outset.airborne) + SPARE_NODES
         self.nodes: Records = np.zeros(size, layout.NODE)
         self.routes: Records = np.zeros(len(outset.lanes), layout.ROUTE)
@@ -45,7 +45,7 @@ class Loaded:
         """The flights under way, by the node of their recovery."""
         self._unshared = count(shares)
         self._ends: dict[tuple[str, int], int] = {}
-        self._tallies: dict[tuple[int, int, bool], int] = {}
+        self._tallies: dict[tuple[int, int, int], int] = {}
 
         for name in ("prev", "next", "route", "stop", "partner", "drop", "window", "feeds"):
             self.nodes[name] = NONE
@@ -81,7 +81,7 @@ class Loaded:
         for stop in lane.stops:
             site = self._sites.index[stop.at]
             arrival = self._new(ARRIVE, None if self._sites.is_depot[site] else site)
-            nodes[arrival].tally = arrival
+            nodes[arrival].tally = nodes[arrival].tally_back = arrival
             stops.append(arrival)
             actions = [a for a in stop.actions if a.type != "break" or route.rest_break != NONE]
             for at in (arrival, *(self._add_action(a, site, route) for a in actions)):
@@ -100,7 +100,7 @@ class Loaded:
         if self._problem.terms.flights_per_stop < PLENTY and not route.parked:
             self._count_the_past(route, lane)
         if lane.closed:
-            first.tally, first.flights = route.first, PLENTY
+            first.tally, first.tally_back, first.flights = route.first, route.first, PLENTY
 
     def _set_limits(self, route: Record, lane: Lane) -> None:
         vehicle, fleet, terms = lane.vehicle, lane.vehicle.fleet, self._problem.terms
@@ -163,23 +163,30 @@ class Loaded:
         self._link(chain)
         self.nodes[chain[-1]].next, route.history = route.first, chain[0]
 
+    def _tally(self, fleet: int, site: int, kind: int) -> int:
+        """A fleet's launches at the ends of its routes count together, as do its recoveries."""
+        if (key := (fleet, site, kind)) not in self._tallies:
+            self._tallies[key] = self._new(FINISH)
+        return self._tallies[key]
+
     def _count_the_past(self, route: Record, lane: Lane) -> None:
-        """Have a fleet share one tally for leaving a depot and one for returning to it."""
         nodes, first = self.nodes, self.nodes[route.first]
-        shared = [(route.last, True)]
-        if len(lane.past) <= 1 or lane.has_ended:
-            shared.append((route.first, lane.has_ended))
-        for stop, returning in shared:
-            key = (route.fleet, nodes[stop].site, returning)
-            nodes[stop].tally = self._tallies.setdefault(key, stop)
-        for done in lane.past[-1:]:
-            nodes[first.tally].flights += sum(bool(action.flight) for action in done.actions)
+        is_at_an_end = len(lane.past) <= 1 or lane.has_ended
+        for stop in (nodes[route.last], first)[: 1 + is_at_an_end]:
+            stop.tally = self._tally(route.fleet, stop.site, LAUNCH)
+            stop.tally_back = self._tally(route.fleet, stop.site, RECOVER)
+        if lane.has_ended:
+            # If the vehicle sets out again, this becomes a stop like any other.
+            first.tally = first.tally_back
+        for action in (action for done in lane.past[-1:] for action in done.actions):
+            tally = first.tally if action.type == "launch" else first.tally_back
+            nodes[tally].flights += bool(action.flight)
 
     def _count_landing(self, flight: Flight) -> None:
         """A drone that is on its way to land alone takes up a place in its fleet's return."""
         carrier = self.outset.scenario.vehicles[flight.drone].fleet.carrier
         assert carrier
-        key = (self._fleets[carrier], self._sites.index[flight.destination], True)
+        key = (self._fleets[carrier], self._sites.index[flight.destination], RECOVER)
         if key in self._tallies:
             self.nodes[self._tallies[key]].flights += 1
 
@@ -193,7 +200,7 @@ class Loaded:
         end = self._ends[name, RECOVER]
         recover = nodes[end]
         launch.partner, recover.partner = end, start
-        nodes[nodes[recover.stop].tally].flights += 1
+        nodes[nodes[recover.stop].tally_back].flights += 1
         if under_way := self.outset.airborne.get(name):
             self.airborne[end] = under_way.flight
             recover.pinned = nodes[recover.stop].pinned = launch.pinned = True

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from planners.auto.carried.moves.offers import cost_of_delay, outbids
 from planners.auto.carried.moves.slots import Errand, errand_of, list_slots
 from planners.auto.carried.schedule.billing import FLIGHTS_TO_REPAY
-from planners.auto.carried.schedule.layout import BY_NEW_FLIGHT, NONE, Problem, Record, State, Terms
+from planners.auto.carried.schedule.layout import BY_NEW_FLIGHT, NONE, Problem, Record, State
 from planners.auto.carried.schedule.margins import caution_of, extra_wait, margin_for
 from planners.auto.carried.schedule.measuring import trace, try_flight
 from planners.auto.carried.schedule.pricing import price_of_excess, price_of_handover
@@ -105,8 +105,8 @@ def _offer_returns(
 ) -> None:
     """Offer the flights from one slot that come back to the same vehicle."""
     slots, bold, origin = state.slots, state.work[0].bold, state.slots[place]
-    fleet = problem.fleets[errand.fleet]
-    parked = state.routes[state.windows[origin.window].route].parked
+    fleet, window = problem.fleets[errand.fleet], state.windows[origin.window]
+    parked = state.routes[window.route].parked
     delay, waited, hire = sortie.leaves - origin.time, 0.0, 0.0
     for onward in range(place, min(count, place + MOST_SLOTS_SPANNED)):
         slot = slots[onward]
@@ -124,7 +124,7 @@ def _offer_returns(
         least = sortie.cost + sortie.delay_cost + hire + sortie.per_second * aloft
         if least >= state.offer[0].cost or _outlasts(errand, origin, aloft):
             break
-        if not (parked or _may_fly(problem.terms, origin, slot)):
+        if not (parked or _may_fly(problem, state, origin, slot)):
             continue
         arrives = sortie.done + slot.back
         start = max(there, arrives, slot.landing_time if slot.stop != origin.stop else 0.0)
@@ -134,6 +134,10 @@ def _offer_returns(
         own = sortie.cost + hire + errand.cruise_cost * slot.back
         own += sortie.per_second * (start - sortie.leaves)
         if not own + sortie.delay_cost < state.offer[0].cost:
+            continue
+        # The price of a finish is convex, so it rises at least as fast as it does at the start.
+        later = max(0.0, start + fleet.recovery + slot.landing_need - window.finish)
+        if own + state.routes[window.route].slope * later >= state.offer[0].cost:
             continue
         lead = max(slot.lead + fleet.launch, sortie.lead + slot.back)
         cost = _cost_of_recovery(problem, state, fleet, slot, start, lead, sortie.start_by)
@@ -159,9 +163,9 @@ def _cost_of_recovery(
     end, lead, need = start + fleet.recovery, lead + fleet.recovery, slot.landing_need
     if end - slot.time > slot.leeway:
         return math.inf
-    late = price_of_excess(problem.terms.late_price, end, slot.due) * max(1.0, slot.tardy)
-    if late == math.inf:
-        return late
+    late = 0.0
+    if end > slot.due:
+        late = price_of_excess(problem.terms.late_price, end, slot.due) * max(1.0, slot.tardy)
     window, start_by = state.windows[slot.window], min(start_by, slot.due - lead)
     return late + cost_of_delay(problem, state, window, end + need, lead + need, start_by)
 
@@ -185,13 +189,19 @@ def _delay_by_chance(
 
 
 @subroutine
-def _may_fly(terms: Terms, origin: Record, slot: Record) -> bool:
+def _may_fly(problem: Problem, state: State, origin: Record, slot: Record) -> bool:
     """Whether the rules allow a flight between two slots."""
-    if origin.tally == slot.tally and slot.room < 2:
-        return False
+    terms = problem.terms
     if origin.at_depot and slot.at_depot and not terms.depot_to_depot:
         return False
-    return bool(slot.loops and terms.return_to_launch if origin.stop == slot.stop else slot.lands)
+    if origin.stop != slot.stop:
+        return bool(slot.lands)
+    stop = state.nodes[slot.stop]
+    fills_up = (
+        stop.tally == stop.tally_back
+        and state.nodes[stop.tally].flights + 2 > terms.flights_per_stop
+    )
+    return bool(slot.loops and terms.return_to_launch and not fills_up)
 
 
 @subroutine
@@ -223,7 +233,7 @@ def _offer_lone_landing(
     terms, window, fleet = problem.terms, state.windows[origin.window], problem.fleets[errand.fleet]
     last = state.routes[window.route].last
     home = state.nodes[last]
-    if state.nodes[home.tally].flights + int(origin.stop == last) >= terms.flights_per_stop:
+    if state.nodes[home.tally_back].flights >= terms.flights_per_stop:
         return
     if origin.stop == last and not terms.return_to_launch:
         return
@@ -258,6 +268,6 @@ def _offer_changes(
             continue
         hovers = start - sortie.leaves - origin.out - errand.seconds - slot.back
         hovers = 0.0 if state.work[0].bold else hovers
-        if _may_fly(problem.terms, origin, slot) and _lasts(errand, origin, slot.back, hovers):
+        if _may_fly(problem, state, origin, slot) and _lasts(errand, origin, slot.back, hovers):
             cost += _cost_of_recovery(problem, state, fleet, slot, start, slot.lead, math.inf)
             _bid(state, errand, cost, origin.node, slot.node)

@@ -1,7 +1,7 @@
 """Small changes that leave no customer waiting, and so cost one timing of a short window."""
 
 from planners.auto.carried.moves.reshape import neighbour, stop_of
-from planners.auto.carried.schedule.editing import count_flight, order_stop
+from planners.auto.carried.schedule.editing import count_flight, order_stop, tally_of
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
@@ -113,8 +113,8 @@ def shift_end(problem: Problem, state: State, seed: int) -> bool:
     if nodes[stop].route != nodes[end].route and (terms.resumed or not terms.change_vehicle):
         return False
     after = _node_of(nodes, stop, uniform(random))
-    is_full = nodes[nodes[stop].tally].flights >= terms.flights_per_stop
-    is_full &= nodes[stop].tally != nodes[nodes[end].stop].tally
+    tally = nodes[stop].tally if nodes[end].kind == LAUNCH else nodes[stop].tally_back
+    is_full = nodes[tally].flights >= terms.flights_per_stop and tally != tally_of(nodes, end)
     other = _end_at(nodes, stop, uniform(random)) if is_full or uniform(random) < 0.4 else NONE
     if other != NONE:
         if other == end or not _is_movable(state, other):
@@ -130,6 +130,8 @@ def shift_end(problem: Problem, state: State, seed: int) -> bool:
         _move_end(state, other, vacated)
     for number in (end, other):
         if number != NONE:
+            if nodes[tally_of(nodes, number)].flights > terms.flights_per_stop:
+                return False
             partner = nodes[number].partner
             measure_flight(problem, state, number if nodes[number].kind == LAUNCH else partner)
             order_stop(problem, state, nodes[number].stop)

@@ -27,6 +27,7 @@ from planners.auto.carried.schedule.measuring import (
 from planners.auto.carried.schedule.pricing import (
     is_idle,
     price_of_excess,
+    price_of_finish,
     price_of_handover,
     price_of_route,
 )
@@ -48,8 +49,14 @@ def cost_of_delay(
     route = state.routes[window.route]
     later, longer = max(0.0, finish - window.finish), max(0.0, length - window.length)
     idle = route.price == 0 and is_idle(state.nodes, route)
-    if later == 0 and not (idle or problem.terms.timed):
-        return 0.0
+    if not (idle or problem.terms.timed):
+        if later == 0:
+            return 0.0
+        if route.ends + later <= min(route.latest, problem.terms.finish_by):
+            price = problem.fleets[route.fleet].fixed + price_of_finish(
+                problem, state, route.ends + later
+            )
+            return float(price - route.price)
     finish, length, start_by = (
         route.ends + later,
         route.length + longer,
@@ -89,7 +96,7 @@ def has_room(route: Record, node: Record, parcels: int, weight: float) -> bool:
 @subroutine
 def offer_stops(problem: Problem, state: State, customer: int) -> None:
     """Offer a new stop between any two, with a reload if the vehicle needs one."""
-    nodes, site = state.nodes, problem.sites[customer]
+    nodes, site, own = state.nodes, problem.sites[customer], state.nodes[customer]
     for number in range(state.work[0].windows):
         window = state.windows[number]
         route = state.routes[window.route]
@@ -97,27 +104,29 @@ def offer_stops(problem: Problem, state: State, customer: int) -> None:
             continue
         if site.holder != NONE and site.holder != window.route:
             continue
-        at = window.head
+        at, fleet = window.head, problem.fleets[route.fleet]
         while at != window.tail:
-            if nodes[nodes[at].next].kind == ARRIVE:
-                _offer_stop(problem, state, customer, at)
+            node = nodes[at]
+            if nodes[node.next].kind == ARRIVE:
+                there, there_cost = drive(problem, fleet, node.site, customer)
+                onward, onward_cost = drive(problem, fleet, customer, nodes[node.next].site)
+                cost = there_cost + onward_cost
+                fits = has_for(node, site.holder) and has_room(route, node, own.parcels, own.weight)
+                if fits and cost - nodes[node.next].cost < state.offer[0].cost:
+                    _bid_stop(problem, state, customer, at, NO_RELOAD, there, onward, cost)
+                if route.reloads and (cost >= CLOSED or not fits):
+                    _offer_reloads(problem, state, customer, at)
             at = nodes[at].next
 
 
 @subroutine
-def _offer_stop(problem: Problem, state: State, customer: int, at: int) -> None:
+def _offer_reloads(problem: Problem, state: State, customer: int, at: int) -> None:
     node, own = state.nodes[at], state.nodes[customer]
     after, route = state.nodes[node.next], state.routes[node.route]
     fleet, depot = problem.fleets[route.fleet], route.depot
     there, there_cost = drive(problem, fleet, node.site, customer)
     onward, onward_cost = drive(problem, fleet, customer, after.site)
     has_parcels = has_for(node, problem.sites[customer].holder)
-    if has_parcels and has_room(route, node, own.parcels, own.weight):
-        _bid_stop(problem, state, customer, at, NO_RELOAD, there, onward, there_cost + onward_cost)
-        if there_cost + onward_cost < CLOSED:
-            return
-    if not route.reloads:
-        return
     room, payload = route.capacity - own.parcels, route.payload - own.weight
     if node.load_ahead <= room and node.cargo_ahead <= payload:
         back, back_cost = drive(problem, fleet, node.site, depot)
@@ -152,7 +161,9 @@ def _bid_stop(
     if direct_cost < CLOSED or not is_idle(state.nodes, route):
         cost -= direct_cost
     cost += DETOUR_THRIFT * work.thrift * (there + onward)
-    if not cost < state.offer[0].cost:
+    need, window = after.duration + after.rest, state.windows[node.window]
+    later = max(0.0, node.end + there + onward + need - window.finish)
+    if not cost + route.slope * later < state.offer[0].cost:
         return
     start, lead, start_by = node.end + there, node.lead + there + onward, math.inf
     if terms.timed:
@@ -163,7 +174,6 @@ def _bid_stop(
         start_by = min(max(own.latest, start) - node.lead - there, due - lead)
     if cost == math.inf or (start + onward - node.end > node.leeway and not work.bold):
         return
-    need, window = after.duration + after.rest, state.windows[node.window]
     cost += cost_of_delay(problem, state, window, start + onward + need, lead + need, start_by)
     if outbids(state, cost):
         offer = state.offer[0]

@@ -8,7 +8,6 @@ from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
     LAUNCH,
-    PLENTY,
     RECOVER,
     Problem,
     Record,
@@ -103,7 +102,8 @@ def _list_window(problem: Problem, state: State, errand: Errand, number: int, co
     pace, swap = problem.air.drone[errand.fleet, PACE], problem.fleets[errand.fleet].swap
     aboard, swapped = state.stock[window.head, errand.fleet].aboard, 0.0
     out = back = busy = variance = shared = 0.0
-    at, is_open, at_depot = window.head, True, False
+    at = window.head
+    is_open = at_depot = may_leave = may_return = False
     while at != window.tail:
         node, slot = nodes[at], state.slots[count]
         after = nodes[node.next]
@@ -113,6 +113,9 @@ def _list_window(problem: Problem, state: State, errand: Errand, number: int, co
             back = distances[errand.last, node.site] * pace
             site = problem.sites[node.site]
             is_open, at_depot = site.may_launch or route.parked, site.is_depot
+            may_leave = route.parked or nodes[node.tally].flights < terms.flights_per_stop
+            may_return = route.parked or nodes[node.tally_back].flights < terms.flights_per_stop
+            may_leave &= out * errand.out_drain <= errand.battery
         elif node.kind == RECOVER:
             slot.wait, slot.launched = node.start - nodes[node.prev].end, node.leaves
             swapped = node.end + swap if node.fleet == errand.fleet else swapped
@@ -125,19 +128,18 @@ def _list_window(problem: Problem, state: State, errand: Errand, number: int, co
             busy, variance, shared = busy + node.duration, variance + own, shared + drift
             slot.busy, slot.variance, slot.shared = busy, variance, shared
         slot.node, slot.window, slot.stop, slot.aboard = at, number, node.stop, aboard
-        slot.tally = nodes[node.stop].tally
-        slot.room = PLENTY if route.parked else terms.flights_per_stop - nodes[slot.tally].flights
         slot.out, slot.back, slot.at_depot = out, back, at_depot
         slot.time = slot.landing_time = node.end
         slot.ready = max(node.end, swapped) if aboard == 1 else node.end
         slot.need = slot.landing_need = after.duration + after.rest
         slot.lead, slot.due, slot.tardy = node.lead, after.due - after.duration, after.tardy
         slot.leeway = math.inf if state.work[0].bold else node.leeway
-        slot.lands = slot.loops = is_open and slot.room > 0 and not after.pinned_action
+        is_free = is_open and not after.pinned_action
+        slot.lands = slot.loops = is_free and may_return
         slot.launches = (
-            slot.lands
+            is_free
+            and may_leave
             and aboard > 0
-            and out * errand.out_drain <= errand.battery
             and has_room(route, node, errand.parcels, errand.weight)
             and has_for(node, errand.holder)
         )

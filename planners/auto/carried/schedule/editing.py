@@ -34,7 +34,7 @@ def add_stop(problem: Problem, state: State, site: int, after: int, near: int) -
     """Add a stop with no action after a node that ends another."""
     stop = allocate(state, ARRIVE, len(problem.sites), near)
     node = state.nodes[stop]
-    node.site, node.tally = site, stop
+    node.site, node.tally, node.tally_back = site, stop, stop
     link(state, stop, after)
     measure_drive(problem, state, stop)
     measure_drive(problem, state, node.next)
@@ -50,10 +50,15 @@ def add_delivery(problem: Problem, state: State, customer: int, after: int) -> N
 
 
 @subroutine
+def tally_of(nodes: Records, end: int) -> int:
+    """The node that counts a launch or a recovery towards ``flights_per_stop``."""
+    stop = nodes[nodes[end].stop]
+    return int(stop.tally if nodes[end].kind == LAUNCH else stop.tally_back)
+
+
+@subroutine
 def count_flight(state: State, end: int, change: int) -> None:
-    """Add to the tally of the stop at one end of a flight."""
-    nodes = state.nodes
-    touch(state, nodes[nodes[end].stop].tally).flights += change
+    touch(state, tally_of(state.nodes, end)).flights += change
 
 
 @subroutine

@@ -46,7 +46,7 @@ def _record(*, whole: str = "", real: str = "", flags: str = "") -> np.dtype[Any
 NODE = _record(
     whole="""kind site prev next route stop
         fleet partner drop parcels
-        tally flights
+        tally tally_back flights
         window reach timed feeds load load_ahead""",
     real="""duration start end rest leeway cost fine weight cargo cargo_ahead
         flight allowance leaves hold margin used
@@ -57,7 +57,7 @@ NODE = _record(
 stop: an action's ``ARRIVE``, or a drop's ``LAUNCH``. A lone landing is a ``RECOVER`` on no route,
 and so is a ``BREAK`` that is not taken.
 partner: the other end of a flight. drop: a launch's first customer.
-tally: the stop whose ``flights`` counts this stop's launches and recoveries.
+tally, tally_back: the nodes whose ``flights`` count this stop's launches, and its recoveries.
 window, reach, touched: see ``scope``. timed: the last pass that timed a launch, or that took a
 recovery's battery. feeds: the launch that takes the drone of this recovery.
 load, load_ahead: parcels since the last depot stop, and up to the next; cargo likewise in kg.
@@ -86,7 +86,7 @@ A ``FINISH`` holds its route's totals: see ``billing``.
 ROUTE = _record(
     whole="fleet capacity depot first last finish history rest_break flights_lost",
     real="""restock payload earliest latest longest break_from break_by hourly hire
-        ends length start_by price""",
+        ends length start_by price slope""",
     flags="parked optional reloads owes_break",
 )
 """
@@ -96,6 +96,7 @@ restock: the time to reload at the first stop, if the vehicle sets out from ther
 earliest, latest, longest: the limits of its shift. break_from, break_by: those of its break.
 hourly: its cost per second. hire: the highest fixed cost of a drone on it.
 ends, length, start_by, price, owes_break, flights_lost: as the move under way leaves it.
+slope: the least that its finishing a second later then costs.
 """
 
 FLEET = _record(
@@ -129,7 +130,7 @@ every battery, was used again. fewest: the least that are aboard from here to th
 
 WINDOW = _record(whole="route head tail cursor", real="finish length start_by", flags="stale")
 SLOT = _record(
-    whole="node window stop tally room aboard fewest",
+    whole="node window stop aboard fewest",
     real="""time ready need landing_time landing_need wait launched leeway out back
         lead due tardy busy variance shared""",
     flags="launches lands loops at_depot",
@@ -210,6 +211,8 @@ class Habits(NamedTuple):
     ground_stays: float = 0.4
     drone_grounds: float = 0.15
     """With ``ground_stays``, that a removed customer is given a stop before any flight is tried."""
+    heavy_first: float = 0.0
+    """That the customers whom no drone may serve are put back before the others."""
     blink: float = 0.1
     bold: float = 0.15
     """That a move counts on launches being held back."""

@@ -55,6 +55,7 @@ def allocate(state: State, kind: int, sites: int, near: int) -> int:
     node = touch(state, number)
     node.kind, node.flights, node.reach = kind, 0, 0
     node.route = node.window = NONE
+    node.floor, node.due, node.tardy = 0.0, math.inf, 0.0
     blank(node)
     state.work[0].free -= 1
     return number

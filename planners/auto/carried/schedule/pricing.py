@@ -85,6 +85,16 @@ def price_of_finish(problem: Problem, state: State, finish: float) -> float:
 
 
 @subroutine
+def _slope_of_finish(problem: Problem, state: State, finish: float) -> float:
+    if problem.terms.by_cost or len(state.routes) == 1:
+        return 0.0 if problem.terms.by_cost else 1.0
+    habits = problem.habits
+    share = max(0.0, finish - problem.terms.opening) / state.work[0].reference
+    excess = habits.excess_weight if share >= habits.excess_from else 0.0
+    return float(habits.mean_weight + (1 - habits.mean_weight) * share**7 + excess)
+
+
+@subroutine
 def price_of_overtime(problem: Problem, route: Record, start: float, finish: float) -> float:
     if finish > problem.terms.finish_by:
         return math.inf
@@ -158,6 +168,7 @@ def sum_up_routes(problem: Problem, state: State) -> None:
         route = state.routes[windows[number].route]
         if math.isnan(route.price):
             route.owes_break = owes_break(state.nodes, route)
+            route.slope = 0.0 if route.owes_break else _slope_of_finish(problem, state, route.ends)
             route.price = _price_of(
                 problem, state, state.nodes, route, route.ends, route.length, route.start_by
             )

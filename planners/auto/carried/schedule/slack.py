@@ -30,7 +30,8 @@ def time_backward(problem: Problem, state: State) -> None:
         node.cargo_ahead = after.weight + after.cargo_ahead
         if after.kind == FINISH or (after.kind == ARRIVE and problem.sites[after.site].is_depot):
             node.load_ahead, node.cargo_ahead = 0, 0.0
-        node.floor, node.due, node.tardy = after.floor, after.due - after.duration, after.tardy
+        if problem.terms.timed:
+            node.floor, node.due, node.tardy = after.floor, after.due - after.duration, after.tardy
         if node.kind == LAUNCH:
             _look_along_flights(problem.terms, state, node)
         elif node.feeds != NONE:
