@@ -64,6 +64,8 @@ class Course:
     legs: tuple[Leg, ...]
     need: Need
     """In still air."""
+    slot: int
+    """The site by which its random handling times are found: its first customer."""
     launches: list[Place] = field(default_factory=list)
     recoveries: list[Place] = field(default_factory=list)
     launcher: str | None = None
@@ -80,16 +82,15 @@ class Course:
             self.recoverer = self.recoveries[0].vehicle
 
     @property
-    def slot(self) -> int:
-        """The site by which its random handling times are found: its first customer."""
-        return self.legs[0].destination
-
-    @property
     def is_loop(self) -> bool:
         """Whether it is recovered at the very stop that launched it."""
         if not (self.launches and self.recoveries):
             return False
         return self.launches[0][:2] == self.recoveries[0][:2]
+
+    @property
+    def lands_alone(self) -> bool:
+        return bool(self.drone.carrier) and not self.recoverer
 
     @property
     def can_fly(self) -> bool:
@@ -110,6 +111,7 @@ class Lookups:
         self.is_depot: list[bool] = sites.is_depot.tolist()
         self.earliest: list[float] = sites.earliest.tolist()
         self.has_openings = any(self.earliest)
+        self.has_fixed_order = scenario.rules.stop_order == "fixed"
         self.waits_in_air = scenario.rules.wait_in_air
         self._road_times: dict[str, Floats] = {}
         self._spot_roads: dict[str, SpotRoads] = {}
@@ -138,7 +140,8 @@ class Lookups:
         if key not in self._legs:
             legs = self._legs_of(drone, flight)
             self._legs[key] = legs, need_for(legs, (leg.cruise for leg in legs))
-        return Course(flight, drone, *self._legs[key])
+        legs, need = self._legs[key]
+        return Course(flight, drone, legs, need, legs[0].destination)
 
     def _legs_of(self, drone: Vehicle, flight: Flight) -> tuple[Leg, ...]:
         sites, fleet = self.scenario.sites, drone.fleet

@@ -85,6 +85,9 @@ class Downed:
     """The stop of that vehicle's route on the way to which it is fetched."""
 
 
+_NOT_BEGUN = GroundState()
+
+
 @dataclass(frozen=True)
 class DayState:
     """Everything that matters at ``now`` for the rest of the day."""
@@ -123,7 +126,7 @@ class DayState:
 
     def of_ground(self, vehicle: Vehicle) -> GroundState:
         """A vehicle that the state leaves out has not begun its day."""
-        return self.ground.get(vehicle.name) or GroundState()
+        return self.ground.get(vehicle.name) or _NOT_BEGUN
 
     def of_drone(self, drone: Vehicle) -> DroneState:
         """A drone that the state leaves out is where it starts."""

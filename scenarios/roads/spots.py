@@ -10,12 +10,26 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
+from scenarios.model.sites import Sites
+from scenarios.model.units import format_length
 
 Point = tuple[float, float]
 End = int | Point
 """A site, or a spot in the plane of ``Sites.xy``."""
 _NONE_CLOSED = frozenset[int]()
 _SAME_MARK = 1e-6
+
+
+def nearest_site(sites: Sites, spot: Point) -> str:
+    return sites.ids[int(np.hypot(*(sites.xy - spot).T).argmin())]
+
+
+def describe_spot(sites: Sites, spot: Point) -> str:
+    """Such as ``4.7 km from depot``."""
+    site = nearest_site(sites, spot)
+    if (metres := math.dist(spot, sites.xy[sites.index[site]])) < 0.5:
+        return f"at {site}"
+    return f"near {site}" if sites.laid_out else f"{format_length(metres)} from {site}"
 
 
 class SpotRoads(ABC):

@@ -18,7 +18,9 @@ def check_empty(
         last = own[-1]
         site = last.to or last.site
         if last.note == EMPTY:
-            message = f"{last.vehicle} {EMPTY} near {site} on {flight}"
+            leg = own[-2] if own[1:] and own[-2].progress_end not in (None, 1) else None
+            where = f"between {leg.site} and {leg.to}" if leg else f"at {site}"
+            message = f"{last.vehicle} {EMPTY} {where} on {flight}"
         else:
             until, what = _what_comes_too_late(agenda, events, own, time)
             message = f"{last.vehicle} {EMPTY} {format_duration(until - time)} before {what}"

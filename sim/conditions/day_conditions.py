@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, get_args
+from dataclasses import dataclass, field, fields, replace
+from typing import Literal, get_args
 
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
@@ -18,25 +18,32 @@ from sim.state import DayState
 Handling = Literal["launch", "recover", "swap", "reload"]
 HANDLING_BLOCKS = {kind: block for block, kind in enumerate(get_args(Handling))}
 REDRAWS = 30
+_STEADY = Factors()
 _NO_PERTURBATIONS = Perturbations()
 
 
-class Pace(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Pace:
     """The factors on each kind of time."""
 
-    road: Factors = Factors()
-    flight: Factors = Factors()
-    service: Factors = Factors()
-    handling: Factors = Factors()
+    road: Factors = _STEADY
+    flight: Factors = _STEADY
+    service: Factors = _STEADY
+    handling: Factors = _STEADY
+
+    @property
+    def means(self) -> dict[str, float]:
+        return {kind.name: getattr(self, kind.name).expected for kind in fields(self)}
 
 
-class Mishaps(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Mishaps:
     """What befalls single vehicles and customers, with no warning."""
 
-    fails_at: Mapping[str, float] = {}
-    fails_after: Mapping[str, float] = {}
+    fails_at: Mapping[str, float] = field(default_factory=dict)
+    fails_after: Mapping[str, float] = field(default_factory=dict)
     """After how many flights a drone fails: 2.5 is halfway through its third."""
-    breakdowns: Mapping[str, Sequence[Span]] = {}
+    breakdowns: Mapping[str, Sequence[Span]] = field(default_factory=dict)
     absent: frozenset[int] = frozenset()
 
 
@@ -90,23 +97,20 @@ class Conditions:
         return replace(
             self,
             now=now,
-            pace=Pace(*(Factors(factors.expected) for factors in self.pace)),
+            pace=Pace(*map(Factors, self.pace.means.values())),
             traffic=Traffic(jams) if jams else None,
             closures=[closure for closure in self.closures if closure[0].start <= now],
             groundings=[span for span in self.groundings if span.start <= now],
             mishaps=Mishaps(),
         )
 
-    def earliest_start(self, seconds: float) -> float:
-        """When something that takes so long can begin."""
-        return self.now - seconds
-
     def road_time(self, origin: int, to: int, usual: float, start: float) -> float:
         """What a leg takes with no congestion."""
         sites = self.scenario.sites
         slot = len(sites.ids) + origin if sites.is_depot.item(to) else to
-        least = self.driven(start, self.now - start) if start < self.now else 0.0
-        return _lasting(least, usual, self.pace.road, slot)
+        if start < self.now:
+            return _lasting(self.driven(start, self.now - start), usual, self.pace.road, slot)
+        return usual * self.pace.road.take(slot)
 
     def in_traffic(self, start: float, seconds: float) -> float:
         """How long so many seconds of free driving take from ``start``."""
@@ -125,10 +129,14 @@ class Conditions:
 
     def flight_time(self, leg: Leg, usual: float, start: float, is_seen: bool) -> float:
         """``is_seen`` tells whether anybody would have noticed the leg's end."""
-        return _lasting(self.now - start if is_seen else 0.0, usual, self.pace.flight, leg.slot)
+        if start < self.now and is_seen:
+            return _lasting(self.now - start, usual, self.pace.flight, leg.slot)
+        return usual * self.pace.flight.take(leg.slot)
 
     def service_time(self, site: int, usual: float, start: float) -> float:
-        return _lasting(self.now - start, usual, self.pace.service, site)
+        if start < self.now:
+            return _lasting(self.now - start, usual, self.pace.service, site)
+        return usual * self.pace.service.take(site)
 
     def handling_time(
         self, kind: Handling, site: int, usual: float, start: float = math.inf
@@ -145,7 +153,5 @@ class Conditions:
 
 def _lasting(least: float, usual: float, factors: Factors, slot: int) -> float:
     """A duration that is known to be so long. If no draw is, the activity is overdue."""
-    if (seconds := usual * factors.take(slot)) >= least:
-        return seconds
-    redrawn = (usual * factors.take(slot) for _ in range(REDRAWS))
+    redrawn = (usual * factors.take(slot) for _ in range(1 + REDRAWS))
     return next((seconds for seconds in redrawn if seconds >= least), least)

@@ -18,9 +18,7 @@ def as_perturbations(known: Conditions, drones: Iterable[str], reserve: float) -
     All batteries are taken to be as worn as the worst of these drones'.
     """
     vehicles = known.scenario.vehicles
-    keys: dict[str, Any] = {
-        f"{kind}_time": factors.expected for kind, factors in known.pace._asdict().items()
-    }
+    keys: dict[str, Any] = {f"{kind}_time": mean for kind, mean in known.pace.means.items()}
     limited = (name for name in drones if has_battery_limit(vehicles[name].fleet))
     health = min((known.health.get(name, 1.0) for name in limited), default=1.0)
     keys["battery_health"] = max(health - reserve, LEAST_BATTERY)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from scenarios.model.scenario import Vehicle
+from scenarios.roads.spots import describe_spot
 from sim.dispatch.orders import DueStop, Orders, Orphan
 from sim.plan import DELIVER, Flight
 from sim.state import Downed
@@ -58,8 +59,9 @@ def fetch(
     earlier, stops[position] = stops[position].fetches, stops[position]._replace(fetches=())
     stops[position:position] = (DueStop(site, (DELIVER,)) for site in customers)
     stops[position] = stops[position]._replace(fetches=(*earlier, downed))
+    where, last = describe_spot(orders.agenda.scenario.sites, downed.point), stops[position - 1]
     message = (
-        f"{vehicle.name} fetches {downed.drone} near {near}, after {ids[stops[position - 1].site]}"
+        f"{vehicle.name} goes from {ids[last.site]} to fetch {downed.drone}, which lies {where}"
     )
     if customers:
         message += f", and delivers at {', '.join(downed.parcels)}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
 from scenarios.model.scenario import Scenario
@@ -12,47 +13,29 @@ MOST_TRIED = 800
 """Customers that wait for a vehicle, times sites. Beyond this, offers are not tried out."""
 
 
-class Launch(Protocol):
+@dataclass(slots=True)
+class Launch:
     """A flight that has not begun. Batteries and needs are shares of a new battery."""
 
-    @property
-    def flight(self) -> Flight: ...
-
-    @property
-    def launcher(self) -> str | None:
-        """None for a depot drone."""
-
-    @property
-    def recoverer(self) -> str | None:
-        """None if the drone lands alone."""
-
-    @property
-    def time(self) -> float:
-        """When it is expected to begin."""
-
-    @property
-    def battery(self) -> float:
-        """What the drone's batteries hold today."""
-
-    @property
-    def need(self) -> float:
-        """For the legs and deliveries, in today's wind."""
-
-    @property
-    def early(self) -> float:
-        """The seconds for which it is expected to hover until windows open."""
-
-    @property
-    def hover(self) -> float:
-        """The seconds for which it is expected to hover at its rendezvous."""
-
-    @property
-    def hover_rate(self) -> float:
-        """The battery that a second of hovering takes."""
-
-    @property
-    def was_held(self) -> bool:
-        """Whether the dispatcher has held it before."""
+    flight: Flight
+    launcher: str | None
+    """None for a depot drone."""
+    recoverer: str | None
+    """None if the drone lands alone."""
+    time: float
+    """When it is expected to begin."""
+    battery: float
+    """What the drone's batteries hold today."""
+    need: float
+    """For the legs and deliveries, in today's wind."""
+    early: float
+    """The seconds for which it is expected to hover until windows open."""
+    hover: float
+    """The seconds for which it is expected to hover at its rendezvous."""
+    hover_rate: float
+    """The battery that a second of hovering takes."""
+    was_held: bool
+    """Whether the dispatcher has held it before."""
 
 
 class Clearance(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from scenarios.model.scenario import Vehicle
-from scenarios.roads.spots import End
+from scenarios.roads.spots import End, nearest_site
 from sim.battery import TOLERANCE
 from sim.conditions.day_conditions import Conditions
 from sim.dispatch import amending
@@ -233,7 +233,7 @@ class Handover:
         if rounds is None or arrival(rounds) == math.inf:
             return []
         vehicle, end = rounds.vehicle, max(each.finish for each in fleet)
-        near = sites.ids[int(np.hypot(*(sites.xy - downed.point).T).argmin())]
+        near = nearest_site(sites, downed.point)
         may_serve = agenda.lookups.may_serve[vehicle.fleet.name]
         parcels = [sites.index[site] for site in downed.parcels if may_serve[sites.index[site]]]
         options: list[Option] = []

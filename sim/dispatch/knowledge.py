@@ -1,16 +1,16 @@
 """What the fleet expects of the rest of its day."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from sim.conditions.day_conditions import Conditions
 from sim.courses import Course, Lookups, Need, need_for
+from sim.dispatch.dispatcher import Launch
 from sim.events import Event
-from sim.plan import Flight
 
 
-class Timetable(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Timetable:
     """When a calm day has each delivery begin, by site, and each launch and recovery, by flight."""
 
     deliveries: dict[str, float]
@@ -24,6 +24,9 @@ class Timetable(NamedTuple):
             {event.flight: event.start for event in events if event.activity == "launch"},
             {event.flight: event.start for event in events if event.activity == "recover"},
         )
+
+
+_NO_TIMETABLE = Timetable.of(())
 
 
 class Knowledge:
@@ -40,13 +43,15 @@ class Knowledge:
     def reset(self, timetable: Callable[[], Timetable]) -> None:
         """Go by a new timetable, which is worked out only if it is needed."""
         self._make_timetable = timetable
-        self.__dict__.pop("timetable", None)
+        self._timetable: Timetable | None = None
         self.last_delivery: dict[str, tuple[str, float]] = {}
         """Where and when each vehicle last began one."""
 
-    @cached_property
+    @property
     def timetable(self) -> Timetable:
-        return self._make_timetable()
+        if self._timetable is None:
+            self._timetable = self._make_timetable()
+        return self._timetable
 
     def lateness(self, vehicle: str | None) -> float:
         if vehicle not in self.last_delivery:
@@ -69,75 +74,40 @@ class Knowledge:
     def battery(self, course: Course) -> float:
         return self.health.get(course.drone.name, 1.0)
 
+    def launch(self, course: Course, time: float | None, was_held: bool) -> Launch:
+        """With no ``time``, it begins by the timetable and its vehicle's lateness."""
+        flight, launcher, recoverer = course.flight, course.launcher, course.recoverer
+        need = self.need(course) if self._conditions.wind else course.need
+        timetable = self.timetable if recoverer or time is None else _NO_TIMETABLE
+        if time is None:
+            time = timetable.launches.get(flight.id, 0.0)
+            time += self.lateness(launcher or flight.drone) if self.last_delivery else 0.0
+        early = hover = 0.0
+        if self.lookups.waits_in_air:
+            early = self._window_waits(course, time) if self.lookups.has_openings else 0.0
+            if recoverer and (met := timetable.recoveries.get(flight.id)) is not None:
+                if recoverer == launcher:
+                    hover = met - timetable.launches[flight.id]
+                else:
+                    hover = met + self.lateness(recoverer) - time
+                hover -= course.drone.fleet.launch_time + need.seconds + early
+        return Launch(
+            flight,
+            launcher,
+            recoverer,
+            time,
+            self.health.get(flight.drone, 1.0),
+            need.battery,
+            early,
+            hover if hover > 0 else 0.0,
+            course.legs[0 if early else -1].drain.hover,
+            was_held,
+        )
 
-class ExpectedLaunch:
-    """Implements ``Launch``. Each figure is worked out when it is asked for."""
-
-    __slots__ = ("_course", "_due", "_known", "was_held")
-
-    def __init__(self, known: Knowledge, course: Course, due: float | None, was_held: bool) -> None:
-        """``due`` is the time of a launch that is ready to begin."""
-        self._known, self._course, self._due, self.was_held = known, course, due, was_held
-
-    @property
-    def flight(self) -> Flight:
-        return self._course.flight
-
-    @property
-    def launcher(self) -> str | None:
-        return self._course.launcher
-
-    @property
-    def recoverer(self) -> str | None:
-        return self._course.recoverer
-
-    @property
-    def time(self) -> float:
-        if self._due is not None:
-            return self._due
-        planned = self._known.timetable.launches.get(self.flight.id, 0.0)
-        return planned + self._known.lateness(self.launcher or self.flight.drone)
-
-    @property
-    def battery(self) -> float:
-        return self._known.battery(self._course)
-
-    @property
-    def need(self) -> float:
-        return self._known.need(self._course).battery
-
-    @property
-    def hover_rate(self) -> float:
-        """With the parcels aboard if it is early, since those are the seconds that cost most."""
-        return self._course.legs[0 if self.early else -1].drain.hover
-
-    @property
-    def early(self) -> float:
-        lookups = self._known.lookups
-        return self._window_waits() if lookups.has_openings and lookups.waits_in_air else 0.0
-
-    @property
-    def hover(self) -> float:
-        course, known = self._course, self._known
-        if not (course.recoverer and known.lookups.waits_in_air):
-            return 0.0
-        timetable, flight = known.timetable, course.flight.id
-        if flight not in timetable.recoveries:
-            return 0.0
-        if course.recoverer == course.launcher:
-            span = timetable.recoveries[flight] - timetable.launches[flight]
-        else:
-            span = timetable.recoveries[flight] + known.lateness(course.recoverer) - self.time
-        span -= course.drone.fleet.launch_time + known.need(course).seconds
-        if known.lookups.has_openings:
-            span -= self._window_waits()
-        return span if span > 0 else 0.0
-
-    def _window_waits(self) -> float:
-        course, opens, waited = self._course, self._known.lookups.earliest, 0.0
-        time = self.time + course.drone.fleet.launch_time
-        for leg, cruise in zip(course.legs[:-1], self._known.cruise_times(course), strict=False):
+    def _window_waits(self, course: Course, launch: float) -> float:
+        time, waited = launch + course.drone.fleet.launch_time, 0.0
+        for leg, cruise in zip(course.legs[:-1], self.cruise_times(course), strict=False):
             time += leg.vertical + cruise
-            wait = max(0.0, opens[leg.destination] - time)
+            wait = max(0.0, self.lookups.earliest[leg.destination] - time)
             time, waited = time + wait + (leg.service or 0.0), waited + wait
         return waited

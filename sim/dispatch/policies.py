@@ -44,8 +44,11 @@ class Careful(Dispatcher):
         return self.reserve
 
     def call_off(self, news: News, day: Situation) -> Mapping[str, str]:
-        verdicts = ((launch, self.clear_launch(launch, day)) for launch in day.launches)
-        off = {each.flight.id: said.reason for each, said in verdicts if said.seconds == math.inf}
+        off = {
+            launch.flight.id: said.reason
+            for launch in day.launches
+            if (said := self.clear_launch(launch, day)) is not GO and said.seconds == math.inf
+        }
         if day.grounded_until > day.now:
             off |= dict.fromkeys(_not_worth_the_wait(day, off), "drones are grounded")
         return off

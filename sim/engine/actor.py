@@ -28,8 +28,8 @@ class Radio(Protocol):
     def landing_level(self, course: Course) -> float | None:
         """The battery at which a hovering drone sets down; None if it is to hover on."""
 
-    def site_near(self, vehicle: str) -> int:
-        """The site that a ground vehicle is nearest to."""
+    def whereabouts(self, vehicle: str) -> tuple[int, str]:
+        """The site that a ground vehicle is nearest to, and its place in words."""
 
     def report_delivery(self, vehicle: str, site: str) -> None:
         """One begins."""
@@ -53,9 +53,14 @@ class Actor(ABC):
     looks afresh at what to do, so a failure or a new plan needs no path of its own.
     """
 
+    __slots__ = (
+        *("_env", "_conditions", "_journal", "_radio", "_agenda", "_ids", "_alarm", "_rings_at"),
+        *("vehicle", "name", "site", "since", "due", "still_until"),
+    )
+
     def __init__(self, around: Surroundings, agenda: Agenda, vehicle: Vehicle) -> None:
         self._env, self._conditions, self._journal, self._radio = around
-        self._agenda = agenda
+        self._agenda, self._ids = agenda, agenda.scenario.sites.ids
         self.vehicle = vehicle
         self.name = vehicle.name
         self.site = vehicle.depot
@@ -75,7 +80,7 @@ class Actor(ABC):
 
     @property
     def site_id(self) -> str:
-        return self._agenda.scenario.sites.ids[self.site]
+        return self._ids[self.site]
 
     def wake(self) -> None:
         if self._alarm is not None:

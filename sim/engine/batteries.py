@@ -28,7 +28,7 @@ class Battery:
 
     @property
     def used(self) -> float:
-        return min(1.0, 1 - self.level / self.health) if self.health else 1.0
+        return 1 - self.level / self.health if self.level > 0 else 1.0
 
     def covers(self, need: float) -> float | None:
         """The share of a need that it lasts for; None if that is all of it."""

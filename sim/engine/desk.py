@@ -12,7 +12,7 @@ from sim.agenda import Agenda
 from sim.conditions.day_conditions import Conditions
 from sim.courses import Course
 from sim.dispatch.dispatcher import Dispatcher, News
-from sim.dispatch.knowledge import ExpectedLaunch, Knowledge, Timetable
+from sim.dispatch.knowledge import Knowledge, Timetable
 from sim.dispatch.orders import Orders
 from sim.dispatch.striking import struck, with_strays
 from sim.engine.actor import Process
@@ -44,6 +44,7 @@ class Desk:
         self._day = LiveSituation(
             vehicles, self._knowledge, dispatcher, None if is_trial else try_out
         )
+        self._lets_all_go = type(dispatcher).clear_launch is Dispatcher.clear_launch
         self._holds: dict[str, float] = {}
         """Until when each flight is held."""
         self._times_held: Counter[str] = Counter()
@@ -64,8 +65,10 @@ class Desk:
             return until
         if self._conditions.groundings and (until := self._conditions.grounded_until(now)) > now:
             seconds, reason = until - now, "drones are grounded"
+        elif self._lets_all_go:
+            return now
         else:
-            launch = ExpectedLaunch(self._knowledge, course, now, flight in self._day.held)
+            launch = self._knowledge.launch(course, now, flight in self._day.held)
             seconds, reason = self._dispatcher.clear_launch(launch, self._day)
             if not (until := now + seconds) > now:
                 return now
@@ -79,9 +82,12 @@ class Desk:
     def landing_level(self, course: Course) -> float | None:
         return self._dispatcher.landing_level(course.flight, self._day)
 
-    def site_near(self, vehicle: str) -> int:
-        carrier = self._vehicles.grounds.get(vehicle)
-        return carrier.nearest_site if carrier else self._day.scenario.vehicles[vehicle].depot
+    def whereabouts(self, vehicle: str) -> tuple[int, str]:
+        if carrier := self._vehicles.grounds.get(vehicle):
+            return carrier.whereabouts()
+        scenario = self._day.scenario
+        depot = scenario.vehicles[vehicle].depot
+        return depot, f"at {scenario.sites.ids[depot]}"
 
     def report_delivery(self, vehicle: str, site: str) -> None:
         self._knowledge.last_delivery[vehicle] = site, self._env.now
@@ -102,7 +108,7 @@ class Desk:
         for start, end in self._conditions.groundings:
             if start > self._day.now:
                 yield self._env.timeout(start - self._env.now)
-                if self._day.launches:
+                if any(drone.queue for drone in self._vehicles.drones.values()):
                     self._react(News("grounding", "drones are grounded", end - start))
 
     def _hold(self, course: Course, until: float, reason: str) -> None:

@@ -1,15 +1,15 @@
 """A ground vehicle on the road: its itinerary, its legs, and standing still."""
 
 import math
-from abc import abstractmethod
+from abc import ABC
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 import simpy
 
 from scenarios.model.scenario import Vehicle
 from scenarios.model.units import format_duration
+from scenarios.roads.spots import nearest_site
 from sim.agenda import Agenda
 from sim.conditions.traffic import Span
 from sim.conditions.ways import Stretch, Way, find_way
@@ -41,13 +41,6 @@ class Itinerary:
         self.actions = list(here.actions)
         self.start = agenda.routes[vehicle.name].start if vehicle.name in agenda.routes else None
 
-    def begin_action(self) -> None:
-        self.doing.append(self.actions.pop(0))
-
-    def end_actions(self) -> None:
-        self.done += self.doing
-        self.doing.clear()
-
     def move_on(self) -> None:
         self.passed.append((self.at, self.done))
         stop = self.ahead.pop(0)
@@ -64,8 +57,22 @@ class OnLeg:
     """Where it has fetched drones."""
 
 
-class Driving(Actor):
+_SET_OFF = OnLeg()
+
+
+class Driving(Actor, ABC):
     """The part of a ground vehicle that gets it from stop to stop."""
+
+    __slots__ = (
+        "_breakdowns",
+        "_breaks_at",
+        "_last_wait",
+        "_must_reload",
+        "cargo",
+        "failed",
+        "leg",
+        "route",
+    )
 
     def __init__(self, around: Surroundings, agenda: Agenda, vehicle: Vehicle) -> None:
         super().__init__(around, agenda, vehicle)
@@ -77,56 +84,56 @@ class Driving(Actor):
         self.site, self.since = agenda.scenario.sites.index[here.at], state.since
         self.leg = None if state.arrived else OnLeg(None, state.behind, state.via)
         self.failed, self.still_until = state.failed, state.still_until
+        self.cargo = self._cargo_in(agenda)
+        """Parcels known to be aboard whatever the route says, up to the next depot."""
+        self._must_reload = self.is_at_depot and bool(passed) and not here.actions
         self._breakdowns = sorted(self._conditions.mishaps.breakdowns.get(self.name, ()))
         self._breaks_at = math.inf
         self._last_wait: int | None = None
         """Where its last event is in the journal, if that is a wait which may go on."""
 
-    @abstractmethod
-    def _arrive(self) -> None: ...
-
     @property
     def is_at_depot(self) -> bool:
         return self._agenda.lookups.is_depot[self.site]
 
-    @property
-    def nearest_site(self) -> int:
-        """Of the two ends of its leg."""
+    def whereabouts(self) -> tuple[int, str]:
+        """The nearer end of its leg, and its place in words."""
         if not self.leg:
-            return self.site
+            return self.site, f"at {self.route.at}"
         drive = next((e for e in reversed(self._journal.events) if e.vehicle == self.name), None)
         behind = self.leg.behind
         if drive and drive.to and drive.end > drive.start:
             share = (self._env.now - drive.start) / (drive.end - drive.start)
             behind += share * ((drive.progress_end or 1.0) - behind)
-        return self.site if behind > 0.5 else self._last_site
+        between = f"between {self._ids[self._last_site]} and {self.route.at}"
+        return self.site if behind > 0.5 else self._last_site, between
 
     @property
     def _last_site(self) -> int:
         passed = self.route.passed
         return self._agenda.scenario.sites.index.get(passed[-1][0] if passed else "", self.site)
 
+    def _cargo_in(self, agenda: Agenda) -> list[str]:
+        return [site for site, holder in agenda.state.holder.items() if holder == self.name]
+
     def _fetches(self, position: int) -> list[Downed]:
         lying = self._journal.lying.values()
         return [each for each in lying if each.fetcher == self.name and each.before == position]
 
     def _way(self, origin: int, to: int, via: Sequence[Point]) -> Way:
-        lookups, fleet, closures = (
-            self._agenda.lookups,
-            self.vehicle.fleet,
-            self._conditions.closures,
-        )
-        if via or closures:
-            return find_way(lookups, fleet, (origin, to), via, closures, self._env.now)
-        return Way((Stretch(lookups.road_times(fleet.name).item(origin, to)),))
+        lookups, closures = self._agenda.lookups, self._conditions.closures
+        return find_way(lookups, self.vehicle.fleet, (origin, to), via, closures, self._env.now)
 
     def _set_off(self) -> Steps:
-        now, route = self._env.now, self.route
-        if now < (time := self._conditions.earliest_start(0.0)):
-            return self._wait(time)
+        now, route, conditions = self._env.now, self.route, self._conditions
+        if now < conditions.now:
+            return self._wait(conditions.now)
         to = self._agenda.scenario.sites.index[next_stop := route.ahead[0].at]
-        fetches = self._fetches(len(route.passed) + 1) if self._journal.lying else ()
-        way = self._way(self.site, to, [downed.point for downed in fetches])
+        if not (self._journal.lying or conditions.closures or self._breakdowns):
+            return self._drive_through(to)
+        way = self._way(
+            self.site, to, [each.point for each in self._fetches(len(route.passed) + 1)]
+        )
         if way.leave_at > now:
             if self._last_wait is None or self._journal.events[self._last_wait].note != "closure":
                 self._note(
@@ -138,6 +145,20 @@ class Driving(Actor):
         route.move_on()
         self.site, self.since, self.leg, self._last_wait = to, now, OnLeg(way), None
         return self._drive_on()
+
+    def _drive_through(self, to: int) -> Steps:
+        """A leg on which nothing can come up, as most are."""
+        now, route, conditions, origin = self._env.now, self.route, self._conditions, self.site
+        usual = self._agenda.lookups.road_times(self.vehicle.fleet.name).item(origin, to)
+        takes = conditions.road_time(origin, to, usual if usual < math.inf else 0.0, now)
+        if conditions.traffic:
+            takes = conditions.in_traffic(now, takes)
+        row = self.name, "drive", now, now + takes, route.at, self._ids[to], *_NO_DETAILS
+        self._journal.events.append(event_of(row))
+        route.move_on()
+        self.site, self.since, self.leg, self._last_wait = to, now, _SET_OFF, None
+        yield simpy.Timeout(self._env, takes)
+        self._arrive()
 
     def _drive_on(self) -> Steps:
         """To the end of the leg, by way of the drones to fetch and through any breakdown."""
@@ -175,7 +196,6 @@ class Driving(Actor):
                     return
             if fetches:
                 yield from self._fetch(fetches.pop(0), stretch.last)
-        self.leg, self.since = None, self._env.now
         self._arrive()
 
     def _record_drive(self, way: Way, stretch: Stretch, free: float) -> tuple[float, float | None]:
@@ -199,10 +219,16 @@ class Driving(Actor):
             self._journal.events.append(event)
         return takes, covered
 
+    def _arrive(self) -> None:
+        self.leg, self.since = None, self._env.now
+        self._must_reload = self._agenda.lookups.is_depot[self.site]
+        if self._must_reload:
+            self.cargo = []
+
     def _fetch(self, downed: Downed, behind: float) -> Steps:
         assert self.leg
         sites, now = self._agenda.scenario.sites, self._env.now
-        near = sites.ids[int(np.hypot(*(sites.xy - downed.point).T).argmin())]
+        near = nearest_site(sites, downed.point)
         end = now + self._conditions.fetch_time
         event = Event(self.name, "fetch", now, end, near, None, downed.flight, downed.drone)
         self._journal.events.append(event)
@@ -263,7 +289,7 @@ class Driving(Actor):
     def _stand_still(self) -> Steps:
         """Sit out the repair or delay that the day begins with."""
         if (now := self._env.now) < self.still_until and not self.failed:
-            near = self._agenda.scenario.sites.ids[self._last_site if self.leg else self.site]
+            near = self._ids[self._last_site if self.leg else self.site]
             self._journal.events.append(
                 Event(self.name, "wait", now, self.still_until, near, note="delay")
             )
@@ -271,12 +297,11 @@ class Driving(Actor):
         self._skip_past_repairs()
 
     def _break_down(self, near: int) -> Steps:
-        now, site = self._env.now, self._agenda.scenario.sites.ids[near]
+        now, site = self._env.now, self._ids[near]
         start, end = self._breakdowns.pop(0)
         self._breaks_at = self._breakdowns[0].start if self._breakdowns else math.inf
-        where = f"between {site} and {self.site_id}" if self.leg else f"at {site}"
         lasting = "the rest of the day" if end == math.inf else format_duration(end - start)
-        message = f"{self.name} breaks down {where} for {lasting}"
+        message = f"{self.name} breaks down {self.whereabouts()[1]} for {lasting}"
         self._note("breakdown", message, site=site)
         self.since = now
         if end == math.inf:

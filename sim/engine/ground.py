@@ -15,15 +15,14 @@ from sim.engine.drone import Drone
 class Ground(Driving):
     """Works through the actions of its stop, then drives on to the next."""
 
+    __slots__ = ("_drones", "_launched", "_starts_at")
+
     def __init__(
         self, around: Surroundings, agenda: Agenda, vehicle: Vehicle, drones: Mapping[str, Drone]
     ) -> None:
         super().__init__(around, agenda, vehicle)
-        self.cargo = self._cargo_in(agenda)
-        """Parcels known to be aboard whatever the route says, up to the next depot."""
         self._drones = drones
         self._starts_at = agenda.start_of(vehicle)
-        self._must_reload = self.is_at_depot and bool(self.route.passed) and not self.route.done
         self._launched: list[Drone] = []
 
     def _day(self) -> Process:
@@ -53,14 +52,13 @@ class Ground(Driving):
         may_be_reloading = self.is_at_depot and route.passed and route.ahead and not route.done
         return not (self.leg or route.doing or may_be_reloading or self._env.now < self._starts_at)
 
-    def _cargo_in(self, agenda: Agenda) -> list[str]:
-        return [site for site, holder in agenda.state.holder.items() if holder == self.name]
-
     def _next_steps(self) -> Steps:
         route, now = self.route, self._env.now
         if self.leg:
             return self._drive_on()
-        if self._launched and not self._launches_another():
+        if self._launched and not (
+            self._agenda.lookups.has_fixed_order and self._launches_another()
+        ):
             return self._let_drones_go()
         if not (route.actions or route.ahead):
             return self._idle(math.inf)
@@ -83,11 +81,6 @@ class Ground(Driving):
     def _idle(self, until: float) -> Steps:
         yield self._sleep(until)
         self._skip_past_repairs()
-
-    def _arrive(self) -> None:
-        self._must_reload = self.is_at_depot
-        if self._must_reload:
-            self.cargo = []
 
     def _reload(self) -> Steps:
         self._must_reload, usual, route = False, self.vehicle.fleet.reload_time, self.route
@@ -131,10 +124,12 @@ class Ground(Driving):
 
     def _launch(self, course: Course) -> Steps:
         now, flight, drone = self._env.now, course.flight, self._drones[course.drone.name]
-        if now < (opens := max(flight.not_before or 0.0, drone.still_until)):
-            return self._wait(opens, note="not_before")
+        if now < drone.still_until or (flight.not_before and now < flight.not_before):
+            return self._wait(max(flight.not_before or 0.0, drone.still_until), note="not_before")
         if not drone.is_ready_for(flight.id):
             return self._wait_for(course)
+        if now < drone.ready_at:
+            return self._wait(drone.ready_at, flight=flight.id, partner=drone.name)
         if (cleared := self._radio.clear_launch(course)) > now:
             return self._wait(cleared, note="hold") if cleared < math.inf else ()
         usual = course.drone.fleet.launch_time
@@ -146,13 +141,11 @@ class Ground(Driving):
 
     def _launches_another(self) -> bool:
         """Under the fixed order, the drones of a stop leave together."""
-        if self._agenda.scenario.rules.stop_order != "fixed":
-            return False
         return next((a.type for a in self.route.actions if a.type != "break"), None) == "launch"
 
     def _let_drones_go(self) -> Steps:
-        if self._env.now < (time := self._conditions.earliest_start(0.0)):
-            return self._wait(time)
+        if self._env.now < self._conditions.now:
+            return self._wait(self._conditions.now)
         for drone in self._launched:
             drone.leave()
         self._launched.clear()
@@ -162,13 +155,14 @@ class Ground(Driving):
     def _recover(self, course: Course) -> Steps:
         conditions, now, drone = self._conditions, self._env.now, self._drones[course.drone.name]
         flight, usual = course.flight.id, course.drone.fleet.recovery_time
-        is_landed = drone.has_come(flight) and drone.progress.landed
+        has_come = drone.has_come(flight)
+        is_landed = has_come and drone.progress.landed
         fetching = conditions.fetch_time if is_landed else 0.0
-        if not drone.has_come(flight):
+        if not has_come:
             yield from self._wait_for(course)
-        elif other := self._still_to_come(course):
+        elif self._agenda.lookups.has_fixed_order and (other := self._still_to_come(course)):
             yield from self._wait_for(other)
-        elif now < (time := conditions.earliest_start(usual + fetching)):
+        elif now < (time := conditions.now - usual - fetching):
             yield from self._wait(time)
         else:
             start = now + fetching
@@ -183,7 +177,7 @@ class Ground(Driving):
 
     def _still_to_come(self, first: Course) -> Course | None:
         """Under the fixed order, no arriving drone is recovered before all have come."""
-        if self._agenda.scenario.rules.stop_order != "fixed" or first.is_loop:
+        if first.is_loop:
             return None
         for action in takewhile(lambda a: a.type in ("recover", "break"), self.route.actions):
             if action.flight:
@@ -194,11 +188,12 @@ class Ground(Driving):
         return None
 
     def _begin_action(self, expected: float) -> None:
-        self.route.begin_action()
+        self.route.doing.append(self.route.actions.pop(0))
         self.due = self._env.now + expected
 
     def _end_actions(self) -> None:
-        self.route.end_actions()
+        self.route.done += self.route.doing
+        self.route.doing.clear()
         self.since = self._env.now
 
     def _wait_for(self, course: Course) -> Steps:

@@ -20,6 +20,15 @@ from sim.events import Replay
 from sim.state import DayState
 
 
+class _Environment(simpy.Environment):
+    """Its ``now`` is the clock's own slot. Reading it through a property costs a run a tenth."""
+
+    __slots__ = ("_now",)
+
+
+_Environment.now = vars(_Environment)["_now"]  # type: ignore[method-assign]
+
+
 class Run:
     """It is played once: to its end, or up to a time."""
 
@@ -33,7 +42,7 @@ class Run:
         is_trial: bool = False,
     ) -> None:
         """A trial is a day that a dispatcher imagines, in which choices are not tried out."""
-        self._agenda, self._conditions, self._env = agenda, conditions, simpy.Environment()
+        self._agenda, self._conditions, self._env = agenda, conditions, _Environment()
         self._journal = Journal.opened_at(agenda)
         self._vehicles = Vehicles(self._env, conditions, self._journal, agenda)
         desk = Desk(self._vehicles, dispatcher, _try_out, timetable, is_trial)

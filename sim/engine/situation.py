@@ -11,10 +11,10 @@ from sim.checks.breach import Breach
 from sim.checks.under_way import check_holders
 from sim.conditions.day_conditions import Conditions
 from sim.conditions.known import as_perturbations
-from sim.dispatch.dispatcher import Dispatcher, Estimate
+from sim.dispatch.dispatcher import Dispatcher, Estimate, Launch
 from sim.dispatch.estimating import estimate_of
 from sim.dispatch.handover import Handover, Option
-from sim.dispatch.knowledge import ExpectedLaunch, Knowledge
+from sim.dispatch.knowledge import Knowledge
 from sim.dispatch.orders import Orders
 from sim.dispatch.policies import own_copy
 from sim.dispatch.striking import struck
@@ -58,9 +58,9 @@ class LiveSituation:
         return self._vehicles.conditions.grounded_until(self.now)
 
     @property
-    def launches(self) -> list[ExpectedLaunch]:
+    def launches(self) -> list[Launch]:
         return [
-            ExpectedLaunch(self._knowledge, course, None, course.flight.id in self.held)
+            self._knowledge.launch(course, None, course.flight.id in self.held)
             for drone in self._vehicles.drones.values()
             if drone.phase != "out"
             for course in drone.queue
