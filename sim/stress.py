@@ -12,7 +12,7 @@ from sim.accounts import accounts_of
 from sim.engine import Simulator
 from sim.events import Replay
 from sim.plan import Plan
-from sim.policy import Policy
+from sim.policy import AnyPolicy
 from sim.state import DayState, Replanner
 from sim.statistics import ROW, Statistics, Tally
 
@@ -33,7 +33,7 @@ class StressTest:
     scenario: Scenario
     plan: Plan
     perturbations: Perturbations | None
-    policy: str | Policy = "blind"
+    policy: AnyPolicy = "blind"
     seed: int = 0
     state: DayState | None = None
     replanner: Replanner | None = None

@@ -17,6 +17,8 @@ _HOMES = {
     "planners.protocol": "NoPlanError",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.model.scenario": "Scenario",
+    "sim.dispatch.dispatcher": "Clearance Dispatcher Estimate Launch News Offer Situation",
+    "sim.dispatch.policies": "Careful",
     "sim.events": "Event Violation",
     "sim.plan": "Action Flight Plan Route Stop",
     "sim.policy": "Policy",
@@ -55,6 +57,14 @@ if TYPE_CHECKING:
     from scenarios.errors import InputError as InputError
     from scenarios.errors import InputWarning as InputWarning
     from scenarios.model.scenario import Scenario as Scenario
+    from sim.dispatch.dispatcher import Clearance as Clearance
+    from sim.dispatch.dispatcher import Dispatcher as Dispatcher
+    from sim.dispatch.dispatcher import Estimate as Estimate
+    from sim.dispatch.dispatcher import Launch as Launch
+    from sim.dispatch.dispatcher import News as News
+    from sim.dispatch.dispatcher import Offer as Offer
+    from sim.dispatch.dispatcher import Situation as Situation
+    from sim.dispatch.policies import Careful as Careful
     from sim.events import Event as Event
     from sim.events import Violation as Violation
     from sim.plan import Action as Action

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from planners.registry import PlannerLike
-from sim.policy import Policy
+from sim.policy import AnyPolicy
 from truckwing.arguments import (
     SCENARIO_RISK,
     PlanLike,
@@ -37,7 +37,7 @@ def run(
     seed: int = 0,
     workers: int | None = None,
     runs: int | None = None,
-    policy: str | Policy = "blind",
+    policy: AnyPolicy = "blind",
     robust: bool = False,
     risk: float | None = SCENARIO_RISK,
     horizon: float = DEFAULT_HORIZON,
@@ -100,7 +100,7 @@ def replay(
     *,
     run: int | None = None,
     seed: int = 0,
-    policy: str | Policy = "blind",
+    policy: AnyPolicy = "blind",
     baseline: bool = False,
     horizon: float = DEFAULT_HORIZON,
     progress: Progress = silent,
@@ -130,7 +130,7 @@ def stress(
     plan: PlanLike | None = None,
     *,
     runs: int = DEFAULT_RUNS,
-    policy: str | Policy = "blind",
+    policy: AnyPolicy = "blind",
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,

@@ -12,7 +12,7 @@ from planners.registry import PlannerLike, make_planner, planner_name, refusals,
 from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from sim import engine
-from sim.policy import Policy
+from sim.policy import AnyPolicy
 from truckwing.arguments import MOST_WORKERS, ScenarioLike, as_scenario, check_range, with_risk
 from truckwing.progress import COMPILING, Progress, silent
 from truckwing.results.plan_result import Result
@@ -46,7 +46,7 @@ class Planning:
     iterations: int | None = None
     seed: int = 0
     workers: int | None = None
-    policy: str | Policy = "blind"
+    policy: AnyPolicy = "blind"
     """How the fleet will react, for choosing among plans for the real day."""
     robust: bool = False
     """Whether to plan for the real day even with a paper's planner, or with no perturbations."""

@@ -12,7 +12,7 @@ from scenarios.errors import warn
 from scenarios.model.perturbations import MILD, Perturbations
 from scenarios.model.scenario import Scenario
 from sim.plan import Plan
-from sim.policy import Policy
+from sim.policy import AnyPolicy, Policy
 from sim.statistics import Statistics
 from sim.stress import StressTest
 from truckwing.results.expectation import Expectation
@@ -53,7 +53,7 @@ def plans_for_risk(scenario: Scenario, planner: object, *, robust: bool) -> bool
 
 
 def choose_plan(
-    scenario: Scenario, planner: Planner, policy: str | Policy, driver: "Driver"
+    scenario: Scenario, planner: Planner, policy: AnyPolicy, driver: "Driver"
 ) -> "Choice":
     from planners.auto.planner import Auto
     from planners.ground_only import GroundOnly
@@ -122,7 +122,7 @@ def robustness_of(scenario: Scenario, choice: "Choice") -> Robustness | None:
 
 
 def with_fresh_days(
-    result: Result, policy: str | Policy, seed: int, time_limit: float | None
+    result: Result, policy: AnyPolicy, seed: int, time_limit: float | None
 ) -> Result:
     """The result with what to expect of it, from as many days as are left time for."""
     scenario, iterations = result.scenario, result.recipe.iterations
@@ -151,7 +151,7 @@ def with_expectation(result: Result, fresh: Statistics, ground: Statistics | Non
     return replace(result, robust=robust, expected=Expectation(result.scenario, fresh, ground))
 
 
-def _quick(policy: str | Policy) -> str | Policy:
+def _quick(policy: AnyPolicy) -> AnyPolicy:
     """Re-planning on every day tried would take far longer than the plan itself."""
     if isinstance(policy, Policy) and policy.name == "replan":
         return replace(policy, name="careful")

@@ -142,6 +142,9 @@ class Dispatcher:
     patience = math.inf
     """How many seconds late a delivery must be to count as news."""
 
+    def __repr__(self) -> str:
+        return f"<Dispatcher {self.name}>"
+
     @property
     def name(self) -> str:
         return type(self).__name__

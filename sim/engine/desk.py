@@ -5,18 +5,19 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from numbers import Real
 
 from scenarios.errors import InputError
 from scenarios.model.units import format_duration
 from sim.agenda import Agenda
 from sim.conditions.day_conditions import Conditions
 from sim.courses import Course
-from sim.dispatch.dispatcher import Dispatcher, News
+from sim.dispatch.dispatcher import GO, Clearance, Dispatcher, News
 from sim.dispatch.knowledge import Knowledge, Timetable
 from sim.dispatch.orders import Orders
 from sim.dispatch.striking import struck, with_strays
 from sim.engine.actor import Process
-from sim.engine.situation import LiveSituation, TryOut
+from sim.engine.situation import LiveSituation, TryOut, unfit_answer
 from sim.engine.vehicles import Vehicles
 from sim.events import Contingency
 from sim.plan import Plan
@@ -69,7 +70,11 @@ class Desk:
             return now
         else:
             launch = self._knowledge.launch(course, now, flight in self._day.held)
-            seconds, reason = self._dispatcher.clear_launch(launch, self._day)
+            answer = self._dispatcher.clear_launch(launch, self._day)
+            if answer is GO:
+                return now
+            self._check("clear_launch", answer, isinstance(answer, Clearance), "a Clearance")
+            seconds, reason = answer
             if not (until := now + seconds) > now:
                 return now
             self._day.held.add(flight)
@@ -80,7 +85,11 @@ class Desk:
         return until
 
     def landing_level(self, course: Course) -> float | None:
-        return self._dispatcher.landing_level(course.flight, self._day)
+        level = self._dispatcher.landing_level(course.flight, self._day)
+        if level is not None and not (type(level) is float and 0 <= level <= 1):
+            is_share = isinstance(level, Real) and 0 <= level <= 1
+            self._check("landing_level", level, is_share, "a share from 0 to 1, or None")
+        return level
 
     def whereabouts(self, vehicle: str) -> tuple[int, str]:
         if carrier := self._vehicles.grounds.get(vehicle):
@@ -127,7 +136,7 @@ class Desk:
         self, news: News, cancelled: Mapping[str, str] | None = None, *, must_mend: bool = False
     ) -> None:
         asks = not self._is_trial
-        off = dict(self._dispatcher.call_off(news, self._day)) if asks else {}
+        off = self._called_off(news) if asks else {}
         off |= self._impossible() | dict(cancelled or {})
         if off or must_mend:
             first, orders = self._vehicles.agenda, struck(self._day.agenda(), off)
@@ -138,6 +147,18 @@ class Desk:
                 news = News("cancel", self._vehicles.journal.contingencies[0].message)
         if asks and (plan := self._dispatcher.new_plan(news, self._day)) is not None:
             self._take_up(plan, news)
+
+    def _called_off(self, news: News) -> dict[str, str]:
+        answer = self._dispatcher.call_off(news, self._day)
+        self._check("call_off", answer, isinstance(answer, Mapping), "a dict of reasons by flight")
+        if answer:
+            to_come = {c.flight.id for drone in self._vehicles.drones.values() for c in drone.queue}
+            self._check("call_off", answer, to_come.issuperset(answer), "only flights to come")
+        return dict(answer)
+
+    def _check(self, moment: str, answer: object, is_fit: bool, expected: str) -> None:
+        if not is_fit:
+            raise unfit_answer(self._dispatcher, moment, answer, expected)
 
     def _impossible(self) -> dict[str, str]:
         """The flights to come that nobody could launch."""
@@ -152,6 +173,7 @@ class Desk:
         }
 
     def _take_up(self, plan: Plan, news: News) -> None:
+        self._check("new_plan", plan, isinstance(plan, Plan), "a Plan or None")
         agenda = self._day.agenda_of(plan)
         if faults := self._day.new_faults(agenda):
             raise InputError(f"the policy {self._dispatcher.name} gave a faulty plan: {faults[0]}")

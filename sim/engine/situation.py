@@ -1,9 +1,10 @@
 """What a dispatcher sees of a run, and the days that it tries out."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from sim.agenda import Agenda
 from sim.checks import find_breaches
@@ -26,6 +27,10 @@ from sim.state import DayState
 
 TryOut = Callable[[Agenda, Conditions, Dispatcher], Replay]
 Fault = tuple[str, str | None, str | None]
+
+
+def unfit_answer(dispatcher: Dispatcher, moment: str, answer: object, expected: str) -> InputError:
+    return InputError(f"{dispatcher.name}.{moment} gave {answer!r:.80}: expected {expected}")
 
 
 class LiveSituation:
@@ -114,7 +119,10 @@ class LiveSituation:
 
         def choose(orders: Orders, options: list[Option]) -> Option:
             offers = [_Offer(*each[1:4], orders.waiting, each, estimate) for each in options]
-            return options[offers.index(self._dispatcher.hand_over(offers, self))]  # type: ignore[arg-type]
+            chosen = self._dispatcher.hand_over(offers, self)
+            if not isinstance(chosen, _Offer) or chosen not in offers:
+                raise unfit_answer(self._dispatcher, "hand_over", chosen, "one of the offers")
+            return options[offers.index(chosen)]
 
         return handover.settle(orders, choose)
 
@@ -152,8 +160,8 @@ class _Offer:
     vehicle: str | None
     site: str
     waiting: int
-    _option: Option
-    _estimate: Callable[[Option], Estimate]
+    _option: Option = field(repr=False)
+    _estimate: Callable[[Option], Estimate] = field(repr=False)
 
     def estimate(self) -> Estimate:
         return self._estimate(self._option)

@@ -234,3 +234,10 @@ def test_an_unknown_name_is_bad_input_and_no_violation():
         InputError, match=r"routes\[0\].vehicle = 'truck-7'.*no such ground vehicle"
     ):
         violations(["truck-7: depot, a *, b *, depot"])
+
+
+def test_a_launch_at_a_last_stop_counts_under_the_departure_of_its_fleet():
+    day = line({"a": 100, "b": 60}, truck(count=2), carried(), rules={"flights_per_stop": 1})
+    routes = "truck-1: depot +f1, depot", "truck-2: depot, depot +f2"
+    found = replay(day, plan(*routes, "f1 drone-1: depot a depot", "f2 drone-2: depot b depot"))
+    assert "the truck fleet's departure from depot has 2" in found.violations[0].message

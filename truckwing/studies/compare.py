@@ -20,7 +20,7 @@ from planners.registry import (
 from scenarios.errors import InputError, suggestion
 from scenarios.model.scenario import Scenario
 from sim import estimates
-from sim.policy import Policy
+from sim.policy import AnyPolicy
 from sim.ranking import rank
 from sim.statistics import Statistics
 from truckwing.arguments import FilePath, PlanLike, ScenarioLike, as_plan, with_risk
@@ -50,7 +50,7 @@ def compare(  # type: ignore[misc]
     plans: Rivals = (),
     *,
     runs: int = DEFAULT_RUNS,
-    policy: str | Policy = "blind",
+    policy: AnyPolicy = "blind",
     params: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
+from typing import Any, cast
 
 import numpy as np
 
+from planners.own.user_code import fingerprint
 from scenarios import limits
 from scenarios.errors import warn
 from scenarios.model.scenario import Scenario
 from sim import estimates
+from sim.dispatch.dispatcher import Dispatcher
 from sim.plan import Plan
-from sim.policy import Policy
+from sim.policy import AnyPolicy, checked_policy
 from sim.statistics import Statistics, Tally
 from sim.stress import StressTest, batches
 from truckwing.arguments import check_range
@@ -32,14 +35,20 @@ class Days:
     """The disturbed days that plans are tried on, and how the fleet responds to them."""
 
     runs: int = DEFAULT_RUNS
-    policy: str | Policy = "blind"
+    policy: AnyPolicy = "blind"
     seed: int = 0
 
     def __post_init__(self) -> None:
         check_range("runs", self.runs, 1)
         limits.RUNS.check(self.runs, f"runs = {self.runs}")
         check_range("seed", self.seed, 0)
-        Policy(self.policy_name)
+        checked_policy(self.policy)
+
+    def __repr__(self) -> str:
+        """It changes with a dispatcher's code, so that a study does not resume from another's."""
+        is_own = isinstance(self.policy, Dispatcher)
+        policy = fingerprint(cast(Any, self.policy)) if is_own else repr(self.policy)
+        return f"Days(runs={self.runs}, policy={policy}, seed={self.seed})"
 
     @property
     def policy_name(self) -> str:

@@ -13,7 +13,7 @@ from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from scenarios.reading.loader import vary
 from sim.plan_file import plan_text
-from sim.policy import Policy
+from sim.policy import AnyPolicy
 from truckwing.arguments import (
     FilePath,
     ScenarioLike,
@@ -44,7 +44,7 @@ def sweep(
     grid: Mapping[str, Iterable[Any]] | None = None,
     *,
     runs: int = 0,
-    policy: str | Policy = "blind",
+    policy: AnyPolicy = "blind",
     planner: PlannerLike = "auto",
     params: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
