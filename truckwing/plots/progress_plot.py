@@ -45,6 +45,7 @@ def plot_progress(result: Benchmark, *, ax: Axes | None = None) -> Axes:
         (line,) = ax.step(moments, middle, dash, where="post", color=colour, linewidth=1.8)
         ax.fill_between(moments, low, high, step="post", color=colour, alpha=0.18, linewidth=0)
         end = np.searchsorted(moments, np.mean([trial.progress[-1][0] for trial in own]))
+        end = max(end, np.isfinite(middle).argmax())
         ax.plot(moments[end], middle[end], "o", color=colour, mec="white", ms=7, clip_on=False)
         legend.append((line, literal(ax, name, 40)))
     ax.set_xscale("log")
