@@ -15,6 +15,9 @@ from sim.state import Replanner
 UNCOVERED = "the battery will not cover it"
 MOST_TOGGLED = 8
 """Up to so many grounded flights, each is weighed on its own."""
+LEAST_GAIN, GAIN_A_FLIGHT = 0.03, 0.04
+"""The share by which a new plan must be better, and the share more for each flight that it adds.
+An estimate allows for no further mishap, and each flight is a chance of one."""
 
 
 class Careful(Dispatcher):
@@ -75,7 +78,7 @@ def _not_worth_the_wait(day: Situation, off: Mapping[str, str]) -> list[str]:
 
 
 class Replan(Careful):
-    """Also has the rest of the day planned anew, and takes the plan if it is estimated better."""
+    """Also has the rest of the day planned anew, and takes the plan if it is clearly better."""
 
     def __init__(self, replanner: Replanner, reserve: float, patience: float) -> None:
         super().__init__(reserve)
@@ -92,7 +95,17 @@ class Replan(Careful):
         plan = self.replanner(state)
         if plan is None or plan == state.plan:
             return None
-        return plan if day.estimate(plan)[:-1] < day.estimate()[:-1] else None
+        added = max(0, len(plan.flights) - len(state.plan.flights))
+        gain = LEAST_GAIN + GAIN_A_FLIGHT * added
+        return plan if day.estimate(plan)[:-1] < _bettered(day.estimate(), gain, day)[:-1] else None
+
+
+def _bettered(estimate: Estimate, share: float, day: Situation) -> Estimate:
+    """With the cost, or the time that is left, less by a share."""
+    if day.scenario.objective.minimize == "cost":
+        return estimate._replace(aim=(estimate.aim[0] * (1 - share),))
+    penalties, makespan, cost = estimate.aim
+    return estimate._replace(aim=(penalties, makespan - share * (makespan - day.now), cost))
 
 
 def dispatcher_for(policy: AnyPolicy, replanner: Replanner | None) -> Dispatcher:

@@ -143,6 +143,9 @@ class Desk:
             if news is _START and first.under_way and first.plan == first.state.plan:
                 orders = with_strays(orders, first)
             self._adopt(orders, off)
+            # A hand-over may have made another flight wait too long.
+            while asks and (off := self._called_off(News("cancel", news.message))):
+                self._adopt(struck(self._day.agenda(), off), off)
             if news is _START and self._vehicles.journal.contingencies:
                 news = News("cancel", self._vehicles.journal.contingencies[0].message)
         if asks and (plan := self._dispatcher.new_plan(news, self._day)) is not None:
@@ -189,7 +192,9 @@ class Desk:
 
     def _adopt(self, orders: Orders, cancelled: Mapping[str, str]) -> None:
         orders = self._day.settle(orders, cancelled)
-        self._vehicles.journal.contingencies += orders.notes
+        taken = self._vehicles.journal.contingencies
+        standing = {each.message for each in taken if each.kind == "fetch"}
+        taken += (note for note in orders.notes if note.message not in standing)
         self._vehicles.follow(agenda := orders.as_agenda())
         self._knowledge.reset(partial(self._timetable, agenda))
 
