@@ -51,7 +51,7 @@ def write_files(
     with ExitStack() as stack:
         for name, write in writers.items():
             if (file := path.with_name(name)).exists() and not made_here:
-                raise InputError(f"{file}: is already there; name another folder with --out")
+                raise InputError(f"{file}: is already there; name another folder to write to")
             write(stack.enter_context(replacing(file)))
 
 

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from datetime import UTC
 
 import numpy as np
 
 from scenarios import limits
 from scenarios.errors import Mistakes, some_of, suggestion, warn
-from scenarios.model.clock import DAY
+from scenarios.model.clock import DAY, ClockTime
 from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
 from scenarios.model.settings import Settings
 from scenarios.model.sites import Sites
+from scenarios.model.windows import TimeOfDay
 from scenarios.roads.direct import DirectRoads
 
 _PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour", "cost_per_flight")
@@ -102,13 +104,25 @@ def _objective_doubts(scenario: Scenario) -> Iterator[str]:
         yield "late_cost_per_hour is not used: no customer has a latest"
 
 
+def _is_in_utc(moment: TimeOfDay | None) -> bool:
+    return isinstance(moment, ClockTime) and moment.zone == UTC
+
+
 def warn_of_odd_sites(sites: Sites, settings: Settings, source: str) -> None:
     """Name the sites whose windows lie outside the day, or that have what their type cannot use."""
     has_window = (sites.earliest > 0) | (sites.latest < math.inf)
-    is_dated = settings.start is not None
+    start = settings.start_time
+    in_utc = np.array([any(map(_is_in_utc, window)) for window in sites.windows], bool)
     for odd, what in (
+        (
+            in_utc & (start is not None and start.tzinfo is None),
+            "times in UTC are read as local, since the start has no zone such as '08:00+02:00'",
+        ),
         (sites.latest < 0, f"windows that close before the start, {settings.start}"),
-        ((sites.earliest >= DAY) & is_dated, "windows that open a day or more after the start"),
+        (
+            (sites.earliest >= DAY) & (start is not None),
+            "windows that open a day or more after the start",
+        ),
         (sites.is_pad & has_window, "a pad is always open, so its window is not used"),
         (
             ~sites.is_customer & (sites.penalty > 0) & (sites.penalty < math.inf),

@@ -1,15 +1,18 @@
 """A scenario from data frames, graphs and dicts, through the readers and checks of files."""
 
+import gzip
 import io
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from datetime import timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 from scenarios import limits
 from scenarios.errors import InputError
@@ -19,11 +22,12 @@ from scenarios.model.validation import shown
 from scenarios.reading.loader import InMemory, read_scenario
 from scenarios.reading.matrix_table import MatrixSource
 from scenarios.reading.site_columns import COLUMNS
+from scenarios.saving import as_written
 from scenarios.tables.cells import Line, cell_text, trimmed
 from scenarios.tables.headings import candidates
 from scenarios.tables.sheets import Sheet
 
-_GRAPH_FILE, _ZONES_FILE = "roads.graphml", "zones.geojson"
+_GRAPH_FILE, _ZONES_FILE = "roads.graphml.gz", "zones.geojson"
 _MAP_SUFFIXES = {".osm", ".pbf", ".graphml"}
 
 
@@ -35,22 +39,24 @@ def build_scenario(sites: Any, roads: Any, keys: Mapping[str, Any]) -> Scenario:
     held: dict[str, bytes] = {}
     document["sites"] = table = _section(sites)
     document["roads"] = ground = _section(roads)
-    air = document["air"] = _section(document.get("air"), "no_fly")
+    air = document["air"] if isinstance(document.get("air"), dict) else {}
     given = InMemory()
     if (rows := _taken(table, "file")) is not None:
         given = replace(given, sites=_records(rows))
+    heading = _id_among(given.sites[0]) if given.sites else None
+    ids = {cell_text(row.get(heading)) for row in given.sites or ()}
     streets = _taken(ground, "file")
     if hasattr(streets, "adj"):
         held[_GRAPH_FILE] = _graphml(streets)
         ground |= {"kind": ground.get("kind", "osm"), "file": _GRAPH_FILE}
     elif streets is not None:
-        given = replace(given, roads=_matrix(streets, "roads"))
+        given = replace(given, roads=_matrix(streets, "roads", ids))
         ground |= {"kind": ground.get("kind", "matrix"), "file": "the given table"}
     elif "file" in ground:
         is_map = _MAP_SUFFIXES & {*Path(ground["file"].lower()).suffixes}
         ground.setdefault("kind", "osm" if is_map else "matrix")
     if (metres := _taken(air, "matrix")) is not None:
-        given, air["matrix"] = replace(given, air=_matrix(metres, "air")), "the given table"
+        given, air["matrix"] = replace(given, air=_matrix(metres, "air", ids)), "the given table"
     if (zones := _taken(air, "no_fly")) is not None:
         held[_ZONES_FILE], air["no_fly"] = _geojson(zones), _ZONES_FILE
     name = str(document.get("name", "scenario"))
@@ -61,6 +67,10 @@ def _plain(value: Any) -> Any:
     """Keys with NumPy's numbers, and a data frame of fleets, as a file would give them."""
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds()} s"
+    if isinstance(value, BaseModel):
+        return as_written(value)
     if isinstance(value, Mapping):
         return {
             key: item if key in ("matrix", "no_fly") else _plain(item)
@@ -71,14 +81,18 @@ def _plain(value: Any) -> Any:
     return [*map(_plain, value)] if isinstance(value, list | tuple | range | np.ndarray) else value
 
 
-def _section(value: Any, file_key: str = "file") -> dict[str, Any]:
+def _section(value: Any) -> dict[str, Any]:
     """A table of keys. Anything else stands for the table's file."""
-    if value is None:
-        return {}
-    is_columns = isinstance(value, Mapping) and candidates(
-        [*map(str, value)], {"id": COLUMNS["id"]}
-    )
-    return dict(value) if isinstance(value, Mapping) and not is_columns else {file_key: value}
+    if value is None or isinstance(value, BaseModel):
+        return dict(as_written(value) or {})
+    return dict(value) if isinstance(value, Mapping) and not _id_among(value) else {"file": value}
+
+
+def _id_among(headings: Iterable[Any]) -> Any:
+    """The heading that would be taken for the ids, if any."""
+    listed = list(headings)
+    found = candidates([*map(str, listed)], {"id": COLUMNS["id"]})
+    return listed[found["id"][0].position] if found else None
 
 
 def _taken(section: dict[str, Any], key: str) -> Any:
@@ -121,7 +135,7 @@ def _with_ids(frame: Any) -> Any:
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if named:
         frame = frame.reset_index(named)
-    if candidates([*map(str, frame.columns)], {"id": COLUMNS["id"]}):
+    if _id_among(frame.columns):
         return frame
     return frame.rename(columns={named[-1]: "id"}) if named else frame.assign(id=frame.index)
 
@@ -142,17 +156,19 @@ def _with_coordinates(frame: Any) -> Any:
     return frame.drop(columns=[points.name, *stale]).assign(**{east: points.x, north: points.y})
 
 
-def _matrix(given: Any, section: str) -> MatrixSource:
+def _matrix(given: Any, section: str, ids: set[str]) -> MatrixSource:
     """A frame with labels is read as its CSV would be; a bare square follows the sites' order."""
     if isinstance(given, list | tuple) and given and isinstance(given[0], Mapping):
         import pandas as pd
 
         given = pd.DataFrame(given)
     if hasattr(given, "columns"):
-        is_counted = type(given.index).__name__ == "RangeIndex"
-        is_square = given.shape[0] == given.shape[1]
-        if not (is_counted and is_square and type(given.columns).__name__ == "RangeIndex"):
-            return _sheet(given, is_counted=is_counted)
+        counts = [*range(len(given))]
+        # Labels that count from 0 are positions, unless they are the sites' ids.
+        is_named = [*given.columns] != counts or ids == {*map(str, counts)}
+        if [*given.index] != counts or is_named:
+            is_labelled = given.index.name or {*given.index} == {*given.columns}
+            return _sheet(given, is_counted=[*given.index] == counts and not is_labelled)
     elif hasattr(given, "to_frame"):
         measure = given.name or ("time" if section == "roads" else "distance")
         return _sheet(given.to_frame(measure), is_counted=False)
@@ -202,7 +218,7 @@ def _graphml(graph: Any) -> bytes:
     copy.add_edges_from((start, end, texts(data)) for start, end, data in graph.edges(data=True))
     stream = io.BytesIO()
     nx.write_graphml(copy, stream)
-    return stream.getvalue()
+    return gzip.compress(stream.getvalue(), compresslevel=3, mtime=0)
 
 
 def _geojson(zones: Any) -> bytes:

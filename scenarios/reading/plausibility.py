@@ -24,14 +24,17 @@ _SHORTEST_STOP = 20
 _SMALLEST_TOWN = 1000
 _ROWS_SAMPLED = 50
 _LIKELY_KEYS = {
-    "speed": (0, 35, "m/s", "km/h"),
+    "speed": (0, 24, "m/s", "km/h"),
     "endurance": (90, np.inf, "s", "min"),
     "max_duration": (25, np.inf, "s", "h"),
     "shift_start": (25, np.inf, "s", "h"),
     "shift_end": (25, np.inf, "s", "h"),
     "break.duration": (61, np.inf, "s", "min"),
 }
-"""For a bare number on a real day: its least and most, its unit, and the unit more likely meant."""
+"""For a bare number on a real day: its least and most, its unit, and the unit more likely meant.
+
+A drone may be half as fast again.
+"""
 
 
 def check_sites(sites: Sites, settings: Settings, source: str) -> None:
@@ -90,7 +93,9 @@ def warn_of_unlikely_keys(document: Mapping[str, Any], sites: Sites, source: str
             value = fleet
             for step in key.split("."):
                 value = value.get(step) if isinstance(value, Mapping) else None
-            if type(value) in (int, float) and 0 < value < np.inf and not least <= value <= most:
+            if type(value) not in (int, float) or value != round(value, 1) or value == np.inf:
+                continue  # Many digits were written by a program, which knows its units.
+            if value and not least <= value <= most * (1.5 if fleet["kind"] == "drone" else 1):
                 warn(
                     f"{source}: fleet.{fleet['name']}.{key} = {value} means {value} {unit}; "
                     f'write it with its unit, as in "{value} {likely}"'

@@ -12,8 +12,11 @@ from typing import Any
 from scenarios import limits
 from scenarios.errors import InputError, Mistakes, some_of, warn
 from scenarios.files.geojson import read_features
+from scenarios.model.clock import HOUR
 from scenarios.model.settings import Settings, SiteSettings
+from scenarios.model.units import unit_size
 from scenarios.model.validation import shown
+from scenarios.reading.window_cells import WINDOW_COLUMNS
 from scenarios.tables import Table
 from scenarios.tables.cells import truth
 from scenarios.tables.headings import Column, Synonyms, candidates
@@ -117,7 +120,7 @@ def open_sites(source: Path | Sequence[Mapping[Any, Any]], settings: Settings, n
         table.set_unit(column, unit)
     _choose_axes(table, keys)
     _choose_depot_mark(table, settings)
-    _check_headings_units(table)
+    _check_headings_units(table, settings)
     return table
 
 
@@ -178,7 +181,7 @@ def _hinted(table: Table) -> Iterator[tuple[str, Column]]:
                 yield name, column
 
 
-def _check_headings_units(table: Table) -> None:
+def _check_headings_units(table: Table, settings: Settings) -> None:
     """A unit in a heading may show that the column is not what it was taken for."""
     for name, column in table.columns.items():
         unit, place = (column.unit or "").casefold(), f"{table.source}: column {column.heading!r}"
@@ -191,6 +194,12 @@ def _check_headings_units(table: Table) -> None:
             )
         if name == "parcels" and is_unit(unit):
             warn(f"{place} is read as a count of parcels; [sites] columns can give it another use")
+        is_in_hours = name in WINDOW_COLUMNS and unit_size(unit, "time") == HOUR
+        if is_in_hours and settings.start and name not in settings.sites.units:
+            warn(
+                f"{place}: bare numbers are read as hours from the start; under [sites], give "
+                f'units = {{ {name} = "clock" }} if they are on the clock, or else "h"'
+            )
     if "x" in table.columns and len({table.reader(n, "length").unit for n in "xy"}) > 1:
         warn(f"{table.source}: x and y are read in different units; give both in [sites] units")
 

@@ -33,8 +33,8 @@ _BARE = re.compile(r"\d+([.,]\d+)?")
 _HOURS_AND_MINUTES = re.compile(r"([01]?\d|2[0-4])[0-5]\d")
 _DOTTED = re.compile(r"([01]?\d|2[0-4])[.,][0-5]\d")
 _HALF_OF_DAY = re.compile(r"\d ?[ap]\b|[ap]\.? ?m\b|noon|midday|midnight", re.IGNORECASE)
-_SPREADSHEET_DAYS = 36_526, 73_050
-"""The years 2000 to 2099, as a spreadsheet counts days."""
+_YEAR_2000 = 36_526
+"""As a spreadsheet counts days."""
 
 
 class WindowReader:
@@ -161,12 +161,8 @@ class WindowReader:
             return True
         example = f"{self._table.source}: times such as {max(cells)!r}"
         mend = 'give [sites] units = {{ earliest = "{0}", latest = "{0}" }}'.format
-        low, high = _SPREADSHEET_DAYS
-        if max(numbers) <= 24 or (
-            low < min(numbers) and max(numbers) < min(min(numbers) + 2, high)
-        ):
-            if max(numbers) > 24 and all(number.is_integer() for number in numbers):
-                return False
+        are_days = min(numbers) > _YEAR_2000 and max(numbers) - min(numbers) < 2
+        if max(numbers) <= 24 or (are_days and any(number % 1 for number in numbers)):
             raise InputError(
                 f"{example} could be on the clock, or count from the start, or be a spreadsheet's "
                 f"days; write or format them as 09:30, or {mend('h')}, or 's', or 'clock'"

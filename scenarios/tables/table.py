@@ -1,5 +1,6 @@
 """A table whose columns are known by name."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -205,7 +206,10 @@ class Table:
 
     def unit_of(self, name: str, dimension: str) -> str | None:
         """The unit that the scenario, the heading or a title gives to a column's bare numbers."""
-        titled = (unit_in_title(title, dimension) for title in self.header.titles)
+        titles = self.header.titles
+        if name != "service_time":
+            titles = tuple(re.sub(r"(?i)service[^;,.]*", "", title) for title in titles)
+        titled = (unit_in_title(title, dimension) for title in titles)
         return self.columns[name].unit or next(filter(None, titled), None)
 
     def set_unit(self, name: str, unit: str) -> None:

@@ -87,6 +87,12 @@ def test_roads_may_be_a_table_of_seconds(tmp_path, roads):
     assert_saves_the_same(scenario, tmp_path / "monday.toml")
 
 
+def test_labels_that_count_from_0_are_ids_if_the_sites_have_them():
+    sites = pd.DataFrame({"id": [2, 0, 1], "type": ["depot", None, None]})
+    times = road_times(build(sites, pd.DataFrame(SECONDS), [TRUCK]))
+    assert times[0].tolist() == [0, 300, 360]
+
+
 def test_a_graph_of_ones_own_is_a_street_network(tmp_path):
     graph = nx.DiGraph()
     for node, place in enumerate([(0, 0), (300, 0), (300, 400), (0, 800)]):
@@ -128,7 +134,7 @@ def test_a_projected_geo_frame_an_osmnx_graph_and_zones(tmp_path):
         ({"roads": SECONDS[:2], "fleet": [TRUCK]}, r"shape \(2, 3\) for 3 sites"),
         ({"roads": -SECONDS, "fleet": [TRUCK]}, "from 'depot' to '007' is negative"),
         ({"roads": SQUARE.replace(120, np.nan), "fleet": [TRUCK]}, "'depot' to 'b' is missing"),
-        ({"roads": nx.path_graph(2)}, "^roads.graphml: node 0 has neither x and y"),
+        ({"roads": nx.path_graph(2)}, "^roads.graphml.gz: node 0 has neither x and y"),
         ({"roads": object()}, "expected a graph, a square table"),
     ],
 )

@@ -1,12 +1,14 @@
 """Windows, shifts and breaks as people type them. Expected times are hours from the start."""
 
 import math
+import random
+import warnings
 from datetime import datetime, time, timedelta
 
 import pytest
 
 from scenarios.errors import InputError, InputWarning
-from scenarios.reading.loader import vary
+from scenarios.reading.loader import load_scenario, vary
 from tests.scenarios.files import TRUCK, load, workbook
 
 INF = math.inf
@@ -144,6 +146,36 @@ def test_a_workbooks_time_cells_are_clock_times(tmp_path, first, last, expected)
     rows = [["id", "type", "x", "y", "earliest", "latest"], ["d", "depot", 0, 0]]
     book = workbook([*rows, ["a", None, 500, 0, first, last]])
     assert hours(load(tmp_path, 'version = 2\nstart = "08:00"', book)) == expected
+
+
+def test_a_unit_that_may_not_be_meant_for_the_windows(tmp_path):
+    with pytest.warns(InputWarning, match="hours from the start"):
+        assert hours(with_cells(tmp_path, "Window (h)", "9-12")) == (9, 12)
+    text = "Service times in minutes\nid,type,x,y,window\nd,depot,0,0\na,,500,0,9-12"
+    assert hours(load(tmp_path, 'version = 2\nstart = "08:00"', text)) == (1, 4)
+
+
+def test_times_in_utc_beside_a_start_with_no_zone_are_warned_of(tmp_path):
+    with pytest.warns(InputWarning, match="times in UTC are read as local"):
+        assert hours(with_cells(tmp_path, "latest", "2026-05-04T10:00:00Z")) == (0, 2)
+
+
+def test_any_jumble_is_refused_or_is_a_window_that_saves_to_the_same(tmp_path):
+    warnings.simplefilter("ignore")  # pytest puts the filters back.
+    rng, read = random.Random(0), 0
+    times = ["9", "12", "0", "24", "9:30", "23:15", "01:00", "5pm", "noon", "midnight", "2 h", ""]
+    bits = ["", "", "", "", "", "+1", "Z", "+03:00", "2026-05-05 ", "0001-01-01 ", ".", ",", "٣"]
+    for _ in range(250):
+        ends = [rng.choice(bits) + rng.choice(times) + rng.choice(bits) for _ in "ab"]
+        headings, mark = rng.choice([("window", "-"), ("earliest|latest", "|")])
+        start = rng.choice(["08:00", "22:00", "2026-05-04T20:00+03:00", None])
+        try:
+            scenario = with_cells(tmp_path, headings, mark.join(ends), start=start)
+        except InputError:
+            continue
+        read += 1
+        assert hours(load_scenario(scenario.save(tmp_path / "saved"))) == hours(scenario), ends
+    assert read > 20
 
 
 def test_clock_times_follow_a_change_of_the_start_and_quantities_do_not(tmp_path):
