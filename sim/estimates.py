@@ -50,10 +50,14 @@ def tail_terms(sample: Floats, share: float) -> Floats:
 
 
 def share_interval(hits: int, count: int) -> Interval:
-    """By Wilson (1927), which stays sound when there are few hits or none."""
+    """By Wilson (1927), with the exact lower end for up to three hits, where his is far too high.
+
+    One empty battery in ten days would else prove a risk over 1% (Brown, Cai and DasGupta 2001).
+    """
     squared = NORMAL_QUANTILE**2
     centre = (hits + squared / 2) / (count + squared)
     half = (
         NORMAL_QUANTILE * math.sqrt(hits * (count - hits) / count + squared / 4) / (count + squared)
     )
-    return (centre - half if hits else 0.0), (centre + half if hits < count else 1.0)
+    low = centre - half if hits > 3 else float(special.betaincinv(hits, count - hits + 1, TAIL))
+    return (low if hits else 0.0), (centre + half if hits < count else 1.0)

@@ -83,7 +83,7 @@ def compare(  # type: ignore[misc]
     if seeds is not None or len(scenarios) > 1:
         for name in named.keys() - planners.keys():
             hint = suggestion(name, PLANNERS)
-            raise InputError(f"{name}: is no planner{hint}; a given plan has no seeds to compare")
+            raise InputError(f"{name}: is no planner, and only planners have seeds{hint}")
         return run_trials(
             scenarios,
             dict(zip(planners, plannings, strict=True)),
