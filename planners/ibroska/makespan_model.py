@@ -24,12 +24,22 @@ def minimize_makespan(scenario: Scenario, tandem: Tandem, driver: Driver) -> mil
     alone = new_routing(tandem, route_through_all(tandem.drive, tandem.end, driver.rng) + idle)
     start = min(nearest_neighbour_start(tandem), alone, key=partial(makespan_of, tandem))
     driver.record(makespan_of(tandem, start), snapshot_of(scenario, tandem, start))
-    formulate = partial(_Formulation, scenario, start)
-    return exact.minimize_makespan(formulate, tandem, stops_of(start), lower_bound(tandem), driver)
+
+    def solve(late_launch: bool) -> milp.Outcome:
+        formulate = partial(_Formulation, scenario, start, late_launch)
+        return exact.minimize_makespan(formulate, tandem, stops_of(start), floor, driver)
+
+    floor, late_launch = lower_bound(tandem), tandem.trucks > 1 and tandem.launch_time > 0
+    outcome = solve(late_launch)
+    if late_launch and outcome.optimal and not outcome.proves(driver.best_makespan):
+        solve(False)  # The bound stands, but its plan is not the best of the thesis's kind.
+    return outcome
 
 
 class _Formulation:
-    def __init__(self, scenario: Scenario, start: Routing, tandem: Tandem, horizon: float) -> None:
+    def __init__(
+        self, scenario: Scenario, start: Routing, late_launch: bool, tandem: Tandem, horizon: float
+    ) -> None:
         self.model = model = exact.new_model("mtspd")
         self._scenario, self._tandem, self._start = scenario, tandem, start
         self._horizon = horizon
@@ -38,9 +48,7 @@ class _Formulation:
             arc: model.addVar(vtype="B") for arc in arcs_of(tandem) if arc != (START, tandem.end)
         }
         self._idle = model.addVar(vtype="I", ub=tandem.trucks)
-        self._launches_late = model.addVar(
-            vtype="B", ub=tandem.trucks > 1 and tandem.launch_time > 0
-        )
+        self._launches_late = model.addVar(vtype="B", ub=late_launch)
         self._flights: dict[Triplet, milp.Variable] = {}  # y
         self._between: dict[Arc, list[Triplet]] = defaultdict(list)
         self._by_truck = [model.addVar(vtype="B", lb=node in (START, tandem.end)) for node in nodes]

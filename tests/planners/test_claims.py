@@ -18,7 +18,7 @@ from tests.planners.tandem.brute_force import fdtsp_optimum, mtspd_optimum, tdtl
 from tests.planners.tandem.days import FDTSP_RULES, MTSPD_RULES, TDTL_RULES
 from tests.planners.verifying import verified
 
-SEEDS = range(12)
+SEEDS = [*range(12), 33, 66]
 ROUNDING = 1 + 2e-6
 
 

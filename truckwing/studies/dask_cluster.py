@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
+from planners.own.user_code import portable
 from scenarios.errors import InputError
 from truckwing.version import __version__
 
@@ -37,7 +38,7 @@ class Cluster:
         _within(FIRST_WORKER_SECONDS, partial(client.run, self._do))
         # Scattered data dies with its worker; a task is kept by the scheduler and run again.
         key = f"truckwing-{uuid.uuid4().hex}"
-        self._task = client.submit(bytes, cloudpickle.dumps(task), key=key)
+        self._task = client.submit(bytes, portable(task), key=key)
 
     def submit(self, item: Any) -> Any:
         if self._client.status != "running":
