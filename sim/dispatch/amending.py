@@ -10,8 +10,10 @@ from sim.plan import DELIVER, Flight
 from sim.state import Downed
 
 
-def deliver(orders: Orders, orphan: Orphan, vehicle: Vehicle, position: int) -> Orders:
-    """Put a delivery on the leg that leads to a position."""
+def deliver(
+    orders: Orders, orphan: Orphan, vehicle: Vehicle, position: int, is_last: bool
+) -> Orders:
+    """Put a delivery on the leg that leads to a position: after its fetches, or before them."""
     ids, stops = orders.agenda.scenario.sites.ids, _with_leg(orders, vehicle, position)
     site, name = ids[orphan.site], vehicle.name
     if orphan.holder:
@@ -27,7 +29,9 @@ def deliver(orders: Orders, orphan: Orphan, vehicle: Vehicle, position: int) -> 
             stops[number] = stops[number]._replace(actions=(*stops[number].actions, DELIVER))
             break
     else:
-        stops.insert(position, DueStop(orphan.site, (DELIVER,)))
+        fetches = stops[position].fetches if is_last else ()
+        stops[position] = stops[position]._replace(fetches=stops[position].fetches[len(fetches) :])
+        stops.insert(position, DueStop(orphan.site, (DELIVER,), fetches))
     orders = replace(orders, orphans=orders.orphans[1:]).with_route(name, stops)
     return orders.noting("handover", name, site, message)
 

@@ -9,7 +9,7 @@ from scenarios.model.scenario import Scenario
 from sim.plan import Flight, Plan
 from sim.state import DayState
 
-MOST_TRIED = 800
+MOST_TRIED = 200
 """Customers that wait for a vehicle, times sites. Beyond this, offers are not tried out."""
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count, pairwise
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,11 +21,14 @@ from sim.plan import Flight
 from sim.state import Downed
 
 MOST_OF_A_KIND = 3
+Where = TypeVar("Where")
 
 
 class Guess(NamedTuple):
     """What an option does to the day, by the rough schedules. The lesser is the better."""
 
+    endangers: bool
+    """Whether a drone in the air would have to wait too long."""
     seconds_over: float
     aim: float
     added: float
@@ -86,7 +89,7 @@ class Handover:
                 kinds.add(kind)
             stops = orders.route(vehicle)
             if name not in self._rounds or self._rounds[name].stops != stops:
-                self._rounds[name] = Rounds(agenda, self.known, vehicle, stops)
+                self._rounds[name] = Rounds(agenda, self.known, self.knowledge, vehicle, stops)
             found.append(self._rounds[name])
         return found
 
@@ -105,7 +108,10 @@ class Handover:
             options = [*_best(by_road), *_best(by_air)]
         if options and (penalty := sites.penalty.item(orphan.site)) < math.inf:
             by_cost = orders.agenda.scenario.objective.minimize == "cost"
-            guess, site = Guess(0.0, penalty if by_cost else math.inf, 0.0), sites.ids[orphan.site]
+            guess, site = (
+                Guess(False, 0.0, penalty if by_cost else math.inf, 0.0),
+                sites.ids[orphan.site],
+            )
             leave_out = partial(amending.give_up, orders, "it is left out at its penalty")
             options.append(Option(guess, "leave out", None, site, leave_out))
         return sorted(options, key=_guess_of)
@@ -118,15 +124,21 @@ class Handover:
         gaps = (
             gap
             for gap in rounds.gaps
-            if (orphan.holder if gap.is_loaded else rounds.has_room(gap, [site]))
+            if (rounds.has_room(gap, [site]) if gap.round else orphan.holder)
             and (may_go_again or gap.position < len(rounds.stops))
         )
-        serve, name = partial(amending.deliver, orders, orphan, vehicle), vehicle.name
+        guesses = [
+            (self._guess(rounds, gap, calls, end), (gap.position, calls[-1] == site))
+            for gap in gaps
+            for calls in dict.fromkeys([(*gap.via, site), (site, *gap.via)])
+        ]
+        serve, customer = (
+            partial(amending.deliver, orders, orphan, vehicle),
+            agenda.scenario.sites.ids[site],
+        )
         return [
-            Option(
-                guess, "drive", name, agenda.scenario.sites.ids[site], partial(serve, gap.position)
-            )
-            for guess, gap in _promising([(self._guess(rounds, g, [site], end), g) for g in gaps])
+            Option(guess, "drive", vehicle.name, customer, partial(serve, *place))
+            for guess, place in _promising(guesses)
         ]
 
     def _guess(self, rounds: Rounds, gap: Gap, calls: Sequence[End], end: float) -> Guess:
@@ -142,23 +154,22 @@ class Handover:
                 late += max(0.0, time - sites.latest.item(to))
                 time = max(time, sites.earliest.item(to)) + rounds.service(to)
         if time == math.inf:
-            return Guess(math.inf, math.inf, math.inf)
+            return Guess(True, math.inf, math.inf, math.inf)
         delay = time - (
             rounds.finish if gap.position == len(rounds.stops) else gap.leaves + gap.seconds
         )
         late, longer = late + max(0.0, delay - gap.slack), max(0.0, delay - gap.idle)
         if scenario.objective.minimize == "makespan":
-            return Guess(late, max(end, rounds.finish + longer), delay)
+            return Guess(delay > gap.spare, late, max(end, rounds.finish + longer), delay)
         cost = fleet.fixed_cost * rounds.is_unused + fleet.cost_per_hour * longer / 3600
-        return self._priced(late, cost + fleet.cost_per_km * driven * rounds.speed / 1000, delay)
+        cost += fleet.cost_per_km * driven * rounds.speed / 1000
+        return self._priced(Guess(delay > gap.spare, late, cost, delay))
 
-    def _priced(self, late: float, cost: float, added: float) -> Guess:
-        price = self.known.scenario.objective.late_cost_per_hour
-        return (
-            Guess(late, cost, added)
-            if price is None
-            else Guess(0, cost + price * late / 3600, added)
-        )
+    def _priced(self, guess: Guess) -> Guess:
+        """With lateness as a cost, if it has a price."""
+        if (price := self.known.scenario.objective.late_cost_per_hour) is None:
+            return guess
+        return guess._replace(seconds_over=0.0, aim=guess.aim + price * guess.seconds_over / 3600)
 
     def _depot_drones(self, orders: Orders) -> dict[str, float]:
         """About when each of those that work is through with its flights."""
@@ -210,11 +221,12 @@ class Handover:
         for goes_first in (False, True)[: 1 + (busy > free and busy + out > closes)]:
             late = max(0.0, (free if goes_first else max(busy, free)) + out - closes)
             late += max(0.0, finish - drone.latest)
-            guess = Guess(late, max(end, finish), takes)
+            guess = Guess(False, late, max(end, finish), takes)
             if scenario.objective.minimize == "cost":
                 cost = fleet.cost_per_flight + fleet.cost_per_km * metres / 1000
                 cost += fleet.fixed_cost * (not busy and not agenda.flown.get(name))
-                guess = self._priced(late, cost + fleet.cost_per_hour * need.seconds / 3600, takes)
+                cost += fleet.cost_per_hour * need.seconds / 3600
+                guess = self._priced(Guess(False, late, cost, takes))
             yield Option(
                 guess, "fly", name, customer, partial(amending.fly, orders, flight, goes_first)
             )
@@ -237,13 +249,18 @@ class Handover:
         may_serve = agenda.lookups.may_serve[vehicle.fleet.name]
         parcels = [sites.index[site] for site in downed.parcels if may_serve[sites.index[site]]]
         options: list[Option] = []
+        has_help = len(fleet) > 1 or agenda.scenario.depot_drones
         for kept in (parcels, [])[: 1 + bool(parcels)]:
+            if options and not has_help:
+                break
             gaps = (
                 gap
                 for gap in rounds.gaps[:-1] or rounds.gaps
                 if not kept or rounds.has_room(gap, kept)
             )
-            guesses = [(self._guess(rounds, gap, [downed.point, *kept], end), gap) for gap in gaps]
+            guesses = [
+                (self._guess(rounds, g, [*g.via, downed.point, *kept], end), g) for g in gaps
+            ]
             fetch = partial(amending.fetch, orders, vehicle, near, kept)
             options += (
                 Option(guess, "fetch", vehicle.name, near, partial(fetch, gap.position))
@@ -268,11 +285,20 @@ def _best(options: Iterator[Option]) -> list[Option]:
     return sorted(options, key=_guess_of)[:MOST_OF_A_KIND]
 
 
-def _promising(guesses: list[tuple[Guess, Gap]]) -> list[tuple[Guess, Gap]]:
-    """The best leg and, if a drone would wait longer for that, the best where none would."""
-    possible = sorted(
-        (each for each in guesses if each[0].added < math.inf),
-        key=lambda each: ([round(figure, 6) for figure in each[0]], each[1].position),
-    )
-    free = next((each for each in possible if not each[1].keeps_drone_waiting), None)
-    return possible[:1] + ([free] if free and free is not possible[0] else [])
+def _promising(guesses: list[tuple[Guess, Where]]) -> list[tuple[Guess, Where]]:
+    """The best leg and, if one that keeps a drone waiting would be better, that too."""
+    ranked = [
+        (
+            guess.endangers,
+            round(guess.seconds_over, 6),
+            round(guess.aim, 6),
+            round(guess.added, 6),
+            n,
+        )
+        for n, (guess, _) in enumerate(guesses)
+        if guess.added < math.inf
+    ]
+    if not ranked:
+        return []
+    safest, boldest = min(ranked), min(ranked, key=lambda rank: rank[1:])
+    return [guesses[rank[-1]] for rank in dict.fromkeys([safest, boldest])]

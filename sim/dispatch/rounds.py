@@ -2,22 +2,40 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.model.scenario import Vehicle
-from scenarios.roads.spots import End
+from scenarios.roads.spots import End, Point
 from sim.agenda import Agenda
 from sim.conditions.day_conditions import Conditions
+from sim.courses import Course
+from sim.dispatch.knowledge import Knowledge
 from sim.dispatch.orders import DueStop
 
+SAFE_LEVEL = 0.1
+"""A detour that makes a drone hover below this is avoided if there is another."""
 _ROUNDING = 1 + 1e-9
 
 
-class Gap(NamedTuple):
+@dataclass(slots=True)
+class Meeting:
+    """A drone that the vehicle is to recover."""
+
+    comes: float
+    """When it reaches the rendezvous."""
+    must_land: float
+    """When it would have hovered away all but the reserve."""
+    spare: float = math.inf
+    """How much later than planned it may be recovered."""
+    awaited: float = 0.0
+
+
+@dataclass(slots=True)
+class Gap:
     """A leg that a stop could be put into."""
 
     position: int
@@ -26,25 +44,36 @@ class Gap(NamedTuple):
     to: int
     seconds: float
     leaves: float
-    slack: float
-    """How much later it may end with no window or shift missed on that account."""
-    idle: float
-    """The waiting after it, which a delay uses up before the route ends any later."""
-    is_loaded: bool
-    """Whether the vehicle has left the depot for this round."""
-    keeps_drone_waiting: bool
     round: int
+    """0 is the one for which the vehicle has left the depot."""
+    meetings: tuple[Meeting, ...]
+    """With the drones that are out meanwhile."""
+    via: tuple[Point, ...]
+    """Where drones are to be fetched on it."""
+    slack: float = math.inf
+    """How much later it may end with no window or shift missed on that account."""
+    idle: float = 0.0
+    """The waiting after it, which a delay uses up before the route ends any later."""
+    spare: float = math.inf
+    """How much later it may end with no drone kept waiting too long."""
 
 
 class Rounds:
-    """It leaves out traffic and the waits for drones, which only a run can tell."""
+    """It leaves out traffic, batteries on charge and other vehicles, which only a run can tell."""
 
     def __init__(
-        self, agenda: Agenda, known: Conditions, vehicle: Vehicle, stops: Sequence[DueStop]
+        self,
+        agenda: Agenda,
+        known: Conditions,
+        knowledge: Knowledge,
+        vehicle: Vehicle,
+        stops: Sequence[DueStop],
     ) -> None:
-        self._agenda, self._known, self.vehicle, self.stops = agenda, known, vehicle, stops
+        self._agenda, self._known, self._knowledge = agenda, known, knowledge
+        self.vehicle, self.stops = vehicle, stops
         self._times = agenda.lookups.road_times(vehicle.fleet.name)
         self._loads = [[0.0, 0.0]]
+        self._out: dict[str, Meeting] = {}
         self.is_unused = len(stops) == 1 and agenda.state.of_ground(vehicle).stop == 0
         self.gaps: list[Gap] = []
         self.finish = self._walk()
@@ -87,23 +116,24 @@ class Rounds:
             last = agenda.scenario.sites.index.get(agenda.history(vehicle)[-2].at, stops[0].site)
             time += self._leg(last, stops[0]) * (1 - progress.behind)
         start = time = max(time, agenda.state.now)
-        out = {
-            c.flight.id for c in agenda.courses.values() if c.in_air and c.recoverer == vehicle.name
-        }
+        for course in agenda.courses.values():
+            if course.in_air:
+                self._expect(course, agenda.state.of_drone(course.drone).left_at or 0.0)
         margins = []
         for position, stop in enumerate(stops, start=1):
             is_last = position == len(stops)
             if is_depot[stop.site]:
                 self._loads.append([0.0, 0.0])
                 time += vehicle.fleet.reload_time * (position > 1 and not is_last)
-            time, waited, margin = self._work(stop, time, out)
+            time, waited, margin = self._work(stop, time)
             margins.append((waited, margin))
             to = DueStop(vehicle.end) if is_last else stops[position]
             seconds, turn = self._leg(stop.site, to), len(self._loads) - 1
             reload = vehicle.fleet.reload_time * (is_last and not self.is_unused)
-            leg = position, stop.site, to.site, 0.0 if is_last else seconds, time + reload
-            self.gaps.append(Gap(*leg, math.inf, 0.0, not turn, bool(out), turn))
-            time += 0.0 if is_last else seconds
+            seconds, meetings = 0.0 if is_last else seconds, tuple(self._out.values())
+            leg, via = (stop.site, to.site, seconds), tuple(each.point for each in to.fetches)
+            self.gaps.append(Gap(position, *leg, time + reload, turn, meetings, via))
+            time += seconds
         self._add_slack(margins, self._latest_finish(start) - time)
         return time
 
@@ -112,38 +142,53 @@ class Rounds:
         driving = sum(self.drive(*pair) for pair in pairwise(ends))
         return (driving if driving < math.inf else 0.0) + self._known.fetch_time * len(stop.fetches)
 
-    def _work(self, stop: DueStop, time: float, out: set[str]) -> tuple[float, float, float]:
+    def _work(self, stop: DueStop, time: float) -> tuple[float, float, float]:
         """When the stop is left, how long is waited there, and how much later it may be reached."""
-        agenda, sites, rest = self._agenda, self._agenda.scenario.sites, self.vehicle.rest_break
+        sites, rest = self._agenda.scenario.sites, self.vehicle.rest_break
         waited, margin = 0.0, math.inf
         for action in stop.actions:
-            opens, closes, customers = action.not_before or 0.0, math.inf, []
-            if course := agenda.courses.get(action.flight or ""):
-                fleet, is_launch = course.drone.fleet, action.type == "launch"
-                seconds = fleet.launch_time if is_launch else fleet.recovery_time
-                customers = [leg.destination for leg in course.legs[:-1] if is_launch]
-                if is_launch and course.recoverer == self.vehicle.name:
-                    out.add(course.flight.id)
-                else:
-                    out.discard(course.flight.id)
-            elif action.type == "deliver":
-                seconds, customers = self.service(stop.site), [stop.site]
-                opens, closes = (
-                    max(opens, sites.earliest.item(stop.site)),
-                    sites.latest.item(stop.site),
-                )
-            else:
-                seconds, opens = (
-                    (rest.duration, max(opens, rest.earliest)) if rest else (0.0, opens)
-                )
-            waited += max(0.0, opens - time)
-            time = max(time, opens)
+            opens, closes, seconds = action.not_before or 0.0, math.inf, 0.0
+            if action.type == "deliver":
+                opens = max(opens, sites.earliest.item(stop.site))
+                closes, seconds = sites.latest.item(stop.site), self.service(stop.site)
+                self._load(stop.site)
+            elif action.type == "break" and rest:
+                opens, seconds = max(opens, rest.earliest), rest.duration
+            if opens > time:
+                waited, time = waited + opens - time, opens
             margin = min(margin, waited + max(0.0, closes - time))
+            if course := self._agenda.courses.get(action.flight or ""):
+                handle = self._launch if action.type == "launch" else self._recover
+                time = handle(course, time)
             time += seconds
-            for site in customers:
-                self._loads[-1][0] += sites.parcels.item(site)
-                self._loads[-1][1] += sites.weight.item(site)
         return time, waited, margin
+
+    def _launch(self, course: Course, time: float) -> float:
+        for leg in course.legs[:-1]:
+            self._load(leg.destination)
+        time = self._known.grounded_until(time) + course.drone.fleet.launch_time
+        self._expect(course, time)
+        return time
+
+    def _expect(self, course: Course, leaves: float) -> None:
+        if course.recoverer == self.vehicle.name:
+            need, rate = self._knowledge.need(course), course.legs[-1].drain.hover
+            left = self._knowledge.battery(course) - need.battery - SAFE_LEVEL
+            lasts = left / rate if rate and self._agenda.lookups.waits_in_air else math.inf
+            comes = leaves + (need.seconds if need.seconds < math.inf else 0.0)
+            self._out[course.flight.id] = Meeting(comes, comes + max(0.0, lasts))
+
+    def _recover(self, course: Course, time: float) -> float:
+        if meeting := self._out.pop(course.flight.id, None):
+            meeting.awaited = max(0.0, meeting.comes - time)
+            meeting.spare = max(0.0, meeting.must_land - time)
+            time += meeting.awaited
+        return time + course.drone.fleet.recovery_time
+
+    def _load(self, customer: int) -> None:
+        sites = self._agenda.scenario.sites
+        self._loads[-1][0] += sites.parcels.item(customer)
+        self._loads[-1][1] += sites.weight.item(customer)
 
     def _latest_finish(self, start: float) -> float:
         vehicle = self.vehicle
@@ -155,7 +200,8 @@ class Rounds:
     def _add_slack(self, margins: list[tuple[float, float]], to_shift_end: float) -> None:
         """Backwards from the end of the shift (Savelsbergh 1992)."""
         slack, idle = max(0.0, to_shift_end), 0.0
-        for number in reversed(range(len(self.gaps))):
-            self.gaps[number] = self.gaps[number]._replace(slack=slack, idle=idle)
-            waited, margin = margins[number]
+        for gap, (waited, margin) in zip(self.gaps[::-1], margins[::-1], strict=True):
+            awaited = sum(meeting.awaited for meeting in gap.meetings)
+            gap.slack, gap.idle = slack, idle + awaited
+            gap.spare = min((meeting.spare for meeting in gap.meetings), default=math.inf)
             slack, idle = min(margin, slack + waited), idle + waited

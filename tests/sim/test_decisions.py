@@ -49,11 +49,19 @@ def test_whoever_can_be_there_soonest_fetches_it(b, fetcher):
     assert [event.vehicle for event in day.events if event.activity == "fetch"] == [fetcher]
 
 
+def test_a_leg_with_a_fetch_attracts_no_deliveries_that_lie_elsewhere():
+    day = line({"a": 100, "b": 150, "c": 20, "d": -100, "e": -50}, truck(), carried())
+    flights = "f1 drone-1: depot b a", "f2 drone-1: d e d"
+    both = plan("truck-1: depot +f1, c *, a * -f1, d * +f2 -f2, depot", *flights)
+    played = disturbed(day, both, drone_failure={"at": 80})
+    assert played.makespan == 140 + 300 + 240 + 100
+
+
 def test_a_drone_is_still_fetched_when_its_fetcher_breaks_down():
     broken = {"vehicle": "truck-1", "at": 30}
     day = line({"a": 100}, truck(count=2), drone())
     played = disturbed(day, SHUTTLE, drone_failure={"at": 20}, breakdown=broken, fetch_time=5)
-    assert (servers(played), played.makespan) == ({"a": "truck-2"}, 30 + 200 + 5)
+    assert (servers(played), played.makespan) == ({"a": "truck-2"}, 20 + 200 + 5)
 
 
 @pytest.mark.parametrize(
@@ -181,7 +189,7 @@ def test_a_new_plan_is_asked_for_the_conditions_of_the_launch_check():
 
 
 def test_a_new_plan_whose_flight_the_wind_would_cancel_is_refused():
-    day = line({"a": 100, "b": 150}, truck(), carried(endurance=60))
+    day = line({"a": 100, "b": 400}, truck(), carried(endurance=360))
     flown = plan("truck-1: depot, a * +f1 -f1, depot", "f1 drone-1: a b a")
     late, both = {"at": 10, "duration": 700}, plan("truck-1: depot, a *, b *, depot")
     for speed, taken in ((0.1, True), (1, False)):

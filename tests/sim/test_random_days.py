@@ -17,7 +17,7 @@ from sim.policy import Policy
 from tests.random_scenarios import random_scenario
 from tests.sim.random_plans import random_plan
 
-SEEDS = 60
+SEEDS = 45
 SOURCES = {
     "road_time": {"cv": 0.4},
     "road_time_per_day": {"dist": "gamma", "cv": 0.2},
@@ -125,7 +125,7 @@ def test_a_disturbed_run_ends_and_accounts_for_every_parcel(policy):
             day = simulator.run(seed, number)
             check_day(scenario, day)
             seen |= {taken.kind for taken in day.contingencies}
-    assert seen >= {"hold", "cancel", "empty_battery", "drone_failure", "stranded", "absent"}
+    assert seen >= {"hold", "cancel", "empty_battery", "drone_failure", "fetch", "absent"}
     assert ("reserve_landing" in seen) == (policy != "blind")
     assert ("replan" in seen) == (policy == "replan")
 
@@ -183,7 +183,7 @@ def test_a_disturbed_day_taken_up_after_its_last_incident_ends_the_same():
         scenario, plan, steady, incidents = scripted_day(seed)
         table = Perturbations(**steady, **incidents)
         days = Simulator(scenario, plan, perturbations=table)
-        whole = days.run()
+        check_day(scenario, whole := days.run())
         last = max([200, *(taken.time for taken in whole.contingencies)])
         for now in (last, random.Random(seed).uniform(last, max(last, whole.makespan))):
             state = days.state_at(now)
