@@ -17,7 +17,7 @@ UNITS: dict[str, dict[str, float]] = {
     "power": {"W": 1, "kW": 1000},
 }
 _SPELLINGS = {
-    "s": "secs second seconds",
+    "s": "secs second seconds h:mm:ss hh:mm:ss",
     "ms": "msec millis millisecond milliseconds",
     "min": "mins minute minutes",
     "h": "hr hrs hour hours",

@@ -146,7 +146,19 @@ def measure_of_square(square: Table, wanted: MatrixWanted) -> tuple[str, str | N
     name = name if name in wanted.measures else wanted.measures[0]
     if unit:
         known_size(unit, DIMENSIONS[name], f"{wanted.source}: row {header.number}")
+    else:
+        _warn_of_last_word(corner, name, wanted)
     return name, unit
+
+
+def _warn_of_last_word(heading: str, name: str, wanted: MatrixWanted) -> None:
+    """In ``time_car`` or ``time_jiffies``, nothing tells a remark from a unit that is not known."""
+    *before, last = words_of(heading) or [""]
+    if before and before[-1] in _WORDS[name] and last not in ("matrix", "table", "value", "from"):
+        warn(
+            f"{wanted.source}: {heading!r} gives no unit that is known, and is read in "
+            f"{'seconds' if name == 'time' else 'metres'}; state the unit in {wanted.section}.unit"
+        )
 
 
 def numbered(sheets: Sequence[Sheet], size: int) -> list[Sheet]:
@@ -177,6 +189,8 @@ def _pairs(header: Header, wanted: MatrixWanted, mapped: Mapping[str, str]) -> T
         units = [form.unit_of(name), columns[name].unit, *titled]
         if unit := next(filter(None, units), None):
             table.set_unit(name, unit)
+        else:
+            _warn_of_last_word(columns[name].heading, name, wanted)
     return table
 
 

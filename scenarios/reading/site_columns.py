@@ -68,6 +68,7 @@ VERSION_2_COLUMNS: Synonyms = {
 }
 COLUMNS = {**_VERSION_1_COLUMNS, **VERSION_2_COLUMNS}
 
+_NUMBER = r"[-+−]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _A_TIME = r".*(\d[:h]\d\d|\d ?[ap]\.?m\b|noon).*"
 _A_WINDOW = r"(?!.*\dT\d).*\d(:\d\d| ?[ap]m) ?([-–]|to) ?[\dn].*|\d\d? ?[-–] ?\d\d?( ?[ap]m)?"
 _AN_AMOUNT = r"[\d.,]+ ?[a-z]*"
@@ -75,6 +76,8 @@ _HINTED = (
     ("earliest", (*_joined(_EVENTS, _OPENING), "ready"), _A_TIME),
     ("latest", (*_joined(_EVENTS, _CLOSING), "due"), _A_TIME),
     ("latest", ("due date",), rf"{_A_TIME}|\d{{1,6}}(\.\d+)?"),
+    ("x", ("point x", "pos x", "position x"), _NUMBER),
+    ("y", ("point y", "pos y", "position y"), _NUMBER),
     ("window", ("time", "delivery time", "hours", "when"), _A_WINDOW),
     (
         "service_time",
@@ -89,7 +92,6 @@ DEPOT_TYPES = ("depot", "warehouse", "hub")
 CUSTOMER_TYPES = ("customer", "client", "delivery")
 PAD_TYPES = ("pad", "launch pad")
 
-_NUMBER = r"[-+−]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _WKT = re.compile(
     rf"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ ?({_NUMBER}) ({_NUMBER})[^,]*\)", re.I
 )

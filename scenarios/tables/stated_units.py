@@ -16,7 +16,7 @@ _SUBJECTS = {
     "length": "distances?|lengths?|coordinates|x and y",
     "weight": "weights?|mass(?:es)?",
 }
-_ANNOUNCED = re.compile(r"(?:^|\bin\s|[(\[:=,]|\s[-–]\s)\s*([^\W\d_]+)\b(?![/-])", re.IGNORECASE)
+_ANNOUNCED = re.compile(r"(?:^|\bin\s|[(\[:=,]|\s[-–]\s)\s*([^\W\d_]+)\b(?![/:-])", re.IGNORECASE)
 
 
 def words_of(heading: str) -> list[str]:

@@ -1,6 +1,7 @@
 """What a table of sites leaves unsaid, guessed so that a first scenario can be written."""
 
 import re
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ from scenarios.tables.stated_units import words_of
 
 _DEPOT = re.compile(r"d[eé]p[oô]t|warehouse|distribution cent|\b(hub|dc)\b|^base$", re.IGNORECASE)
 _ID_WORDS = {"id", "no", "nr", "number", "ref", "reference", "code", "order", "name"}
-_DEGREES = re.compile(r"[-+−]?1?\d?\d[.,]\d{2,}")
+_DEGREES = re.compile(r"[-+−]?1?\d?\d[.,](\d+)")
 _EASTWARDS = re.compile(r".*(l[oaä]ng|lon|lng|east|\bx\b|_x)", re.IGNORECASE)
 _USUAL_START, _EVENING, _DAWN = 8 * HOUR, 16 * HOUR, 5 * HOUR
 
@@ -54,7 +55,8 @@ class Guesses:
         steps: list[Callable[[Table, list[Row]], None]]
         steps = [self._coordinates, self._id, self._depot, self._start]
         for step in steps:
-            table = self.table()
+            with warnings.catch_warnings(action="ignore"):  # They come again at the last reading.
+                table = self.table()
             step(table, list(islice(table, limits.SITES.most)))
 
     def _coordinates(self, table: Table, rows: list[Row]) -> None:
@@ -68,7 +70,8 @@ class Guesses:
             fitting = [
                 column
                 for column in table.unused()
-                if (cells := table.sample_of(column)) and all(map(_DEGREES.fullmatch, cells))
+                if all(found := [*map(_DEGREES.fullmatch, table.sample_of(column))])
+                and any(match and len(match[1]) > 1 for match in found)
             ]
             if len(fitting) == 2:
                 fitting.sort(key=lambda column: bool(_EASTWARDS.match(column.heading)))

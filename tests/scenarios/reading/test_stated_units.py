@@ -26,6 +26,7 @@ pytestmark = pytest.mark.filterwarnings("error::scenarios.errors.InputWarning")
         (SQUARE.replace("b\n", "b\n,min,min,min\n", 1), 60),
         ("Driving times in minutes\n\n" + SQUARE, 60),
         ("".join(f",{row}\n" for row in SQUARE.replace("id", "min").split()), 60),
+        (SQUARE.replace("id", "time (h:mm:ss)").replace("4", "0:00:04"), 1),
         ("Monday\nUnit: hours\n" + SQUARE, 3600),
         ("Driving times in Helsinki, zone (H)\n" + SQUARE, 1),
         ('"Travel (minutes), by van"\n' + PAIRS, 60),
@@ -50,6 +51,7 @@ def test_a_square_may_say_that_it_holds_distances(tmp_path, text, metres):
     [
         SQUARE.replace("id", "Drive time (jiffies)"),
         SQUARE.replace("id", "From/To (1/10 min)"),
+        SQUARE.replace("id", "Duration (h:mm)"),
         "Times in jiffies\n" + SQUARE,
         "Times in jiffies\n" + PAIRS,
     ],
@@ -58,6 +60,12 @@ def test_a_unit_that_is_not_known_is_refused_until_the_scenario_gives_one(tmp_pa
     with pytest.raises(InputError, match="is not a unit of time"):
         with_matrix(tmp_path, text)
     assert (road_times(with_matrix(tmp_path, text, 'unit = "min"')) == 60 * TIMES).all()
+
+
+@pytest.mark.parametrize("text", [SQUARE.replace("id", "time"), PAIRS])
+def test_a_last_word_that_may_be_a_unit_is_warned_of(tmp_path, text):
+    with pytest.warns(InputWarning, match="'time_jiffies' gives no unit that is known"):
+        with_matrix(tmp_path, text.replace("time", "time_jiffies"))
 
 
 @pytest.mark.parametrize(
