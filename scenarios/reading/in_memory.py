@@ -33,7 +33,8 @@ _MAP_SUFFIXES = {".osm", ".pbf", ".graphml"}
 
 def build_scenario(sites: Any, roads: Any, keys: Mapping[str, Any]) -> Scenario:
     """The scenario of a file with these top-level keys, where any file may be an object."""
-    document = {"version": 2} | {key: _plain(v) for key, v in keys.items() if v is not None}
+    document: dict[str, Any] = {"version": 2}
+    document |= {key: _plain(value) for key, value in keys.items() if value is not None}
     if isinstance(document.get("fleet"), Mapping):
         document["fleet"] = [document["fleet"]]
     held: dict[str, bytes] = {}

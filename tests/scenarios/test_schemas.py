@@ -43,3 +43,10 @@ def test_the_schema_takes_plans_but_not_one_with_a_bad_route():
     for plan in PLAN, *(json.loads(path.read_bytes()) for path in FOLDER.glob("*/plan.json")):
         assert not faults(plan, "plan")
     assert faults(PLAN | {"routes": [{"vehicle": "truck-1", "stops": "depot"}]}, "plan")
+
+
+def test_the_schemas_take_the_files_of_version_2():
+    folder = Path(__file__).parents[1] / "compatibility" / "version2"
+    assert not faults(json.loads((folder / "plan.json").read_bytes()), "plan")
+    for name in "day.toml", "matrix.toml":
+        assert not faults(tomllib.loads((folder / name).read_text(encoding="utf-8")), "scenario")
