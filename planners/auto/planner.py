@@ -85,13 +85,16 @@ def _counted_baseline(scenario: Scenario, driver: Driver) -> Solution | None:
     return solution
 
 
-def replan(scenario: Scenario, state: DayState, driver: Driver) -> Solution:
+def replan(
+    scenario: Scenario, state: DayState, driver: Driver, *, change_price: float | None = None
+) -> Solution:
     """A plan for the whole day that keeps the state's past and its flights in the air.
 
     It is the state's own plan unless a better one is found. Raises NoPlanError if the vehicles
-    that still work cannot serve some customer.
+    that still work cannot serve some customer. ``change_price`` is what it costs, in the aim's
+    unit, to give a customer another driver or a much later time; None is the usual price.
     """
     from planners.auto import carried
 
     driver.default_to(seconds=REPLANNING_SHARE * default_seconds(scenario))
-    return carried.resume(scenario, state, driver)
+    return carried.resume(scenario, state, driver, change_price=change_price)

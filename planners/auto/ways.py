@@ -80,8 +80,8 @@ def _with_shortcuts(scenario: Scenario, fleet: Fleet, ways: Ways) -> Ways:
         time, length = (each[:, [site]] + each[site] for each in (times, metres))
         better = time < times * GAIN
         if by_length:
-            hourly = np.nan_to_num(time - times) * metres_a_second if metres_a_second else 0.0
             with np.errstate(all="ignore"):
+                hourly = np.nan_to_num(time - times) * metres_a_second
                 cheaper = length + hourly < metres * GAIN
                 better &= cheaper | (length + hourly <= metres)
             better |= cheaper & (time <= times if pressed else True)

@@ -1,5 +1,6 @@
 """Running the streams under the driver."""
 
+import math
 from functools import partial
 from operator import attrgetter
 
@@ -9,6 +10,7 @@ from planners.auto.cycles import explore_then_refine
 from planners.auto.depot.goal import own_goal, tidying_goal
 from planners.auto.depot.lone_route import LoneRoute, is_plain_tour
 from planners.auto.depot.problem import Problem, build_problem
+from planners.auto.depot.recombine import recombined
 from planners.auto.depot.result import DepotPlan, trips_of
 from planners.auto.depot.stream import Stream
 from planners.driver import Driver
@@ -19,6 +21,9 @@ from sim.plan import Plan
 EXPLORING = 0.8
 TIDYING, THOROUGH_TIDYING = 0.04, 0.25
 """Shares of the limit for making the quickest plan cheap. Windows and costs leave more to gain."""
+RECOMBINING = 0.6
+"""Of what exploring leaves."""
+RECOMBINING_SECONDS, RECOMBINING_ITERATIONS = 1.5, 100_000
 STANDING = attrgetter("standing")
 
 
@@ -76,15 +81,32 @@ def _search(
     problem: Problem, driver: Driver, start: Ints | None, record: bool, share: float, bound: float
 ) -> Stream:
     goal, rngs = own_goal(problem), driver.rng.spawn(driver.streams)
-    first = Stream(problem, goal, rngs[0], start, bound=bound)
-    streams = [
-        first,
-        *(Stream(problem, goal, rng, first.best_trips, bound=bound) for rng in rngs[1:]),
-    ]
-    exploring = EXPLORING if start is None else 0.0
-    return explore_then_refine(
-        driver, streams, exploring=exploring, share=share, record=record, key=STANDING
+    pooling = not goal.hurries and _affords_recombining(problem, driver, share)
+    stream = partial(Stream, problem, goal, bound=bound, pooling=pooling)
+    streams = [stream(rngs[0], start)]
+    streams += [stream(rng, streams[0].best_trips) for rng in rngs[1:]]
+    spent = share * EXPLORING if start is None else 0.0
+    driver.run(streams, share=spent, record=record)
+    leader = min(streams, key=STANDING)
+    trips = leader.best_trips
+    if pooling and start is None and not leader.standing[0] and driver.progress < 1:
+        leader.go_on_from(trips)
+        seconds = driver.seconds_left * RECOMBINING * (share - spent) / (1 - spent)
+        better = recombined(problem, [each.day for each in streams], leader.day, driver, seconds)
+        trips = trips if better is None else better
+    for each in streams:
+        each.go_on_from(trips)
+    driver.run(streams, share=(share - spent) / (1 - spent), record=record)
+    return min(streams, key=STANDING)
+
+
+def _affords_recombining(problem: Problem, driver: Driver, share: float) -> bool:
+    """Whether the limits repay starting SCIP, and each route's cost is its own."""
+    iterations = math.inf if driver.iterations is None else driver.iterations * share
+    is_long = (
+        driver.seconds_left * share >= RECOMBINING_SECONDS and iterations >= RECOMBINING_ITERATIONS
     )
+    return is_long and len(problem.traits) > 2 and bool((problem.traits["spares"] < 0).all())
 
 
 def _tidied(quickest: Stream, driver: Driver, share: float) -> DepotPlan:

@@ -26,7 +26,7 @@ class Heats:
 def heats_for(problem: Problem, goal: Goal) -> Heats:
     if goal.hurries:
         return Heats(5.0, 0.5, 0.1, 600, 2, lenient=False)
-    return Heats(1.0, 0.15, 0.02, 2000, 20, lenient=False)
+    return Heats(1.0, 0.2, 0.04, 300, len(problem.customers) / 25, lenient=True)
 
 
 def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
@@ -36,7 +36,7 @@ def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
     plain_race = hurries and not timed and traits["latest"].min() >= problem.horizon
     chosen = {
         "most_removed": 14 if hurries else 18,
-        "enough_neighbours": 10 if plain_race else 20,
+        "enough_neighbours": 10 if plain_race else 14 if timed else 12,
         "strangers": 24,
         "shortlist": 8,
         "trip_ends": not plain_race,

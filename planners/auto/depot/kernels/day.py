@@ -21,6 +21,7 @@ from scenarios.arrays import Floats, Ints
 
 Records = NDArray[Any]
 Record = Any
+Nodes = NDArray[np.uint32]
 
 OUT = -1
 TRACE = 1e-9
@@ -42,6 +43,8 @@ NODE = _record(
     site=np.uint32,  # Where the leg after it starts.
     goal=np.uint32,  # Where the leg before it ends.
     vehicle=np.uint32,
+    stops=np.int32,
+    changed=np.bool_,
     leg=float,  # The seconds of the leg after it, and its length.
     metres=float,
     parcels=float,
@@ -54,8 +57,6 @@ NODE = _record(
     charge=float,  # As `battery`, without the margins: what has to be recharged.
     earlier=np.uint32,
     later=np.uint32,
-    stops=np.int32,
-    changed=np.bool_,
 )
 
 SPAN = _record(duration=float, earliest=float, latest=float, warp=float)
@@ -261,8 +262,8 @@ class Day(NamedTuple):
     orders: Floats
     """Rows of keys by site, of which each iteration sorts its customers by one."""
     customers: Ints
-    neighbours: NDArray[np.uint32]
-    adjacent: NDArray[np.uint32]
+    neighbours: Nodes
+    adjacent: Nodes
     break_sites: Ints
     flights: FlightModel
     groundings: Floats
@@ -270,6 +271,11 @@ class Day(NamedTuple):
     removed: Ints
     path: Ints
     seen: Ints
+    asked: Ints
+    roomy: Ints
+    sought: Nodes
+    beside: Nodes
+    bounds: Floats
     moments: Floats
     offers: Records
     drones: Records

@@ -8,7 +8,16 @@ import math
 
 import numpy as np
 
-from planners.auto.depot.kernels.day import OUT, TRACE, Day, is_site, last_trip, wide
+from planners.auto.depot.kernels.day import (
+    OUT,
+    TRACE,
+    Day,
+    Nodes,
+    last_trip,
+    smaller,
+    vehicle_of,
+    wide,
+)
 from planners.auto.depot.kernels.rings import (
     open_trip,
     overload,
@@ -94,69 +103,109 @@ def _ask_team(day: Day, customer: int, number: int, factor: float) -> None:
 def _ask_neighbours(day: Day, customer: int, shunned: int) -> None:
     """Offers beside its former neighbours, and the nearest customers whose trips have room.
 
-    Where that gives little choice, it goes on to strangers, who are taken at random.
+    Where that gives little choice, it goes on to farther ones and then to strangers, who are taken
+    at random.
     """
-    nodes, vehicles, legs, visits = day.nodes, day.vehicles, day.legs, day.visit[customer]
-    tactics, progress, aim = day.tactics[0], day.progress[0], day.aim[0]
-    near, own, former = day.neighbours[customer], nodes[customer], day.kept[customer]
-    row, strict, seen = np.uint32(customer), aim.strict, day.seen
+    tactics, progress, former = day.tactics[0], day.progress[0], day.kept[customer]
+    near, sought = day.neighbours[customer], day.sought
     progress.stamp += 1
-    found, stranger, pending = 0, below(day.random, len(day.customers)), wide(OUT)
-    rank = -3 if former.trip != OUT else -1
-    while True:
-        if pending != OUT:
-            node, pending = pending, wide(OUT)
+    sought[0], sought[1] = former.before, former.after
+    count, _, _ = _with_room(day, customer, sought[: 2 * (former.trip != OUT)], 0)
+    count, found, rank = _with_room(day, customer, near, count)
+    _ask_beside(day, customer, count, shunned)
+    needs_a_place = progress.bar >= day.aim[0].per_missed
+    while rank < len(near) and needs_a_place and not progress.offers:
+        count, _, looked_at = _with_room(day, customer, near[rank:], 0)
+        _ask_beside(day, customer, count, shunned)
+        rank += looked_at
+    if found >= FEW_NEIGHBOURS and (progress.offers or not needs_a_place):
+        return
+    strangers, first = (
+        min(tactics.strangers, len(day.customers)),
+        below(day.random, len(day.customers)),
+    )
+    for place in range(strangers):
+        sought[place] = day.customers[first - place]
+    rank = 0
+    while rank < strangers:
+        count, _, looked_at = _with_room(day, customer, sought[rank:strangers], 0)
+        _ask_beside(day, customer, count, shunned)
+        rank += looked_at
+
+
+@subroutine
+def _with_room(day: Day, customer: int, among: Nodes, count: int) -> tuple[int, int, int]:
+    """Add to ``day.beside`` the first few nodes whose trips have room, and those trips' own.
+
+    Returns the new count, how many of ``among`` were added, and how many were looked at. Like
+    ``_ask_beside`` it hardly branches, since mispredictions would take most of the search's time.
+    """
+    nodes, vehicles, beside, seen = day.nodes, day.vehicles, day.beside, day.seen
+    parcels, weight, stamp = nodes[customer].parcels, nodes[customer].weight, day.progress[0].stamp
+    enough, trip_ends = day.tactics[0].enough_neighbours, day.tactics[0].trip_ends
+    lenient, last, roomy = not day.aim[0].strict, np.uint32(len(vehicles) - 1), day.roomy
+    found = looked_at = 0
+    while looked_at < len(among) and found < enough:
+        number = nodes[among[np.uint32(looked_at)]].trip  # OUT is the last node, which is unused.
+        trip = nodes[number]
+        traits = vehicles[min(trip.vehicle, last)]
+        fits = (trip.parcels + parcels <= traits.capacity) & (
+            trip.weight + weight <= traits.max_payload
+        )
+        fits = (fits | lenient) & (trip.stops > 0)
+        roomy[np.uint32(looked_at)] = number * fits
+        found, looked_at = found + fits, looked_at + 1
+    first = count
+    for rank in range(looked_at):
+        beside[np.uint32(count)] = among[rank]
+        count += roomy[rank] != 0
+    for entry in range(first, count if trip_ends else first):
+        ends = np.uint32(nodes[beside[entry]].trip)
+        if seen[ends] != stamp:
+            seen[ends], beside[count], count = stamp, ends, count + 1
+    return count, found, looked_at
+
+
+@subroutine
+def _ask_beside(day: Day, customer: int, count: int, shunned: int) -> None:
+    """Bound the price on both sides of each node in ``day.beside``, and ask where it may be low."""
+    nodes, vehicles, all_totals, beside = day.nodes, day.vehicles, day.totals, day.beside
+    legs, visits, bounds, row = day.legs, day.visit[customer], day.bounds, np.uint32(customer)
+    parcels, weight, per_overload = nodes[row].parcels, nodes[row].weight, day.aim[0].per_overload
+    lenient, lowest, cheapest = not day.aim[0].strict, math.inf, 0
+    for entry in range(count):
+        stop = nodes[beside[entry]]
+        trip, prior = nodes[np.uint32(stop.trip)], nodes[stop.before]
+        traits, totals = vehicles[trip.vehicle], all_totals[trip.vehicle]
+        least = visits[traits.team]
+        least = least * totals.slope if least < math.inf else least
+        if lenient:
+            over = overload(traits, trip.parcels + parcels, trip.weight + weight, 0.0)
+            least += per_overload * (over - overload(traits, trip.parcels, trip.weight, 0.0))
+        if traits.per_metre > 0:
+            outward, inward = traits.length_layer, traits.length_inward
+            first, second = prior.metres * traits.per_scale, stop.metres * traits.per_scale
         else:
-            rank += 1
-            if found >= tactics.enough_neighbours and (
-                progress.offers or progress.bar < aim.per_missed
-            ):
-                return
-            if rank < 0:
-                node = wide(former.before if rank == -2 else former.after)
-            elif rank < len(near):
-                node = wide(near[np.uint32(rank)])
-            elif rank >= len(near) + tactics.strangers or (
-                found >= FEW_NEIGHBOURS and progress.offers
-            ):
-                return
-            else:
-                stranger = (stranger if stranger else len(day.customers)) - 1
-                node = day.customers[stranger]
-        stop = nodes[np.uint32(node)]
-        if stop.trip == OUT or seen[np.uint32(node)] == progress.stamp:
-            continue
-        seen[np.uint32(node)] = progress.stamp
-        trip = nodes[np.uint32(stop.trip)]
-        if not trip.stops:
-            continue
-        traits, totals = vehicles[trip.vehicle], day.totals[trip.vehicle]
-        visit, least = visits[traits.team], 0.0
-        parcels, weight = trip.parcels + own.parcels, trip.weight + own.weight
-        if parcels > traits.capacity or weight > traits.max_payload:
-            if strict:
-                continue
-            least = overload(traits, parcels, weight, 0.0)
-            least = aim.per_overload * (least - overload(traits, trip.parcels, trip.weight, 0.0))
-        if visit == math.inf:
-            continue
-        found += is_site(day, node) and 0 <= rank < len(near)
-        if tactics.trip_ends and seen[np.uint32(stop.trip)] != progress.stamp:
-            pending = wide(stop.trip)
-        least += totals.slope * visit
-        by_length = traits.per_metre > 0
-        outward = traits.length_layer if by_length else traits.time_layer
-        inward = traits.length_inward if by_length else traits.time_inward
-        for side in range(2):
-            before = stop.before if side else np.uint32(node)
-            prior = nodes[before]
-            if seen[before if side else stop.after] == progress.stamp:
-                continue
-            way = legs[inward, row, prior.site] + legs[outward, row, nodes[prior.after].goal]
-            way -= prior.metres * traits.per_scale if by_length else prior.leg * traits.per_pace
-            if least + totals.per_unit * way < progress.bar:
-                factor = SHUNNING if traits.team == shunned else 1.0
-                _offer(day, customer, wide(trip.vehicle), wide(before), False, factor)
+            outward, inward = traits.time_layer, traits.time_inward
+            first, second = prior.leg * traits.per_pace, stop.leg * traits.per_pace
+        first = legs[inward, row, prior.site] + legs[outward, row, stop.goal] - first
+        second = legs[inward, row, stop.site] + legs[outward, row, nodes[stop.after].goal] - second
+        first, second = least + totals.per_unit * first, least + totals.per_unit * second
+        bounds[2 * entry], bounds[2 * entry + 1] = first, second
+        cheapest = 2 * entry + (second < first) if smaller(first, second) < lowest else cheapest
+        lowest = smaller(smaller(first, second), lowest)
+    progress = day.progress[0]
+    if lowest >= progress.bar:
+        return
+    for turn in range(-1, 2 * count):
+        place = np.uint32(cheapest if turn < 0 else turn)
+        if bounds[place] < progress.bar:
+            node = beside[place // 2]
+            before = wide(node if place % 2 else nodes[node].before)
+            if day.asked[before] != progress.stamp:
+                day.asked[before], vehicle = progress.stamp, vehicle_of(day, before)
+                factor = SHUNNING if vehicles[vehicle].team == shunned else 1.0
+                _offer(day, customer, vehicle, before, False, factor)
 
 
 @subroutine
