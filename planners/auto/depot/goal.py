@@ -68,7 +68,7 @@ def true_rates(problem: Problem) -> Records:
 def _with_ties(problem: Problem, rates: Records) -> Records:
     """Among plans of one cost, prefer fewer flights, then fewer vehicles, then shorter ways."""
     traits, customers = problem.traits, problem.customers
-    metres, seconds = usual_leg(problem)
+    metres, seconds = problem.usual_leg
     costs = rates["per_metre"] * metres + rates["per_second"] * seconds + abs(rates["per_trip"])
     costs += abs(rates["fixed"]) / max(1, len(customers))
     tie = TIE * costs[costs > 0].min() if costs.any() else 1.0
@@ -81,24 +81,6 @@ def _with_ties(problem: Problem, rates: Records) -> Records:
     rates["fixed"] += vehicle
     rates["per_trip"] += 3 * vehicle * traits["flies"]
     return rates
-
-
-def usual_leg(problem: Problem) -> tuple[float, float]:
-    """Metres and seconds from a customer to the near ones; never zero."""
-    guide, customers = problem.guide, problem.customers
-    near = np.column_stack(
-        [problem.adjacent[customers, :6], np.full(len(customers), guide["depot"])]
-    )
-    if (
-        near.shape[1] > 6
-        and problem.legs[guide["time_layer"], customers[:, None], near[:, :6]].any()
-    ):
-        near = near[:, :6]
-    seconds = problem.legs[guide["time_layer"], customers[:, None], near] * guide["pace"]
-    metres = problem.legs[guide["length_layer"], customers[:, None], near] * guide["scale"]
-    is_open = seconds < problem.horizon
-    count = max(1, int(is_open.sum()))
-    return float(metres[is_open].sum() / count) or 1.0, float(seconds[is_open].sum() / count) or 1.0
 
 
 def empty_day(problem: Problem, goal: Goal, random: RandomState, *, routes: int = 1) -> Day:
@@ -134,7 +116,7 @@ def empty_day(problem: Problem, goal: Goal, random: RandomState, *, routes: int 
         legs=problem.legs,
         visit=problem.visit,
         penalty=goal.penalty,
-        orders=_orders(problem),
+        orders=problem.orders,
         customers=problem.customers,
         neighbours=problem.neighbours,
         adjacent=problem.adjacent,
@@ -158,7 +140,7 @@ def empty_day(problem: Problem, goal: Goal, random: RandomState, *, routes: int 
 def empty_nodes(problem: Problem) -> Records:
     traits, sites = problem.traits, problem.scenario.sites
     unused = len(sites) + len(traits)
-    nodes = np.zeros(unused + len(sites) + 2, records.NODE)
+    nodes = np.zeros(unused + len(sites) + 3, records.NODE)
     for field in ("before", "after", "trip", "site", "goal", "earlier", "later"):
         nodes[field] = np.arange(len(nodes))
     customers = nodes[: len(sites)]
@@ -167,7 +149,7 @@ def empty_nodes(problem: Problem) -> Records:
     customers["earliest"] = sites.earliest
     customers["latest"] = sites.latest * (1.0 if is_soft else LEEWAY)
     for link, shift in (("earlier", 1), ("later", -1)):
-        nodes[link][unused:] = np.roll(nodes[link][unused:], shift)
+        nodes[link][unused:-1] = np.roll(nodes[link][unused:-1], shift)
     nodes["vehicle"][unused:] = len(traits)
     last_trips, depot, end = nodes[len(sites) : unused], traits["depot"], traits["end"]
     last_trips["site"], last_trips["goal"] = depot, end
@@ -187,7 +169,7 @@ def _aim(problem: Problem, goal: Goal) -> Records:
     aim["irregular"] = problem.has_closed_legs or count <= SMALL_DAY
     aim["origin"] = problem.traits["earliest"].min()
     aim["target"], aim["per_target"], aim["target_loss"] = aim["origin"] + 1.0, 1.0, math.inf
-    metres, seconds = usual_leg(problem)
+    metres, seconds = problem.usual_leg
     pace = rates["per_metre"] * metres / seconds + rates["per_second"] + goal.hurries
     dearest = (abs(rates["fixed"]) + abs(rates["per_trip"]) * count).max()
     dearest += 200 * horizon * (pace.max() + aim["per_late_second"] * count)
@@ -203,16 +185,3 @@ def _aim(problem: Problem, goal: Goal) -> Records:
     aim["least_per_excess"] = 0.05 * aim["per_excess"]
     aim["least_per_overload"] = 0.05 * aim["per_overload"]
     return aims
-
-
-def _orders(problem: Problem) -> Floats:
-    """At random, the largest, the farthest or the nearest first, or by window."""
-    sites, guide = problem.scenario.sites, problem.guide
-    remoteness = problem.legs[guide["time_layer"], np.unique(problem.traits["depot"])].min(axis=0)
-    size = sites.parcels * guide["per_parcel"] + sites.weight * guide["per_kilogram"]
-    orders = [np.zeros(len(sites))] * 4 + [-remoteness] * 3 + [remoteness]
-    if np.ptp(size[problem.customers] if len(problem.customers) else size):
-        orders += [-size] * 3
-    if problem.traits["timed"].any():
-        orders += [sites.latest - sites.earliest, sites.earliest, -sites.latest]
-    return np.array(orders)

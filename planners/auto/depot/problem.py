@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -17,7 +18,7 @@ from planners.tour import nearest_neighbours
 from scenarios.arrays import Floats, Ints
 from scenarios.model.scenario import Scenario, Vehicle
 
-NEIGHBOURS = 64
+NEIGHBOURS, NEAR = 64, 6
 ROWS_AT_ONCE = 256
 WAITING_WEIGHT, LATENESS_WEIGHT = 0.2, 1.0
 """How far apart windows put two customers, in seconds of travel (Vidal et al. 2013)."""
@@ -51,6 +52,32 @@ class Problem:
         """The traits of a vehicle whose legs stand for all: one on the ground, if there is any."""
         guide: np.void = self.traits[self.traits["flies"].argmin()]
         return guide
+
+    @cached_property
+    def usual_leg(self) -> tuple[float, float]:
+        """Metres and seconds from a customer to the near ones; never zero."""
+        guide, rows = self.guide, self.customers[:, None]
+        near = self.adjacent[self.customers, :NEAR]
+        if near.shape[1] < NEAR or not self.legs[guide["time_layer"], rows, near].any():
+            near = np.column_stack([near, np.full(len(near), guide["depot"])])
+        seconds = self.legs[guide["time_layer"], rows, near] * guide["pace"]
+        metres = self.legs[guide["length_layer"], rows, near] * guide["scale"]
+        is_open = seconds < self.horizon
+        length, time = (each[is_open].sum() / max(1, is_open.sum()) for each in (metres, seconds))
+        return float(length or 1.0), float(time or 1.0)
+
+    @cached_property
+    def orders(self) -> Floats:
+        """Keys to put customers back by: chance, distance, size and window."""
+        sites, guide = self.scenario.sites, self.guide
+        remoteness = self.legs[guide["time_layer"], np.unique(self.traits["depot"])].min(axis=0)
+        size = sites.parcels * guide["per_parcel"] + sites.weight * guide["per_kilogram"]
+        orders = [np.zeros(len(sites))] * 4 + [-remoteness] * 3 + [remoteness]
+        if len(np.unique(size[self.customers])) > 1:
+            orders += [-size] * 3
+        if has_windows(self.scenario):
+            orders += [sites.latest - sites.earliest, sites.earliest, -sites.latest]
+        return np.array(orders)
 
 
 def build_problem(scenario: Scenario, vehicles: Sequence[Vehicle]) -> Problem:

@@ -86,7 +86,7 @@ def _pooled(problem: Problem, days: Sequence[Day]) -> list[Route]:
 def _reduced_costs(
     problem: Problem, routes: list[Route], held: int, has_time: Callable[[], bool]
 ) -> tuple[Floats, float]:
-    """And the relaxation's cost. It takes in the routes a batch at a time, the most gainful first."""
+    """And the relaxation's cost. It takes the routes in by batches, the most gainful first."""
     from pyscipopt import LP
 
     sites, teams, relaxation = len(problem.visit), problem.teams["size"].tolist(), LP()

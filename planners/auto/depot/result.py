@@ -39,12 +39,6 @@ class DepotPlan:
         return absent(self.scenario, self._plan)
 
     @property
-    def visits(self) -> dict[str, list[int]]:
-        """Each route's sites without its ends."""
-        index = self.scenario.sites.index
-        return {r.vehicle: [index[stop.at] for stop in r.stops[1:-1]] for r in self._plan.routes}
-
-    @property
     def cost(self) -> float:
         penalties = self.scenario.sites.penalty[self.left_out]
         return self.running_cost + float(penalties[np.isfinite(penalties)].sum())

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from planners.auto.cycles import Cooling
-from planners.auto.depot.goal import SHORTLIST, Goal, empty_day, empty_nodes, usual_leg
+from planners.auto.depot.goal import SHORTLIST, SMALL_DAY, Goal, empty_day, empty_nodes
 from planners.auto.depot.kernels.anneal import anneal
 from planners.auto.depot.polish import polished
 from planners.auto.depot.problem import Problem
@@ -50,7 +50,7 @@ class Stream:
         self._aim, self._tactics = self.day.aim[0], self.day.tactics[0]
         self._progress, self._pooling = self.day.progress[0], pooling
         self._blank, self._heats = empty_nodes(problem), heats_for(problem, goal)
-        self._leg, self._unpolished = usual_leg(problem), 0
+        self._unpolished = 0
         penalties = goal.penalty[problem.customers]
         self._required = problem.customers[np.isinf(penalties)]
         self._penalties = penalties[np.isfinite(penalties)]
@@ -134,7 +134,9 @@ class Stream:
             tactics["temperature"] = heat * self._leg_cost()
             tactics["pool_below"] = figure * (1 + POOL_GAP) if self._pooling else 0.0
         squeezing = SQUEEZING[0] < phase < SQUEEZING[1] and self._cooling.cycles_done % 2 == 0
-        lenient = squeezing if missed else self._heats.lenient
+        # On a small day the prices may need longer to settle than a cycle lasts.
+        takes_turns = len(self.problem.customers) <= SMALL_DAY and not self._cooling.cycles_done % 2
+        lenient = squeezing if missed else self._heats.lenient and not takes_turns
         aim["strict"] = not lenient
         # Where some are left out for want of room, it must be able to try others in their place.
         loss = aim["per_missed"] if missed else 0.0
@@ -147,7 +149,7 @@ class Stream:
     def _leg_cost(self) -> float:
         """What a leg of usual length costs the vehicles that are in use."""
         vehicles, busy = self.day.vehicles, self.day.totals["busy"] * (self.day.totals["trips"] > 0)
-        metres, seconds = self._leg
+        metres, seconds = self.problem.usual_leg
         costs = vehicles["per_metre"] * metres + vehicles["per_second"] * seconds
         return float(costs @ busy / busy.sum() if busy.sum() > 0 else costs.mean())
 

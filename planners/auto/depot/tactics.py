@@ -7,6 +7,9 @@ import numpy as np
 from planners.auto.depot.goal import Goal
 from planners.auto.depot.problem import Problem
 
+LENIENT_WITH_WINDOWS = 150
+"""Customers. On larger days, pricing lateness takes more time than it gains."""
+
 
 @dataclass(frozen=True)
 class Heats:
@@ -26,7 +29,9 @@ class Heats:
 def heats_for(problem: Problem, goal: Goal) -> Heats:
     if goal.hurries:
         return Heats(5.0, 0.5, 0.1, 600, 2, lenient=False)
-    return Heats(1.0, 0.2, 0.04, 300, len(problem.customers) / 25, lenient=True)
+    count = len(problem.customers)
+    lenient = count <= LENIENT_WITH_WINDOWS or not problem.traits["timed"].any()
+    return Heats(1.0, 0.2, 0.04, 300, count / 25, lenient=lenient)
 
 
 def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
@@ -53,6 +58,7 @@ def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
         "balancing": 0.7 if traits["intricate"].any() else 1.0,
         "hastening": 0.0 if hurries else 0.9,
         "sound_share": 0.3,
+        "price_step": max(0.08, min(2.0, 10 / max(1, len(problem.customers)))),
     }
     for name, value in chosen.items():
         tactics[name] = value

@@ -16,6 +16,7 @@ from planners.auto.depot.kernels.rings import (
 from planners.auto.depot.kernels.route_pool import pool_touched
 from planners.auto.depot.kernels.route_times import skip_first_wait
 from planners.auto.depot.kernels.ruin import (
+    CHEAP_STOPS,
     gather_absent,
     reconnect,
     remove_strings,
@@ -37,8 +38,6 @@ from scenarios.arrays import Ints
 
 CACHED_CUSTOMERS = 300
 STEERING_PERIOD = 50
-CHEAP_STOPS = 40
-"""Moves on whole trips are made less often on longer ones, which keeps an iteration's cost flat."""
 SEEKING_MISSED = 0.3
 BETTER = 1 - 1e-12
 

@@ -3,7 +3,8 @@
 A *trip* is a flight, or the part of a route between two depot stops. Vehicles of one fleet at one
 depot are a *team*: they can trade trips freely.
 
-Nodes are the sites, then each vehicle's last trip, then the head of the unused trips, then those.
+Nodes are the sites, then each vehicle's last trip, then the head of the unused trips, then those,
+and at last one that stays empty and stands for the trip of a customer who is out.
 A trip is a ring of its own node and its customers. A vehicle's trips are a second ring, through
 its last trip, which stays empty if that one is like any other.
 """
@@ -194,6 +195,7 @@ TACTICS = _record(
     daring=float,
     balancing=float,
     hastening=float,
+    price_step=float,
     sound_share=float,  # Of iterations, which the prices of passing limits are steered to.
 )
 

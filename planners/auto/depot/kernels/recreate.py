@@ -146,7 +146,7 @@ def _with_room(day: Day, customer: int, among: Nodes, count: int) -> tuple[int, 
     lenient, last, roomy = not day.aim[0].strict, np.uint32(len(vehicles) - 1), day.roomy
     found = looked_at = 0
     while looked_at < len(among) and found < enough:
-        number = nodes[among[np.uint32(looked_at)]].trip  # OUT is the last node, which is unused.
+        number = nodes[among[np.uint32(looked_at)]].trip
         trip = nodes[number]
         traits = vehicles[min(trip.vehicle, last)]
         fits = (trip.parcels + parcels <= traits.capacity) & (

@@ -181,7 +181,7 @@ def open_trip(day: Day, later: int) -> int:
 def release_if_empty(day: Day, node: int) -> None:
     unused, trip = last_trip(day, len(day.vehicles)), day.nodes[node]
     if node > unused and not trip.stops and trip.vehicle != len(day.vehicles):
-        hand_over(day, node, unused)
+        hand_over(day, node, wide(day.nodes[unused].later))
 
 
 @subroutine

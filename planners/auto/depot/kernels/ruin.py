@@ -4,13 +4,15 @@ import math
 
 from planners.auto.depot.kernels.day import OUT, Day, last_trip, vehicle_of, wide
 from planners.auto.depot.kernels.recreate import idlest_of
-from planners.auto.depot.kernels.rings import open_trip, put_in, take_out
+from planners.auto.depot.kernels.rings import open_trip, put_in, take_out, write_trips
 from planners.compiling import subroutine
 from planners.kernel import below, uniform
 
 SAME_TRIP_AGAIN = 0.15
 JOINED_NEIGHBOURS = 8
 WHOLE_TRIP = 0.7
+CHEAP_STOPS = 40
+"""Moves on whole trips are made less often on longer ones, which keeps an iteration's cost flat."""
 
 
 @subroutine
@@ -68,18 +70,23 @@ def _remove(day: Day, customer: int, count: int) -> int:
 
 @subroutine
 def sweep(day: Day, seed: int) -> int:
-    """Take out the seed's whole trip or a long stretch of it, and return how many that is.
+    """Take out all that the seed's vehicle does, its trip, or a long stretch; return how many.
 
     Only so can a vehicle be saved, or a far group be dropped that does not pay.
     """
-    nodes, trip = day.nodes, wide(day.nodes[seed].trip)
-    stops = wide(nodes[trip].stops)
+    nodes, trip, vehicle = day.nodes, wide(day.nodes[seed].trip), vehicle_of(day, seed)
+    stops, count = wide(nodes[trip].stops), wide(0)
+    if day.totals[vehicle].trips > 1 and uniform(day.random) < 0.5:
+        entries = write_trips(day, vehicle, day.path, 0)
+        if uniform(day.random) * entries < CHEAP_STOPS:
+            for entry in day.path[:entries]:
+                count = _remove(day, entry, count) if entry >= 0 else count
+        return count
     length = stops if uniform(day.random) < WHOLE_TRIP else 1 + below(day.random, stops)
     node = seed
     for _ in range(stops if length == stops else below(day.random, length)):
         if nodes[node].before != trip:
             node = wide(nodes[node].before)
-    count = 0
     while count < length and node != trip:
         following = wide(nodes[node].after)
         count, node = _remove(day, node, count), following

@@ -20,7 +20,7 @@ STEEPEST_AT = 2.0
 STEERING = 0.03
 STEERING_BAND = 0.03
 LIGHTEST = 0.01
-PRICE_STEP = 1.04
+PRICE_RANGE = 1e10
 
 
 @subroutine
@@ -187,12 +187,14 @@ def steer_weights(day: Day) -> None:
 @subroutine
 def steer_prices(day: Day, period: int) -> None:
     """Make passing a limit dearer if too few of the last plans kept it, and else cheaper."""
-    aim, progress, wanted = day.aim[0], day.progress[0], day.tactics[0].sound_share
-    aim.per_excess *= PRICE_STEP ** (2 * (wanted - progress.in_time / period))
-    aim.per_overload *= PRICE_STEP ** (2 * (wanted - progress.in_load / period))
-    aim.per_excess = smaller(
-        larger(aim.per_excess, aim.least_per_excess), 1e6 * aim.least_per_excess
-    )
-    aim.per_overload = smaller(
-        larger(aim.per_overload, aim.least_per_overload), 1e6 * aim.least_per_overload
-    )
+    aim, progress = day.aim[0], day.progress[0]
+    aim.per_excess = _steered(day, aim.per_excess, aim.least_per_excess, progress.in_time / period)
+    share = progress.in_load / period
+    aim.per_overload = _steered(day, aim.per_overload, aim.least_per_overload, share)
+
+
+@subroutine
+def _steered(day: Day, price: float, least: float, sound_share: float) -> float:
+    tactics = day.tactics[0]
+    price *= math.exp(tactics.price_step * (tactics.sound_share - sound_share))
+    return smaller(larger(price, least), PRICE_RANGE * least)
