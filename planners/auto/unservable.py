@@ -8,6 +8,7 @@ import numpy as np
 
 from planners.auto.ranking import absent
 from planners.auto.reach import LEEWAY, Reach, reach_of, team_leaders
+from planners.auto.ways import direct_legs
 from planners.flight import round_trips
 from planners.protocol import NoPlanError, Solution
 from scenarios.arrays import Floats, Ints
@@ -29,11 +30,6 @@ def explained(scenario: Scenario, solution: Solution, *, drones: bool = True) ->
     return solution
 
 
-def no_plan_error(scenario: Scenario, customers: Sequence[int]) -> NoPlanError:
-    """The error for customers whom a search could not place, with each fleet's reason."""
-    return NoPlanError(_Reasons(scenario, Plan(), drones=True).message(customers))
-
-
 class _Reasons:
     def __init__(self, scenario: Scenario, plan: Plan, drones: bool) -> None:
         self._scenario = scenario
@@ -46,6 +42,7 @@ class _Reasons:
             lambda name, depot: round_trips(scenario, scenario.fleets[name], depot)
         )
         self._leaders = cache(lambda name: team_leaders(scenario, scenario.fleets[name]))
+        self._limits_of = cache(lambda name: list(self._limits(scenario.fleets[name])))
         self._routes_of = cache(self._ground_routes)
 
     def message(self, customers: Sequence[int]) -> str:
@@ -66,9 +63,9 @@ class _Reasons:
         priced = penalty < np.inf and scenario.objective.minimize == "cost"
         for fleet in self._fleets:
             reason = self._barred(fleet, customer) or self._no_load_left(fleet, customer)
-            if not reason and priced and not self._would_pay(fleet, customer, penalty):
+            if not reason and priced and not self._is_held_back(fleet, customer, penalty):
                 return f"serving it would cost more than its penalty of {penalty:g}"
-            reasons.append(reason or self._no_time_left(fleet, customer))
+            reasons.append(reason or self._no_way_left(fleet))
         return "; ".join(reasons) or "there is no ground fleet"
 
     def _barred(self, fleet: Fleet, customer: int) -> str | None:
@@ -137,11 +134,11 @@ class _Reasons:
         keys = " and ".join(sorted(full))
         return f"the other orders fill the {keys} of {fleet.name}, which may not reload"
 
-    def _would_pay(self, fleet: Fleet, customer: int, penalty: float) -> bool:
-        """Whether its cheapest detour, were no limit in the way, costs less than the penalty."""
+    def _is_held_back(self, fleet: Fleet, customer: int, penalty: float) -> bool:
+        """Whether a limit must be in the way: its cheapest detour is below the penalty."""
         scenario = self._scenario
         service = scenario.service_times(fleet)[customer]
-        if fleet.carrier:
+        if fleet.carrier or not self._limits_of(fleet.name):
             return False
         prices = []
         for stops in self._routes_of(fleet.name):
@@ -157,20 +154,20 @@ class _Reasons:
             prices.append(price + fleet.cost_per_flight + (0.0 if is_used else fleet.fixed_cost))
         return min(prices) < penalty
 
-    def _no_time_left(self, fleet: Fleet, customer: int) -> str:
-        limits = list(self._limits(fleet))
+    def _no_way_left(self, fleet: Fleet) -> str:
         if fleet.carrier:
             return f"no flight of {fleet.name} to it was found that the battery and the rules allow"
-        if not limits:
-            return f"no way was found for {fleet.name} to serve it over the legs that are open"
-        listed = " and ".join(filter(None, [", ".join(limits[:-1]), limits[-1]]))
-        return f"beside the other orders, no time was found for {fleet.name} within {listed}"
+        *others, last = self._limits_of(fleet.name) or ["the rules"]
+        listed = f"{', '.join(others)} and {last}" if others else last
+        return f"beside the other orders, no way was found for {fleet.name} within {listed}"
 
     def _limits(self, fleet: Fleet) -> Iterator[str]:
         scenario, sites = self._scenario, self._scenario.sites
-        if np.isfinite(sites.latest[sites.customers]).any():
-            is_soft = scenario.objective.late_cost_per_hour is not None
-            yield "the price of lateness" if is_soft else "the windows"
+        is_hard = scenario.objective.late_cost_per_hour is None
+        if is_hard and np.isfinite(sites.latest[sites.customers]).any():
+            yield "the windows"
+        if direct_legs(scenario, fleet)[0].max() == np.inf:
+            yield "the legs that are open"
         if any(vehicle.latest < np.inf for vehicle in self._leaders(fleet.name)):
             yield "its shift"
         if fleet.max_duration is not None:

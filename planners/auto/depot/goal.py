@@ -46,8 +46,8 @@ def own_goal(problem: Problem) -> Goal:
 
 
 def tidying_goal(problem: Problem, served: list[int], makespan: float) -> Goal:
-    """The cheapest plan for the same customers that ends no later."""
-    penalty = np.zeros(len(problem.scenario.sites))
+    """The cheapest plan that ends no later, and serves as many and the same optional ones."""
+    penalty = np.where(np.isinf(problem.scenario.sites.penalty), np.inf, 0.0)
     penalty[served] = np.inf
     return Goal(False, _with_ties(problem, true_rates(problem)), penalty, makespan * (1 + 1e-11))
 
@@ -100,7 +100,7 @@ def empty_day(problem: Problem, goal: Goal, random: RandomState, *, routes: int 
         totals=totals,
         kept_totals=totals.copy(),
         touched=np.zeros(len(vehicles) + 2, np.int64),
-        ledger=np.zeros(2, records.LEDGER),
+        ledger=np.zeros(3, records.LEDGER),
         ahead=np.zeros(len(nodes), records.SPAN),
         behind=np.zeros(len(nodes), records.SPAN),
         vehicles=vehicles,
@@ -133,6 +133,7 @@ def empty_day(problem: Problem, goal: Goal, random: RandomState, *, routes: int 
         bounds=np.zeros(4 * len(nodes)),
         moments=np.zeros(len(nodes)),
         offers=np.zeros(SHORTLIST, records.OFFER),
+        untried=totals[:1].copy(),
         drones=np.zeros(len(vehicles), records.DRONE),
     )
 

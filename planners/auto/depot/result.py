@@ -54,7 +54,7 @@ class DepotPlan:
 def read_plan(problem: Problem, goal: Goal, trips: Ints) -> DepotPlan:
     """The plan of these trips, with each vehicle timed in full and at its true cost."""
     day = empty_day(problem, replace(goal, rates=true_rates(problem)), np.zeros(1, np.uint64))
-    day.vehicles["timed"] = day.vehicles["intricate"] = True
+    day.vehicles["timed"] = day.vehicles["intricate"] = day.aim["thorough"] = True
     anneal(day, trips, NOBODY, 0)
     builder, links = PlanBuilder(problem.scenario), _Links(day)
     for number in np.flatnonzero(day.totals["trips"]).tolist():

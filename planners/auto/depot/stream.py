@@ -24,6 +24,8 @@ POOLED_ROUTES = 2**16
 POOL_GAP = 0.02
 SQUEEZING = (0.1, 0.5)
 """The phases of a cycle in which customers who found no place are forced in."""
+SQUEEZED_SHARE = 0.05
+"""Of the customers. With more of them out, the fleet is plainly too small."""
 LOSS_HEAT, LOSS_HEAT_ENDS = 0.25, 0.7
 
 
@@ -133,18 +135,22 @@ class Stream:
         else:
             tactics["temperature"] = heat * self._leg_cost()
             tactics["pool_below"] = figure * (1 + POOL_GAP) if self._pooling else 0.0
-        squeezing = SQUEEZING[0] < phase < SQUEEZING[1] and self._cooling.cycles_done % 2 == 0
-        # On a small day the prices may need longer to settle than a cycle lasts.
-        takes_turns = len(self.problem.customers) <= SMALL_DAY and not self._cooling.cycles_done % 2
-        lenient = squeezing if missed else self._heats.lenient and not takes_turns
-        aim["strict"] = not lenient
+        aim["strict"] = not self._is_lenient(missed, phase)
         # Where some are left out for want of room, it must be able to try others in their place.
         loss = aim["per_missed"] if missed else 0.0
         if penalties and not missed:
             loss = aim["per_penalty"] * self._penalties.mean()
-        tactics["loss_temperature"] = (
-            LOSS_HEAT * loss * max(0.0, 1 - phase / LOSS_HEAT_ENDS) * (not lenient)
-        )
+        warmth = max(0.0, 1 - phase / LOSS_HEAT_ENDS) if aim["strict"] else 0.0
+        tactics["loss_temperature"] = LOSS_HEAT * loss * warmth
+
+    def _is_lenient(self, missed: int, phase: float) -> bool:
+        """Whether limits may now be passed at a price."""
+        count, is_even = len(self.problem.customers), self._cooling.cycles_done % 2 == 0
+        if missed:
+            is_close = missed <= 3 + SQUEEZED_SHARE * count or self.problem.has_closed_legs
+            return is_close and is_even and SQUEEZING[0] < phase < SQUEEZING[1]
+        # On a small day the prices may need longer to settle than a cycle lasts.
+        return self._heats.lenient and not (is_even and count <= SMALL_DAY)
 
     def _leg_cost(self) -> float:
         """What a leg of usual length costs the vehicles that are in use."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.auto.depot.goal import Goal
+from planners.auto.depot.goal import SMALL_DAY, Goal
 from planners.auto.depot.problem import Problem
 
 LENIENT_WITH_WINDOWS = 150
@@ -46,6 +46,7 @@ def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
         "shortlist": 8,
         "trip_ends": not plain_race,
         "blinking": 0.02,
+        "doubting": 0.2 if len(problem.customers) <= SMALL_DAY else 0.01,
         "reconnecting": 0.1,
         "transferring": 0.0 if plain_race else 0.05 if several_teams else 0.01,
         "sweeping": 0.0 if plain_race and not optional else 0.01,

@@ -38,7 +38,7 @@ from scenarios.arrays import Ints
 
 CACHED_CUSTOMERS = 300
 STEERING_PERIOD = 50
-SEEKING_MISSED = 0.3
+SEEKING_MISSED, BARE_TRANSFER = 0.3, 0.3
 BETTER = 1 - 1e-12
 
 
@@ -196,6 +196,10 @@ def _rebuild(day: Day, allowance: float) -> bool:
         elif draw < tactics.reconnecting + tactics.transferring:
             if not transfer(day, seed):
                 return False
+            if uniform(random) < BARE_TRANSFER:
+                release_empty_trips(day)
+                retime_changed(day)
+                return True
         elif draw < tactics.reconnecting + tactics.transferring + tactics.sweeping:
             count = sweep(day, seed)
     goal = 1 + below(random, tactics.most_removed)

@@ -156,6 +156,7 @@ LEDGER = _record(
 AIM = _record(
     hurries=np.bool_,  # Whether the makespan is the aim.
     strict=np.bool_,  # Whether limits are walls. Otherwise they may be passed at a price.
+    thorough=np.bool_,  # Whether every place for a break is tried, for the sake of ties.
     soft_windows=np.bool_,
     irregular=np.bool_,  # Whether one more customer may bring a vehicle back within its limits.
     per_late_second=float,
@@ -184,6 +185,7 @@ TACTICS = _record(
     trip_ends=np.bool_,
     # The chances that an iteration does each of these.
     blinking=float,
+    doubting=float,
     reconnecting=float,
     transferring=float,
     sweeping=float,
@@ -205,6 +207,7 @@ PROGRESS = _record(
     stamp=np.int64,
     offers=np.int64,
     bar=float,
+    promise=float,  # Of the best break played so far; NaN if all are to be played.
     in_time=np.int64,  # Iterations since the prices were last steered.
     in_load=np.int64,
     best_missed=np.int64,
@@ -239,7 +242,7 @@ class Day(NamedTuple):
     touched: Ints
     """As ``changes``, for the vehicles' totals."""
     ledger: Records
-    """Now, and as kept."""
+    """Now, as kept, and before the offer that is being tried."""
     ahead: Records
     """By node, the span from its vehicle's start until it is left."""
     behind: Records
@@ -280,6 +283,8 @@ class Day(NamedTuple):
     bounds: Floats
     moments: Floats
     offers: Records
+    untried: Records
+    """A vehicle's totals before the offer that is being tried."""
     drones: Records
 
 

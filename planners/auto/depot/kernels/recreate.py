@@ -278,29 +278,42 @@ def _shortlist(day: Day, price: float, vehicle: int, before: int, opens: bool) -
 def _take_offer(day: Day, customer: int, bar: float) -> bool:
     """Try the offers in turn, until no estimate is left below the best true price."""
     offers, count, ledger, aim = day.offers, day.progress[0].offers, day.ledger[0], day.aim[0]
-    best, tries = wide(OUT), count
+    best, tries, untried = wide(OUT), count, day.ledger[2]
+    # An estimate can be too high, so now and then all are tried.
+    trusting = count < 2 or uniform(day.random) >= day.tactics[0].doubting
     for slot in range(count):
-        if offers[slot].price >= bar or not tries:
+        is_exact = not day.vehicles[offers[slot].vehicle].intricate
+        if (trusting or is_exact) and (offers[slot].price >= bar or tries <= 0):
             break
-        value, fault = ledger.value, ledger.fault
+        day.ledger[2], day.untried[0] = day.ledger[0], day.totals[offers[slot].vehicle]
         _accept(day, customer, slot)
-        if not day.vehicles[offers[slot].vehicle].intricate:
+        if is_exact:
             return True
-        price = ledger.value - value
-        price += aim.per_fault if aim.strict and ledger.fault > fault + TRACE else 0.0
+        price, is_sound = ledger.value - untried.value, ledger.fault <= untried.fault + TRACE
+        price += aim.per_fault if aim.strict and not is_sound else 0.0
         rival = offers[slot + 1].price if slot + 1 < count else math.inf
-        tries -= 1
+        tries = min(tries - 1, TRIES_AFTER_SUCCESS) if is_sound else tries - 1
         if price < bar:
-            if price <= rival + TRACE * abs(rival):
+            if trusting and price <= rival + TRACE * abs(rival):
                 return True
-            best, bar, tries = slot, price, min(tries, TRIES_AFTER_SUCCESS)
-        trip = wide(day.nodes[customer].trip)
-        take_out(day, customer)
-        release_if_empty(day, trip)
-        retime_changed(day)
+            best, bar = slot, price
+        _withdraw(day, customer, offers[slot].vehicle)
     if best != OUT:
         _accept(day, customer, best)
     return best != OUT
+
+
+@subroutine
+def _withdraw(day: Day, customer: int, vehicle: int) -> None:
+    """Take back the offer that was tried."""
+    trip = wide(day.nodes[customer].trip)
+    take_out(day, customer)
+    release_if_empty(day, trip)
+    if day.vehicles[vehicle].spares >= 0:
+        retime_changed(day)
+    else:
+        day.ledger[0], day.totals[vehicle] = day.ledger[2], day.untried[0]
+        day.totals[vehicle].touched = day.vehicles[vehicle].stale = True
 
 
 @subroutine

@@ -9,6 +9,7 @@ from planners.auto.depot.kernels.spans import Span, ending, join, stored, whole_
 from planners.compiling import subroutine
 
 SAME = 1e-9
+FEW_STOPS = 8
 
 
 class Choice(NamedTuple):
@@ -47,14 +48,43 @@ def time_route(day: Day, vehicle: int) -> None:
     slack = _weigh(day, vehicle, choice, join(whole, 0.0, Span(0.0, 0.0, latest, 0.0)), 0.0)
     if traits.break_duration < 0 or (totals.excess == 0 and totals.surcharge <= SAME):
         return
-    count, node = 0, first_trip(day, vehicle)
-    while node != OUT and ending(stored(day.ahead, node)) <= due * (1 + SAME):
-        day.path[count], count, node = node, count + 1, onward(day, node)
+    aim, working = day.aim[0], totals.busy - traits.pause
+    shortest = larger(whole.duration, working + traits.break_duration)
+    soonest = larger(ending(whole), traits.earliest + working + traits.break_duration)
+    cheapest = traits.per_waiting_second * (shortest - working)
+    count = _left_before(day, vehicle, due * (1 + SAME))
+    day.progress[0].promise = math.inf if count > FEW_STOPS and not aim.thorough else math.nan
     for place in range(count - 1, -1, -1):
         slack = _weigh_breaks_after(day, vehicle, day.path[place], slack)
+        ahead = stored(day.ahead, day.path[place])
+        unbeatable = totals.surcharge <= cheapest + SAME and not (aim.thorough or totals.excess)
+        if unbeatable and (totals.finish <= soonest + SAME or not aim.hurries):
+            break
+        # Nothing is gained by waiting for the break at a still earlier stop.
+        if not aim.soft_windows and ahead.latest + ahead.duration <= traits.break_earliest:
+            break
     earliest = larger(traits.earliest, due)
     choice = Choice(none, none, 0.0, 0.0, 0.0, earliest, traits.latest)
     _weigh(day, vehicle, choice, join(Span(0.0, earliest, math.inf, 0.0), 0.0, whole), math.inf)
+
+
+@subroutine
+def _left_before(day: Day, vehicle: int, time: float) -> int:
+    """Write the nodes that it can be done with by this time to ``day.path``; return how many."""
+    traits, count, node = day.vehicles[vehicle], 0, first_trip(day, vehicle)
+    now = traits.earliest - traits.turnaround
+    while node != OUT:
+        stop = day.nodes[node]
+        now = (
+            larger(now, stop.earliest) + stop.time
+            if is_site(day, node)
+            else now + traits.turnaround
+        )
+        if now > time:
+            break
+        day.path[count], count = node, count + 1
+        now, node = now + stop.leg, onward(day, node)
+    return count
 
 
 @subroutine
@@ -94,10 +124,17 @@ def _weigh(day: Day, vehicle: int, choice: Choice, span: Span, slack: float) -> 
     start = larger(choice.earliest, ending(span) - traits.max_duration)
     start = span.earliest if hourly else smaller(start, span.earliest)
     timing = Timing(excess, surcharge, ending(span), start, span.latest - span.earliest)
-    if aim.soft_windows and (excess > 0 or aim.per_late_second < hourly):
-        least = choice.detour + aim.per_late_second * span.warp
-        if totals.excess == 0 and least > totals.surcharge:
+    too_long = choice.earliest + working - choice.latest
+    if aim.soft_windows and too_long > 0:
+        timing = Timing(too_long, surcharge, timing.finish, start, 0.0)
+    elif aim.soft_windows and (excess > 0 or (aim.per_late_second < hourly and surcharge > 0)):
+        least, progress = choice.detour + aim.per_late_second * span.warp, day.progress[0]
+        promise = surcharge + aim.per_late_second * span.warp
+        # On a long route, only a break that looks better than those before is played.
+        if totals.excess == 0 and (least > totals.surcharge or promise >= progress.promise):
             return slack
+        if choice.after != OUT and promise < progress.promise:
+            progress.promise = promise
         timing = _play(day, vehicle, choice)
     ranked = (timing.excess, timing.surcharge, timing.finish, -timing.slack)
     held = (totals.excess, totals.surcharge, totals.finish, -slack)

@@ -35,7 +35,11 @@ def rough(day: Day, vehicle: int, busy: float, span: Span) -> tuple[float, float
         return 0.0, traits.earliest + working, larger(working - room, 0.0)
     aim, surcharge, excess = day.aim[0], 0.0, 0.0
     if not traits.flies:
-        surcharge = traits.per_waiting_second * (span.duration - working)
+        # A later start may turn waiting into lateness, if that is cheaper.
+        rate = smaller(
+            traits.per_waiting_second, aim.per_late_second if aim.soft_windows else math.inf
+        )
+        surcharge = rate * (span.duration - working)
     if aim.soft_windows:
         surcharge += aim.per_late_second * span.warp
     else:
