@@ -70,7 +70,7 @@ def pyvrp_problem(scenario: Scenario, scale: int) -> tuple[Any, float]:
         for fleet in fleets
         for vehicle in team_leaders(scenario, fleet)
     ]
-    legs = (scenario.roads.times(fleets[0]) * scale).round().astype(np.int64)
+    legs: Any = (scenario.roads.times(fleets[0]) * scale).round().astype(np.int64)
     locations = [pyvrp.Location(x, y) for x, y in sites.xy.tolist()]
     homes = [pyvrp.Depot(depot) for depot in depots]
     data = pyvrp.ProblemData(locations, clients, homes, vehicle_types, [legs], [legs])

@@ -24,7 +24,7 @@ class Rank(NamedTuple):
     flights: int
     vehicles: int
 
-    def __lt__(self, other: tuple[float, ...]) -> bool:  # type: ignore[override]
+    def __lt__(self, other: tuple[float, ...]) -> bool:
         for own, others in zip(self, other, strict=True):
             if not math.isclose(own, others, rel_tol=SAME):
                 return own < others

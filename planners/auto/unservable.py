@@ -152,7 +152,7 @@ class _Reasons:
                 metres = 0.0 if lengths is None else _detours(lengths, stops, customer)
             price = fleet.cost_per_km * metres / 1000 + fleet.cost_per_hour * seconds / 3600
             prices.append(price + fleet.cost_per_flight + (0.0 if is_used else fleet.fixed_cost))
-        return min(prices) < penalty
+        return bool(min(prices) < penalty)
 
     def _no_way_left(self, fleet: Fleet) -> str:
         if fleet.carrier:

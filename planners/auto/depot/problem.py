@@ -192,7 +192,7 @@ def _describe_drone(
     traits["pause"], traits["usable"] = fleet.swap_time, FULL_BATTERY - fleet.reserve
     traits["turnaround"] = traits["lead"] + traits["tail"] + traits["pause"]
     if fleet.charge_time and _or_endless(fleet.spare_batteries) < len(scenario.sites.customers):
-        traits["spares"], traits["charge_time"] = fleet.spare_batteries, fleet.charge_time
+        traits["spares"], traits["charge_time"] = fleet.spare_batteries or 0, fleet.charge_time
         traits["partial_charge"], traits["intricate"] = fleet.partial_charge, True
     traits["intricate"] |= len(outlook_of(scenario).groundings) > 0
     if customers_per_flight(scenario, fleet) > 1:

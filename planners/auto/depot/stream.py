@@ -22,7 +22,8 @@ KICKS_PER_STOP = 0.3
 FINEST_GRAIN = 0.02
 POOLED_ROUTES = 2**16
 POOL_GAP = 0.02
-SQUEEZING = (0.1, 0.5)
+SQUEEZE_FROM, SQUEEZE_RISE, SQUEEZE_HEAT = 200.0, 1000.0, 0.01
+SQUEEZING = (0.1, 0.7)
 """The phases of a cycle in which customers who found no place are forced in."""
 SQUEEZED_SHARE = 0.05
 """Of the customers. With more of them out, the fleet is plainly too small."""
@@ -60,6 +61,7 @@ class Stream:
         barred = sites.penalty[np.setdiff1d(sites.customers, problem.customers)]
         self._barred_penalties = float(barred[np.isfinite(barred)].sum())
         set_tactics(self._tactics, problem, goal)
+        self._price_step = float(self._tactics["price_step"])
         if start is None:
             self._load(NOBODY, problem.customers)
             self._polish(0)
@@ -136,6 +138,9 @@ class Stream:
             tactics["temperature"] = heat * self._leg_cost()
             tactics["pool_below"] = figure * (1 + POOL_GAP) if self._pooling else 0.0
         aim["strict"] = not self._is_lenient(missed, phase)
+        if missed and not aim["strict"]:
+            self._squeeze(phase)
+        tactics["price_step"] = 0.0 if missed else self._price_step
         # Where some are left out for want of room, it must be able to try others in their place.
         loss = aim["per_missed"] if missed else 0.0
         if penalties and not missed:
@@ -143,12 +148,24 @@ class Stream:
         warmth = max(0.0, 1 - phase / LOSS_HEAT_ENDS) if aim["strict"] else 0.0
         tactics["loss_temperature"] = LOSS_HEAT * loss * warmth
 
+    def _squeeze(self, phase: float) -> None:
+        """Raise the limits' prices slowly, and the heat with them, until cost hardly counts."""
+        aim, tactics = self._aim, self._tactics
+        rise = SQUEEZE_FROM * SQUEEZE_RISE ** np.interp(phase, SQUEEZING, (0, 1))
+        for price in ("per_excess", "per_overload"):
+            aim[price] = rise * aim[f"least_{price}"]
+        tactics["temperature"] = max(tactics["temperature"], SQUEEZE_HEAT * aim["per_overload"])
+
     def _is_lenient(self, missed: int, phase: float) -> bool:
         """Whether limits may now be passed at a price."""
         count, is_even = len(self.problem.customers), self._cooling.cycles_done % 2 == 0
         if missed:
             is_close = missed <= 3 + SQUEEZED_SHARE * count or self.problem.has_closed_legs
-            return is_close and is_even and SQUEEZING[0] < phase < SQUEEZING[1]
+            return (
+                is_close
+                and self._cooling.cycles_done % 3 < 2
+                and SQUEEZING[0] < phase < SQUEEZING[1]
+            )
         # On a small day the prices may need longer to settle than a cycle lasts.
         return self._heats.lenient and not (is_even and count <= SMALL_DAY)
 
