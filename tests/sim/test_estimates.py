@@ -17,7 +17,7 @@ def test_identical_runs_have_no_spread():
     assert estimates.mean_interval(sample[:1]) == (0.1, 0.1)
 
 
-@pytest.mark.parametrize(("hits", "count"), [(0, 50), (3, 1000), (20, 40), (9, 9)])
+@pytest.mark.parametrize(("hits", "count"), [(0, 50), (4, 1000), (20, 40), (9, 9)])
 def test_the_interval_of_a_share_is_wilsons(hits, count):
     expected = stats.binomtest(hits, count).proportion_ci(method="wilson")
     assert estimates.share_interval(hits, count) == pytest.approx(tuple(expected))
@@ -39,3 +39,8 @@ def test_intervals_cover_the_truth_about_as_often_as_they_say():
     for value, interval_of in checks.items():
         covered = np.mean([low <= value <= high for low, high in map(interval_of, samples)])
         assert 0.89 < covered < 0.99
+
+
+def test_one_hit_in_a_few_runs_proves_little():
+    # At the lower end, at least one hit in ten comes on 2.5% of tries.
+    assert estimates.share_interval(1, 10)[0] == pytest.approx(1 - 0.975**0.1)
