@@ -15,9 +15,7 @@ TIE = 1e-7
 LEGS_FOR_A_VEHICLE = 10
 """Where nothing costs money, a vehicle is as bad as so many long legs, and a flight twice that."""
 
-COST_HABITS = Habits(
-    clearance=0.01, generous=0.15, bridge=8, idle_routes=0.3, other_routes=0.3, thrift=0.3
-)
+COST_HABITS = Habits(bridge=8, idle_routes=0.3, other_routes=0.3, thrift=0.3)
 
 
 def own_goal(scenario: Scenario, problem: Problem) -> Problem:
@@ -46,7 +44,11 @@ def cheapest(scenario: Scenario, problem: Problem) -> Problem:
     fleets["per_flight"] += 2 * vehicle
     second = (_per_metre(fleets) * fleets["speed"]).max()
     terms = problem.terms._replace(by_cost=True, second=float(second))
-    return problem._replace(fleets=fleets, terms=terms, habits=_in_view(problem, COST_HABITS))
+    habits, sites = COST_HABITS, problem.sites[problem.customers]
+    has_fixed_costs = any(fleet.fixed_cost for fleet in scenario.settings.fleet)
+    if has_fixed_costs or not problem.terms.by_cost or sites["penalty"].any():
+        habits = habits._replace(clearance=0.01, generous=0.15)
+    return problem._replace(fleets=fleets, terms=terms, habits=_in_view(problem, habits))
 
 
 def as_counted(scenario: Scenario, problem: Problem) -> Problem:

@@ -1,7 +1,7 @@
 """Where a search sets out from: what is past and fixed, and the plan for the rest."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -69,26 +69,33 @@ class Outset:
     grounded_until: float = 0.0
 
 
-def start_of_day(scenario: Scenario, plan: Plan) -> Outset:
-    """The outset for improving a plan, which may leave customers out."""
-    routes = {route.vehicle: list(route.stops) for route in plan.routes}
-    lanes = {
-        vehicle.name: Lane(
-            vehicle,
-            routes.get(vehicle.name) or empty_route(scenario, vehicle),
-            begins=vehicle.earliest,
-        )
-        for vehicle in scenario.ground_vehicles
+def start_of_day(scenario: Scenario, plan: Plan, without: Set[str] = frozenset()) -> Outset:
+    """The outset for improving a plan, which may leave customers out, ``without`` some vehicles."""
+    lost = {flight.id for flight in plan.flights if flight.drone in without}
+    for route in (route for route in plan.routes if route.vehicle in without):
+        lost |= {action.flight for stop in route.stops for action in stop.actions if action.flight}
+    routes = {
+        route.vehicle: [
+            Stop(stop.at, tuple(action for action in stop.actions if action.flight not in lost))
+            for stop in route.stops
+        ]
+        for route in plan.routes
     }
-    for drone in scenario.carried_drones:
-        assert drone.carrier
-        lanes[drone.carrier].unflown.append(drone)
-    for drone in scenario.depot_drones:
-        flights = [flight for flight in plan.flights if flight.drone == drone.name]
-        stop = round_trips(scenario, drone, flights)
-        lanes[drone.name] = Lane(drone, [stop], [drone], begins=drone.earliest)
-    flights_by_id = {flight.id: flight for flight in plan.flights}
-    return Outset(scenario, list(lanes.values()), flights_by_id, scenario.sites.customers.tolist())
+    flights = {flight.id: flight for flight in plan.flights if flight.id not in lost}
+    lanes: dict[str, Lane] = {}
+    for vehicle in (*scenario.ground_vehicles, *scenario.carried_drones, *scenario.depot_drones):
+        if vehicle.name in without or vehicle.carrier in without:
+            continue
+        if vehicle.carrier:
+            lanes[vehicle.carrier].unflown.append(vehicle)
+        elif vehicle.fleet.is_drone:
+            own = [flight for flight in flights.values() if flight.drone == vehicle.name]
+            stop = round_trips(scenario, vehicle, own)
+            lanes[vehicle.name] = Lane(vehicle, [stop], [vehicle], begins=vehicle.earliest)
+        else:
+            stops = routes.get(vehicle.name) or empty_route(scenario, vehicle)
+            lanes[vehicle.name] = Lane(vehicle, stops, begins=vehicle.earliest)
+    return Outset(scenario, list(lanes.values()), flights, scenario.sites.customers.tolist())
 
 
 def empty_route(scenario: Scenario, vehicle: Vehicle) -> list[Stop]:

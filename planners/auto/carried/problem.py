@@ -51,7 +51,7 @@ def build_problem(outset: Outset) -> Problem:
         allowed=np.array([scenario.may_serve(fleet) for fleet in scenario.settings.fleet]),
         sites=_sites(outset, terms),
         fleets=fleets,
-        outset=_hangars(outset),
+        outset=hangars_of(outset),
         customers=customers,
         neighbours=nearest_neighbours(
             _with_windows(scenario, gaps, roads[0]), customers, NEIGHBOURS
@@ -172,7 +172,7 @@ def _fleets(scenario: Scenario) -> Records:
     return records
 
 
-def _hangars(outset: Outset) -> Records:
+def hangars_of(outset: Outset) -> Records:
     scenario = outset.scenario
     records = np.zeros((len(outset.lanes), len(scenario.fleets)), HANGAR)
     for hangars, lane in zip(records, outset.lanes, strict=True):

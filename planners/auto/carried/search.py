@@ -8,7 +8,8 @@ from planners.auto import depot
 from planners.auto.carried import goals
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.outset import Outset, start_of_day
-from planners.auto.carried.problem import build_problem
+from planners.auto.carried.problem import build_problem, hangars_of
+from planners.auto.carried.savings import lightest_drones, lightest_vehicle
 from planners.auto.carried.schedule.layout import Problem
 from planners.auto.carried.stream import Stream
 from planners.auto.cycles import explore_then_refine
@@ -25,6 +26,9 @@ GROUND_SECONDS_PER_CUSTOMER = 0.0005
 TRIAL_SHARE = 0.03
 LEAST_GAIN = 0.02
 """Carried drones that gain less in the trial leave half of the time to the depot search."""
+FEWEST_TO_SQUEEZE = 25
+"""With fewer customers, one move can empty a vehicle."""
+MOST_SQUEEZES = 3
 TIDYING, THOROUGH_TIDYING = 0.03, 0.2
 """Shares of the limit for making the quickest plan cheap. Windows and costs leave more to gain."""
 EXPLORING = 0.8
@@ -61,6 +65,7 @@ def solve(scenario: Scenario, driver: Driver, start: Plan | None = None) -> Solu
 
 
 def streams_from(outset: Outset, problem: Problem, driver: Driver) -> list[Stream]:
+    problem = problem._replace(outset=hangars_of(outset))
     loaded = Loaded(outset, problem)
     return driver.map(partial(Stream, loaded, problem), driver.rng.spawn(driver.streams))
 
@@ -79,6 +84,8 @@ def _set_out(scenario: Scenario, problem: Problem, driver: Driver) -> tuple[list
     forfeit, aim = min(map(STANDING, streams))
     if not (start.rank.missed or start.rank.penalties):
         driver.run(streams, share=TRIAL_SHARE)
+        if problem.terms.by_cost and len(problem.customers) >= FEWEST_TO_SQUEEZE:
+            streams = _with_fewer_vehicles(scenario, problem, driver, streams)
         if min(map(STANDING, streams)) > (forfeit, aim * (1 - LEAST_GAIN)) and driver.progress < 1:
             again = depot.plan_without_carried(scenario, driver, share=0.5)
             if again.rank < start.rank:
@@ -87,6 +94,33 @@ def _set_out(scenario: Scenario, problem: Problem, driver: Driver) -> tuple[list
         for stream in streams:
             stream.explore()
     return streams, Solution(start.plan(), start.makespan, predicted_cost=start.cost)
+
+
+def _with_fewer_vehicles(
+    scenario: Scenario, problem: Problem, driver: Driver, streams: list[Stream]
+) -> list[Stream]:
+    """Try the day with a ground vehicle less, then with a drone less on each, while that pays.
+
+    The drones stay away afterwards, since the search would hire them again while it is hot.
+    """
+    best = first = min(streams, key=STANDING)
+    dismissed: set[str] = set()
+    for lightest in (lightest_vehicle, lightest_drones):
+        for _ in range(MOST_SQUEEZES):
+            plan = best.snapshot()()
+            if driver.progress >= 1 or not (spared := lightest(scenario, plan)):
+                break
+            rivals = streams_from(start_of_day(scenario, plan, dismissed | spared), problem, driver)
+            for rival in rivals:
+                rival.may_overrun = True
+            driver.run(rivals, share=TRIAL_SHARE)
+            if min(map(STANDING, rivals)) >= best.standing:
+                break
+            best = min(rivals, key=STANDING)
+            dismissed |= spared if lightest is lightest_drones else set()
+    if best is first:
+        return streams
+    return streams_from(start_of_day(scenario, best.snapshot()(), dismissed), problem, driver)
 
 
 def _as_replayed(scenario: Scenario, problem: Problem, found: list[Solution]) -> list[Solution]:

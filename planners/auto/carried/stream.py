@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from planners.auto.carried import goals
+from planners.auto.carried.holding import hold_launches
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.moves.annealing import anneal
 from planners.auto.carried.reading import snapshot_of
@@ -19,6 +20,7 @@ from planners.auto.carried.schedule.layout import (
     Problem,
     Records,
     State,
+    Terms,
 )
 from planners.auto.cycles import Cooling
 from planners.driver import Snapshot
@@ -36,8 +38,12 @@ FULL_HEAT_MOVES = 1000
 """For each customer. A cycle with fewer starts cooler."""
 STEEP = 12.0
 STEEP_FROM = 0.95
-LENIENT_UNTIL = 0.7
-"""The part of a cycle in which drones come to bear all of their fixed cost."""
+WAIVED_UNTIL, LENIENT_UNTIL = 0.6, 0.8
+"""The parts of a cycle in which drones bear none of their fixed cost, and less than all of it."""
+OVERTIME = 0.3, 10.0
+"""The least price of a second past a shift, in seconds of work, as a cycle begins and ends."""
+DEARER, CHEAPER = 1.25, 0.85
+"""Factors on that price, as the plan in hand has overtime or not."""
 FRUITLESS_MOVES = 300
 """So many moves in a row that place nobody end the construction."""
 CONSTRUCTING, SEARCHING = 0.7, 0.15
@@ -60,6 +66,8 @@ class Stream:
         self._construct()
         self._gauge()
         self._origin = self._state.kept.copy()
+        self.may_overrun = not self._work.best_forfeit
+        """Whether overtime may be tried. With no plan for everyone, it would serve the rest."""
         self.explore()
 
     @property
@@ -88,20 +96,21 @@ class Stream:
             if not problem.terms.by_cost:
                 steepness = self._problem.habits.excess_weight / self._habits.excess_weight
                 unit *= routes * math.sqrt(steepness)
-            self._work.lenience = self._lenience * max(0, 1 - self._cooling.phase / LENIENT_UNTIL)
-            self._anneal(count, heat * unit)
+            phase = max(self._cooling.phase, self._settled)
+            self._work.lenience = np.interp(phase, [WAIVED_UNTIL, LENIENT_UNTIL], [1, 0])
+            self._anneal(count, heat * unit, self._price_overtime(phase))
         return True
 
     def explore(self) -> None:
         """Begin at full heat in the next run."""
-        self._rebuilds, self._lenience = len(self._state.routes) == 1, 1.0
+        self._rebuilds, self._settled, self._overtime = len(self._state.routes) == 1, 0.0, 0.0
         self._cooling = self._new_cooling(HOT)
 
     def refine(self, leader: "Stream") -> None:
         self._take_up(leader._best.nodes)
         self._origin = self._best.nodes
         self._problem = self._problem._replace(habits=self._habits)
-        self._rebuilds, self._lenience = False, 0.0
+        self._rebuilds, self._settled = False, LENIENT_UNTIL
         self._cooling = self._new_cooling(WARM)
 
     def tidy(self, leader: "Stream") -> None:
@@ -133,11 +142,27 @@ class Stream:
         finishes = state.kept[state.routes["finish"]]
         penalties = scenario.sites.penalty[np.flatnonzero(state.kept["kind"] == WAITING)]
         cost = (finishes["cost"] + finishes["fine"]).sum() + penalties[np.isfinite(penalties)].sum()
+        cost -= hold_launches(problem, state.routes, state.kept)
         plan = snapshot_of(self._loaded, state.kept)()
         return Solution(plan, float(finishes["start"].max(initial=0.0)), predicted_cost=float(cost))
 
-    def _anneal(self, moves: int, temperature: float) -> None:
-        anneal(self._problem, self._state, self._best, moves, temperature)
+    def _anneal(self, moves: int, temperature: float, terms: Terms | None = None) -> None:
+        problem = self._problem._replace(terms=terms) if terms else self._problem
+        anneal(problem, self._state, self._best, moves, temperature)
+
+    def _price_overtime(self, phase: float) -> Terms:
+        """Let a cheap day overrun its shifts for a while, at a price that adapts.
+
+        Two routes can then become one, and only afterwards be shortened by more flights.
+        """
+        terms = self._problem.terms
+        if not terms.by_cost or terms.resumed or terms.finish_by < math.inf or not self.may_overrun:
+            return terms
+        overruns = self._state.kept["overtime"][self._state.routes["finish"]].any()
+        first, last = OVERTIME
+        least = first * (last / first) ** phase
+        self._overtime = min(max(least, self._overtime * (DEARER if overruns else CHEAPER)), 1e6)
+        return terms._replace(overtime_price=self._overtime * terms.second)
 
     def _aim_at(self, problem: Problem, nodes: Records) -> None:
         self._problem, self._habits = problem, problem.habits
@@ -181,7 +206,7 @@ class Stream:
         Several routes would come out uneven: half of their cycles go back to the start, and half
         put a steep price on the last routes, as the usual one can favour an uneven plan.
         """
-        habits, rng = self._habits, self._rng
+        habits, rng, self._overtime = self._habits, self._rng, 0.0
         if self._rebuilds:
             reference = self._work.reference
             self._take_up(self._origin, emptied=True)

@@ -23,7 +23,7 @@ from planners.auto.carried.schedule.layout import (
 )
 from planners.auto.carried.schedule.links import lift_break
 from planners.auto.carried.schedule.measuring import measure_drive, measure_flight
-from planners.auto.carried.schedule.pricing import is_idle
+from planners.auto.carried.schedule.pricing import is_idle, is_too_dear
 from planners.auto.carried.schedule.scope import (
     bridge_gaps,
     count_waiting,
@@ -56,7 +56,7 @@ def _anneal(problem: Problem, state: State, best: Best, moves: int, temperature:
         _settle(problem, state, best)
     for _ in range(moves if len(problem.customers) and not work.stuck else 0):
         most = -temperature * math.log(1.0 - uniform(state.random))
-        if _disturb(problem, state) and recreate(problem, state, most):
+        if _disturb(problem, state, most) and recreate(problem, state, most):
             keep(problem, state, best)
             save_if_best(problem, state, best)
         else:
@@ -135,13 +135,13 @@ def _choose_seed(problem: Problem, state: State) -> int:
 
 
 @subroutine
-def _disturb(problem: Problem, state: State) -> bool:
+def _disturb(problem: Problem, state: State, most: float) -> bool:
     """Change the plan near a random customer, and open the windows round the changes."""
     work, random, habits = state.work[0], state.random, problem.habits
     seed = _choose_seed(problem, state)
-    work.span, work.faulty, work.stake = SPAN, False, 0.0
+    work.span, work.faulty, work.stake, work.dismissing = SPAN, False, 0.0, NONE
     if not work.rescuing and uniform(random) < habits.nudge:
-        if not _nudge(problem, state, seed) or work.faulty:
+        if not _nudge(problem, state, seed) or work.faulty or is_too_dear(problem, state, most):
             return False
         for place in range(work.touched):
             include(state, state.touched[place], habits.nudge_padding)

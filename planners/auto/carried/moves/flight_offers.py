@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from planners.auto.carried.moves.offers import cost_of_delay, outbids
 from planners.auto.carried.moves.slots import Errand, errand_of, list_slots
-from planners.auto.carried.schedule.billing import FLIGHTS_TO_REPAY
 from planners.auto.carried.schedule.layout import BY_NEW_FLIGHT, NONE, Problem, Record, State
 from planners.auto.carried.schedule.margins import caution_of, extra_wait, margin_for
 from planners.auto.carried.schedule.measuring import trace, try_flight
@@ -91,12 +90,13 @@ def _set_out(problem: Problem, state: State, errand: Errand, origin: Record) -> 
 def _hire(problem: Problem, state: State, fleet: int, slot: Record) -> float:
     """The fixed cost, if a drone can be away at this slot only by using one that never flies."""
     work, fixed = state.work[0], problem.fleets[fleet].fixed
-    route = state.routes[state.windows[slot.window].route]
+    number = state.windows[slot.window].route
+    route = state.routes[number]
     if fixed == 0 or route.parked or work.appetite > 1:
         return 0.0
-    if slot.aboard > state.stock[route.finish, fleet].unflown:
+    if slot.aboard > state.stock[route.finish, fleet].unflown + int(number == work.dismissing):
         return 0.0
-    return float(fixed * (1 - work.lenience * (1 - 1 / FLIGHTS_TO_REPAY)))
+    return float(fixed * (1 - work.lenience))
 
 
 @subroutine

@@ -53,10 +53,8 @@ def cost_of_delay(
         if later == 0:
             return 0.0
         if route.ends + later <= min(route.latest, problem.terms.finish_by):
-            price = problem.fleets[route.fleet].fixed + price_of_finish(
-                problem, state, route.ends + later
-            )
-            return float(price - route.price)
+            price = price_of_finish(problem, state, route.ends + later)
+            return float(price + problem.fleets[route.fleet].fixed - route.price)
     finish, length, start_by = (
         route.ends + later,
         route.length + longer,

@@ -89,22 +89,7 @@ def _order_pieces(problem: Problem, state: State) -> int:
         if state.nodes[customer].next == NONE and uniform(state.random) < zeal * chance:
             pieces[place], pieces[grounded] = pieces[grounded], customer
             grounded += 1
-    for place in range(state.work[0].pieces if uniform(state.random) < habits.heavy_first else 0):
-        customer = pieces[place]
-        if not _may_fly(problem, customer):
-            grounded += int(place >= grounded)
-            for earlier in range(place, 0, -1):
-                pieces[earlier] = pieces[earlier - 1]
-            pieces[0] = customer
     return grounded
-
-
-@subroutine
-def _may_fly(problem: Problem, customer: int) -> bool:
-    for fleet in range(len(problem.fleets)):
-        if problem.fleets[fleet].carrier != NONE and problem.allowed[fleet, customer]:
-            return True
-    return False
 
 
 @subroutine

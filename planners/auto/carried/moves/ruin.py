@@ -5,6 +5,7 @@ from planners.auto.carried.schedule.editing import remove, set_aside
 from planners.auto.carried.schedule.layout import (
     ARRIVE,
     DELIVER,
+    DROP,
     LAUNCH,
     NONE,
     ROUNDING,
@@ -13,11 +14,13 @@ from planners.auto.carried.schedule.layout import (
     Records,
     State,
 )
+from planners.auto.carried.schedule.links import touch
 from planners.auto.carried.schedule.measuring import drive
+from planners.auto.carried.schedule.scope import drones_gained
 from planners.compiling import subroutine
 from planners.kernel import below, uniform
 
-MOST_CLEARED = 40
+MOST_CLEARED = 60
 
 
 @subroutine
@@ -25,7 +28,14 @@ def ruin(problem: Problem, state: State, seed: int) -> None:
     """Remove the seed and its neighbours, one by one or each with a string of its route."""
     nodes, work, random, habits = state.nodes, state.work[0], state.random, problem.habits
     if uniform(random) < habits.clearance and stop_of(nodes, seed) != NONE:
-        _clear_route(problem, state, nodes[stop_of(nodes, seed)].route)
+        number = nodes[stop_of(nodes, seed)].route
+        may_dismiss = (
+            state.routes[number].hire > 0 and work.lenience < 1 and nodes[seed].kind == DROP
+        )
+        if may_dismiss and uniform(random) < 0.8:
+            _dismiss_drone(problem, state, number, nodes[nodes[seed].stop].fleet)
+        else:
+            _clear_route(problem, state, number)
         return
     most = problem.neighbours.shape[1] + 1 if work.appetite > 3 else habits.most_removed
     wanted = work.removed + 1 + int(uniform(random) * most)
@@ -49,17 +59,33 @@ def ruin(problem: Problem, state: State, seed: int) -> None:
 
 @subroutine
 def _clear_route(problem: Problem, state: State, number: int) -> None:
-    """Remove a route's flights or all that it does, which may save a fixed cost."""
+    """Remove all that a vehicle does, which may save its fixed cost."""
     nodes, route = state.nodes, state.routes[number]
-    flights_only = route.hire > 0 and uniform(state.random) < 0.5
     at = route.first
     while nodes[at].next != route.finish and state.work[0].removed < MOST_CLEARED:
         after = nodes[at].next
-        is_spared = flights_only and nodes[after].kind != LAUNCH
-        if is_spared or not remove(problem, state, after, False):
+        if not remove(problem, state, after, False):
             at = after
         elif nodes[at].route == NONE:
             at = route.first
+
+
+@subroutine
+def _dismiss_drone(problem: Problem, state: State, number: int, fleet: int) -> None:
+    """Remove the flights that a vehicle could not launch with one drone less."""
+    nodes, route, work = state.nodes, state.routes[number], state.work[0]
+    aboard = problem.outset[number, fleet].aboard - state.stock[route.finish, fleet].unflown - 1
+    work.dismissing, work.frugal, work.appetite = number, True, 1.0
+    at = route.first
+    while nodes[at].next != route.finish:
+        after = nodes[at].next
+        node = nodes[after]
+        if node.kind == LAUNCH and node.fleet == fleet:
+            touch(state, after).reuses = True
+            if aboard < 1 and remove(problem, state, after, False):
+                continue
+        aboard += drones_gained(node.kind, node.fleet == fleet)
+        at = after
 
 
 @subroutine

@@ -2,8 +2,8 @@
 
 The totals go on the route's ``FINISH``. Its ``end``, ``lead`` and ``start_by`` are those of the
 earliest times. ``leaves`` and ``start`` are when the vehicle does start and finish, the second 0
-if it is idle. ``cost`` and ``fine`` are its bill. ``flights`` counts those that need the last drone
-which it hires, and ``margin`` is that drone's relief.
+if it is idle. ``cost`` and ``fine`` are its bill, but for the seconds of ``overtime``. ``margin``
+is the part of the cost that hires its drones.
 """
 
 import math
@@ -14,6 +14,7 @@ from planners.auto.carried.schedule.layout import (
     BREAK,
     CLOSED,
     DELIVER,
+    FINISH,
     LAUNCH,
     NONE,
     RECOVER,
@@ -30,15 +31,10 @@ from planners.auto.carried.schedule.pricing import (
     owes_break,
     price_of_excess,
     price_of_finish,
-    price_of_overtime,
 )
 from planners.auto.carried.schedule.scope import open_routes
 from planners.auto.carried.schedule.timing import arrival_of, heavy_wait
 from planners.compiling import subroutine
-
-FLIGHTS_TO_REPAY = 8
-"""A drone with fewer flights is relieved of part of its fixed cost while the search is hot, so
-that it can win its flights one by one."""
 
 
 @subroutine
@@ -69,6 +65,7 @@ def exact_cost(problem: Problem, state: State) -> float:
 @subroutine
 def _price(problem: Problem, state: State, finish: Record) -> float:
     price = finish.cost + finish.fine - state.work[0].lenience * finish.margin
+    price += price_of_excess(problem.terms.overtime_price, finish.overtime, 0.0)
     return float(price + price_of_finish(problem, state, finish.start))
 
 
@@ -77,8 +74,8 @@ def _close_books(problem: Problem, state: State, window: Record) -> bool:
     route = state.routes[window.route]
     finish = state.nodes[route.finish]
     finish.end, finish.lead, finish.start_by = window.finish, window.length, window.start_by
-    finish.leaves, finish.flights = route.earliest, 0
-    finish.start = finish.cost = finish.fine = finish.margin = 0.0
+    finish.leaves = route.earliest
+    finish.start = finish.cost = finish.fine = finish.margin = finish.overtime = 0.0
     if is_idle(state.nodes, route):
         return True
     state.work[0].culprit = finish.prev
@@ -87,13 +84,26 @@ def _close_books(problem: Problem, state: State, window: Record) -> bool:
     finish.start = max(finish.end, finish.leaves + finish.lead)
     finish.cost, finish.fine = _bill(problem, state, route, finish.leaves)
     finish.cost += problem.fleets[route.fleet].fixed + route.hourly * (finish.start - finish.leaves)
-    finish.fine += price_of_overtime(problem, route, finish.leaves, finish.start)
-    if owes_break(state.nodes, route) and finish.leaves < route.break_by:
-        finish.fine += price_of_excess(problem.terms.overtime_price, finish.start, route.break_by)
-    for fleet in range(len(problem.fleets) if route.hire > 0 else 0):
-        if problem.fleets[fleet].carrier == route.fleet and problem.fleets[fleet].fixed > 0:
-            _hire_drones(problem, state, route, fleet)
-    return bool(finish.cost < CLOSED and finish.fine < math.inf)
+    finish.overtime = _overtime(state, route, finish.leaves, finish.start)
+    if route.hire > 0:
+        finish.margin = _hire_drones(problem, state, route)
+        finish.cost += finish.margin
+    if finish.overtime > 0 and problem.terms.overtime_price == math.inf:
+        return False
+    return bool(
+        finish.cost < CLOSED and finish.fine < math.inf and finish.start <= problem.terms.finish_by
+    )
+
+
+@subroutine
+def _overtime(state: State, route: Record, start: float, finish: float) -> float:
+    """The seconds past the end of the shift, and past the time for the break."""
+    seconds = price_of_excess(1.0, finish, min(route.latest, start + route.longest))
+    if route.rest_break == NONE or start >= route.break_by:
+        return seconds
+    rest = state.nodes[route.rest_break]
+    begins = finish if rest.route == NONE else max(rest.start, start + rest.lead - rest.duration)
+    return seconds + price_of_excess(1.0, begins, route.break_by)
 
 
 @subroutine
@@ -121,8 +131,6 @@ def _bill(problem: Problem, state: State, route: Record, start: float) -> tuple[
             fine += fine_for_drops(problem, state, node, leaves) if terms.timed else 0.0
         elif node.kind == DELIVER and terms.timed:
             fine += fine_for(problem, state, at, begins, nodes[nodes[node.stop].prev].site)
-        elif node.kind == BREAK:
-            fine += price_of_excess(terms.overtime_price, begins, route.break_by)
         at = node.next
     return cost, fine
 
@@ -139,26 +147,13 @@ def _down_at(state: State, launch: Record, leaves: float, start: float) -> float
 
 
 @subroutine
-def _hire_drones(problem: Problem, state: State, route: Record, fleet: int) -> None:
-    nodes, fixed = state.nodes, problem.fleets[fleet].fixed
-    finish = nodes[route.finish]
-    hired = out = most_out = needing_all = 0
-    at = route.first
-    while at != route.finish:
-        node = nodes[at]
-        if node.kind == LAUNCH and node.fleet == fleet:
-            hired, out = hired + int(node.fresh), out + 1
-            if out > most_out:
-                most_out, needing_all = out, 0
-            needing_all += int(out == most_out)
-        elif node.kind == RECOVER and node.fleet == fleet:
-            out -= 1
-        at = node.next
-    if hired > 0:
-        needing_all = needing_all if hired <= most_out else 1
-        finish.cost += hired * fixed
-        finish.margin += fixed * max(0.0, 1 - needing_all / FLIGHTS_TO_REPAY)
-        finish.flights = min(needing_all, finish.flights) if finish.flights else needing_all
+def _hire_drones(problem: Problem, state: State, route: Record) -> float:
+    """The fixed costs of the drones that fly for the first time from this vehicle."""
+    cost, node = 0.0, state.nodes[route.first]
+    while node.kind != FINISH:
+        cost += problem.fleets[node.fleet].fixed if node.kind == LAUNCH and node.fresh else 0.0
+        node = state.nodes[node.next]
+    return cost
 
 
 @subroutine

@@ -49,7 +49,7 @@ NODE = _record(
         tally tally_back flights
         window reach timed feeds load load_ahead""",
     real="""duration start end rest leeway cost fine weight cargo cargo_ahead
-        flight allowance leaves hold margin used
+        flight allowance leaves hold margin used overtime
         earliest latest lead start_by floor due tardy lands_from leaves_lead heaviness""",
     flags="pinned pinned_action stocked touched fresh reuses",
 )
@@ -84,7 +84,7 @@ A ``FINISH`` holds its route's totals: see ``billing``.
 """
 
 ROUTE = _record(
-    whole="fleet capacity depot first last finish history rest_break flights_lost",
+    whole="fleet capacity depot first last finish history rest_break",
     real="""restock payload earliest latest longest break_from break_by hourly hire
         ends length start_by price slope""",
     flags="parked optional reloads owes_break",
@@ -95,7 +95,7 @@ optional: it takes no time if it has nothing to do. reloads: it may stop at its 
 restock: the time to reload at the first stop, if the vehicle sets out from there at all.
 earliest, latest, longest: the limits of its shift. break_from, break_by: those of its break.
 hourly: its cost per second. hire: the highest fixed cost of a drone on it.
-ends, length, start_by, price, owes_break, flights_lost: as the move under way leaves it.
+ends, length, start_by, price, owes_break: as the move under way leaves it.
 slope: the least that its finishing a second later then costs.
 """
 
@@ -138,7 +138,7 @@ SLOT = _record(
 OFFER = _record(whole="kind fleet after until reload", real="cost")
 WORK = _record(
     whole="""touched unsaved windows timed passes pieces removed missing culprit seed span
-        free kept_free best_missing""",
+        free kept_free best_missing dismissing""",
     real="""reference blink thrift appetite stake lenience urgency
         forfeit penalties best best_forfeit""",
     flags="bold daring frugal rescuing faulty exact emptied stuck",
@@ -151,7 +151,8 @@ faulty: a flight was measured that breaks a rule. exact: the windows are whole r
 reference: the day's length by which finishes are priced, or the size of the cost.
 appetite: above 1, offers overlook fixed costs and overrate penalties, so that groups are found.
 daring: offers may use closed legs. frugal: new flights wait for a drone that has flown.
-lenience: the share of its relief that a little used drone gets.
+lenience: the share of the drones' fixed costs that is waived, so that they can win their flights
+one by one. dismissing: the route that the move tries to work with a drone less, or NONE.
 urgency: the chance that a move sets out from a customer with a forfeit, if one waits.
 emptied: a plan that is new to the search first loses every customer who is not pinned.
 stuck: that plan could not be mended.
@@ -189,7 +190,8 @@ class Terms(NamedTuple):
     late_price: float
     """Per second past a window; infinite if windows are hard."""
     overtime_price: float
-    """Per second past a shift or the time for a break; infinite before the day has begun."""
+    """Per second past a shift or the time for a break; before the day begins, no plan that pays it
+    is saved."""
     change_price: float
     """For each customer whom a re-plan moves."""
     must_serve: float
@@ -207,12 +209,10 @@ class Habits(NamedTuple):
     most_removed: int = 10
     strings: float = 0.5
     clearance: float = 0.0
-    """That a ruin empties a whole route."""
+    """That a ruin empties a whole route, or frees one of its drones."""
     ground_stays: float = 0.4
     drone_grounds: float = 0.15
     """With ``ground_stays``, that a removed customer is given a stop before any flight is tried."""
-    heavy_first: float = 0.0
-    """That the customers whom no drone may serve are put back before the others."""
     blink: float = 0.1
     bold: float = 0.15
     """That a move counts on launches being held back."""

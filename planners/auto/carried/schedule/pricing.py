@@ -3,8 +3,8 @@
 import math
 
 from planners.auto.carried.schedule.layout import (
+    ARRIVE,
     DELIVER,
-    LAUNCH,
     NONE,
     Problem,
     Record,
@@ -95,7 +95,7 @@ def _slope_of_finish(problem: Problem, state: State, finish: float) -> float:
 
 
 @subroutine
-def price_of_overtime(problem: Problem, route: Record, start: float, finish: float) -> float:
+def _price_of_overtime(problem: Problem, route: Record, start: float, finish: float) -> float:
     if finish > problem.terms.finish_by:
         return math.inf
     limit = min(route.latest, start + route.longest)
@@ -112,7 +112,7 @@ def price_of_shift(
         start = max(start, min(start_by, finish - length))
     # Soft windows give way to a limit on the duration.
     latest_start = start if problem.terms.late_price == math.inf else max(start, finish - length)
-    price = price_of_overtime(problem, route, latest_start, finish)
+    price = _price_of_overtime(problem, route, latest_start, finish)
     price += problem.fleets[route.fleet].fixed + route.hourly * (finish - start)
     return float(price + price_of_finish(problem, state, finish))
 
@@ -157,7 +157,7 @@ def sum_up_routes(problem: Problem, state: State) -> None:
         route = state.routes[windows[number].route]
         kept = state.kept[route.finish]
         route.ends, route.length, route.start_by = kept.end, kept.lead, math.inf
-        route.price, route.flights_lost, windows[number].stale = math.nan, 0, False
+        route.price, windows[number].stale = math.nan, False
     for number in range(count):
         window = windows[number]
         route = state.routes[window.route]
@@ -190,6 +190,24 @@ def _price_of(
 
 
 @subroutine
+def is_too_dear(problem: Problem, state: State, most: float) -> bool:
+    """Whether a change is known, before it is timed, to cost more than ``most``."""
+    if problem.terms.timed or not problem.terms.by_cost:
+        return False
+    cost = 0.0
+    for place in range(state.work[0].touched):
+        node = state.nodes[state.touched[place]]
+        cost += node.cost - state.kept[state.touched[place]].cost
+        if node.kind == ARRIVE:
+            route = state.routes[node.route]
+            if state.kept[route.finish].overtime > 0 or (
+                node.pinned and is_idle(state.nodes, route)
+            ):
+                return False
+    return bool(cost > most)
+
+
+@subroutine
 def cost_of_move(problem: Problem, state: State) -> float:
     """An estimate, in time linear in the nodes that the move has touched.
 
@@ -199,13 +217,7 @@ def cost_of_move(problem: Problem, state: State) -> float:
     for place in range(work.touched):
         number = state.touched[place]
         node, was = nodes[number], kept[number]
-        if node.kind == was.kind and node.cost == was.cost and node.fine == was.fine:
-            continue
         cost += (node.cost - was.cost) + (node.fine - was.fine)
-        if was.kind == LAUNCH and was.route != NONE:
-            state.routes[was.route].flights_lost += 1
-        if node.kind == LAUNCH and node.route != NONE:
-            state.routes[node.route].flights_lost -= 1
     for number in range(work.windows):
         earlier = 0
         while state.windows[earlier].route != state.windows[number].route:
@@ -224,6 +236,6 @@ def _added_price(problem: Problem, state: State, route: Record) -> float:
     leg = nodes[route.last].cost * is_idle(nodes, route) - kept[route.last].cost * is_idle(
         kept, route
     )
-    if route.flights_lost > 0 and was.flights > 0:
-        added -= route.hire * min(1.0, route.flights_lost / was.flights)
+    if was.route == state.work[0].dismissing:
+        added -= route.hire * (1 - state.work[0].lenience)
     return float(added - leg)

@@ -210,6 +210,10 @@ def save_if_best(problem: Problem, state: State, best: Best) -> None:
     makespan = cost = fines = 0.0
     for route in state.routes:
         finish = state.kept[route.finish]
+        if finish.overtime > 0:
+            if not problem.terms.resumed:
+                return
+            fines += finish.overtime * problem.terms.overtime_price
         makespan, cost, fines = max(makespan, finish.start), cost + finish.cost, fines + finish.fine
     value = fines + work.penalties + (cost if by_cost else makespan)
     gained, trifle = work.best_forfeit - work.forfeit, ROUNDING * problem.terms.must_serve
