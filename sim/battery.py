@@ -1,5 +1,6 @@
-"""How fast a battery drains."""
+"""A drone's battery, and how fast it drains."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,27 @@ class Drain(NamedTuple):
     cruise: float
     service: float
     hover: float
+
+
+@dataclass(slots=True)
+class Battery:
+    """Levels are shares of a new battery."""
+
+    is_limited: bool
+    health: float
+    """The level when it is full."""
+    level: float
+    is_fresh: bool
+
+    @property
+    def used(self) -> float:
+        return 1 - self.level / self.health if self.level > 0 else 1.0
+
+    def covers(self, need: float) -> float | None:
+        """The share of a need that it lasts for; None if that is all of it."""
+        if self.level - need >= -TOLERANCE:
+            return None
+        return self.level / need if self.level > 0 else 0.0
 
 
 def has_battery_limit(fleet: Fleet) -> bool:

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from sim.agenda import Agenda
-from sim.checks.batteries import check_reserves
+from sim.checks.battery_checks import check_reserves
 from sim.checks.breach import Breach
-from sim.checks.customers import check_customers
-from sim.checks.flights import check_flights
-from sim.checks.routes import check_routes
-from sim.checks.times import check_times
-from sim.checks.under_way import check_holders, check_under_way
+from sim.checks.customer_checks import check_customers
+from sim.checks.flight_checks import check_flights
+from sim.checks.route_checks import check_routes
+from sim.checks.time_checks import check_times
+from sim.checks.under_way_checks import check_holders, check_under_way
 from sim.events import Event, Violation
 
 

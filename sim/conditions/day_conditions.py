@@ -9,8 +9,8 @@ from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
 from sim.battery import has_battery_limit
 from sim.conditions.dice import Factors
+from sim.conditions.road_ways import Closure
 from sim.conditions.traffic import Span, Traffic
-from sim.conditions.ways import Closure
 from sim.conditions.wind import slowdown
 from sim.courses import Leg
 from sim.state import DayState

@@ -13,10 +13,10 @@ from scenarios.model.scenario import Vehicle
 from scenarios.roads.spots import End, nearest_site
 from sim.battery import TOLERANCE
 from sim.conditions.day_conditions import Conditions
-from sim.dispatch import amending
+from sim.dispatch import order_changes
 from sim.dispatch.knowledge import Knowledge
 from sim.dispatch.orders import Orders, Orphan
-from sim.dispatch.rounds import Gap, Rounds
+from sim.dispatch.rough_schedules import Gap, RoughSchedule
 from sim.plan import Flight
 from sim.state import Downed
 
@@ -51,7 +51,7 @@ class Handover:
     reserve: float
     refused: Collection[tuple[str, str]]
     """Drones with the customers of their cancelled flights, lest one be offered again."""
-    _rounds: dict[str, Rounds] = field(default_factory=dict)
+    _schedules: dict[str, RoughSchedule] = field(default_factory=dict)
 
     def settle(
         self, orders: Orders, choose: Callable[[Orders, list[Option]], Option] | None = None
@@ -59,14 +59,14 @@ class Handover:
         """With no ``choose``, each option is the one that looks best."""
         while orders.waiting:
             if orders.unfetched and self._is_home(orders, orders.unfetched[0]):
-                orders = amending.take_in(orders)
+                orders = order_changes.take_in(orders)
                 continue
             if orders.unfetched:
                 options = self._to_fetch(orders, orders.unfetched[0])
             else:
                 options = self._to_serve(orders, orders.orphans[0])
             if not options:
-                orders = amending.give_up(orders)
+                orders = order_changes.give_up(orders)
             else:
                 orders = (choose(orders, options) if choose and options[1:] else options[0]).apply()
         return orders
@@ -78,7 +78,7 @@ class Handover:
         is_at_depot = bool((np.hypot(*(depots - downed.point).T) < 1e-6).any())
         return is_at_depot and not scenario.vehicles[downed.drone].carrier
 
-    def _fleet(self, orders: Orders) -> list[Rounds]:
+    def _fleet(self, orders: Orders) -> list[RoughSchedule]:
         """The ground vehicles that work. One that is not used stands for all its like."""
         agenda, found, kinds = orders.agenda, [], set()
         for vehicle in agenda.scenario.ground_vehicles:
@@ -88,20 +88,24 @@ class Handover:
             if name not in orders.routes:
                 kinds.add(kind)
             stops = orders.route(vehicle)
-            if name not in self._rounds or self._rounds[name].stops != stops:
-                self._rounds[name] = Rounds(agenda, self.known, self.knowledge, vehicle, stops)
-            found.append(self._rounds[name])
+            if name not in self._schedules or self._schedules[name].stops != stops:
+                self._schedules[name] = RoughSchedule(
+                    agenda, self.known, self.knowledge, vehicle, stops
+                )
+            found.append(self._schedules[name])
         return found
 
     def _to_serve(self, orders: Orders, orphan: Orphan) -> list[Option]:
         fleet, sites = self._fleet(orders), orders.agenda.scenario.sites
         busy = self._depot_drones(orders)
         end = max([*(each.finish for each in fleet if not each.is_unused), *busy.values(), 0.0])
-        holders = [rounds for rounds in fleet if rounds.vehicle.name == orphan.holder]
-        options = [o for rounds in holders for o in self._by_road(orders, orphan, rounds, end)]
+        holders = [schedule for schedule in fleet if schedule.vehicle.name == orphan.holder]
+        options = [o for schedule in holders for o in self._by_road(orders, orphan, schedule, end)]
         if not options:
             orphan = orphan._replace(holder=None)
-            by_road = (o for rounds in fleet for o in self._by_road(orders, orphan, rounds, end))
+            by_road = (
+                o for schedule in fleet for o in self._by_road(orders, orphan, schedule, end)
+            )
             by_air = (
                 o for name in busy for o in self._by_air(orders, orphan, name, busy[name], end)
             )
@@ -112,28 +116,30 @@ class Handover:
                 Guess(False, 0.0, penalty if by_cost else math.inf, 0.0),
                 sites.ids[orphan.site],
             )
-            leave_out = partial(amending.give_up, orders, "it is left out at its penalty")
+            leave_out = partial(order_changes.give_up, orders, "it is left out at its penalty")
             options.append(Option(guess, "leave out", None, site, leave_out))
         return sorted(options, key=_guess_of)
 
-    def _by_road(self, orders: Orders, orphan: Orphan, rounds: Rounds, end: float) -> list[Option]:
-        vehicle, site, agenda = rounds.vehicle, orphan.site, orders.agenda
+    def _by_road(
+        self, orders: Orders, orphan: Orphan, schedule: RoughSchedule, end: float
+    ) -> list[Option]:
+        vehicle, site, agenda = schedule.vehicle, orphan.site, orders.agenda
         if not agenda.lookups.may_serve[vehicle.fleet.name][site]:
             return []
-        may_go_again = vehicle.fleet.reloads or rounds.is_unused
+        may_go_again = vehicle.fleet.reloads or schedule.is_unused
         gaps = (
             gap
-            for gap in rounds.gaps
-            if (rounds.has_room(gap, [site]) if gap.round else orphan.holder)
-            and (may_go_again or gap.position < len(rounds.stops))
+            for gap in schedule.gaps
+            if (schedule.has_room(gap, [site]) if gap.round else orphan.holder)
+            and (may_go_again or gap.position < len(schedule.stops))
         )
         guesses = [
-            (self._guess(rounds, gap, calls, end), (gap.position, calls[-1] == site))
+            (self._guess(schedule, gap, calls, end), (gap.position, calls[-1] == site))
             for gap in gaps
-            for calls in dict.fromkeys([(*gap.via, site), (site, *gap.via)])
+            for calls in _sequences(site, gap.via)
         ]
         serve, customer = (
-            partial(amending.deliver, orders, orphan, vehicle),
+            partial(order_changes.deliver, orders, orphan, vehicle),
             agenda.scenario.sites.ids[site],
         )
         return [
@@ -141,28 +147,28 @@ class Handover:
             for guess, place in _promising(guesses)
         ]
 
-    def _guess(self, rounds: Rounds, gap: Gap, calls: Sequence[End], end: float) -> Guess:
+    def _guess(self, schedule: RoughSchedule, gap: Gap, calls: Sequence[End], end: float) -> Guess:
         """For calling at some spots and customers on one leg."""
-        scenario, fleet = self.known.scenario, rounds.vehicle.fleet
+        scenario, fleet = self.known.scenario, schedule.vehicle.fleet
         sites, time, late, driven = scenario.sites, gap.leaves, 0.0, -gap.seconds
         for number, (origin, to) in enumerate(pairwise([gap.origin, *calls, gap.to])):
-            seconds = rounds.drive(origin, to)
+            seconds = schedule.drive(origin, to)
             time, driven = time + seconds, driven + seconds
             if isinstance(to, tuple):
                 time += self.known.fetch_time
             elif number < len(calls):
                 late += max(0.0, time - sites.latest.item(to))
-                time = max(time, sites.earliest.item(to)) + rounds.service(to)
+                time = max(time, sites.earliest.item(to)) + schedule.service(to)
         if time == math.inf:
             return Guess(True, math.inf, math.inf, math.inf)
         delay = time - (
-            rounds.finish if gap.position == len(rounds.stops) else gap.leaves + gap.seconds
+            schedule.finish if gap.position == len(schedule.stops) else gap.leaves + gap.seconds
         )
         late, longer = late + max(0.0, delay - gap.slack), max(0.0, delay - gap.idle)
         if scenario.objective.minimize == "makespan":
-            return Guess(delay > gap.spare, late, max(end, rounds.finish + longer), delay)
-        cost = fleet.fixed_cost * rounds.is_unused + fleet.cost_per_hour * longer / 3600
-        cost += fleet.cost_per_km * driven * rounds.speed / 1000
+            return Guess(delay > gap.spare, late, max(end, schedule.finish + longer), delay)
+        cost = fleet.fixed_cost * schedule.is_unused + fleet.cost_per_hour * longer / 3600
+        cost += fleet.cost_per_km * driven * schedule.speed / 1000
         return self._priced(Guess(delay > gap.spare, late, cost, delay))
 
     def _priced(self, guess: Guess) -> Guess:
@@ -228,7 +234,7 @@ class Handover:
                 cost += fleet.cost_per_hour * need.seconds / 3600
                 guess = self._priced(Guess(False, late, cost, takes))
             yield Option(
-                guess, "fly", name, customer, partial(amending.fly, orders, flight, goes_first)
+                guess, "fly", name, customer, partial(order_changes.fly, orders, flight, goes_first)
             )
 
     def _to_fetch(self, orders: Orders, downed: Downed) -> list[Option]:
@@ -236,15 +242,15 @@ class Handover:
         agenda, fleet = orders.agenda, self._fleet(orders)
         sites = agenda.scenario.sites
 
-        def arrival(rounds: Rounds) -> float:
-            gap, there = rounds.gaps[0], downed.point
-            is_way_back = rounds.drive(there, gap.to) < math.inf
-            return gap.leaves + rounds.drive(gap.origin, there) if is_way_back else math.inf
+        def arrival(schedule: RoughSchedule) -> float:
+            gap, there = schedule.gaps[0], downed.point
+            is_way_back = schedule.drive(there, gap.to) < math.inf
+            return gap.leaves + schedule.drive(gap.origin, there) if is_way_back else math.inf
 
-        rounds = min(fleet, key=arrival, default=None)
-        if rounds is None or arrival(rounds) == math.inf:
+        schedule = min(fleet, key=arrival, default=None)
+        if schedule is None or arrival(schedule) == math.inf:
             return []
-        vehicle, end = rounds.vehicle, max(each.finish for each in fleet)
+        vehicle, end = schedule.vehicle, max(each.finish for each in fleet)
         near = nearest_site(sites, downed.point)
         may_serve = agenda.lookups.may_serve[vehicle.fleet.name]
         parcels = [sites.index[site] for site in downed.parcels if may_serve[sites.index[site]]]
@@ -255,18 +261,22 @@ class Handover:
                 break
             gaps = (
                 gap
-                for gap in rounds.gaps[:-1] or rounds.gaps
-                if not kept or rounds.has_room(gap, kept)
+                for gap in schedule.gaps[:-1] or schedule.gaps
+                if not kept or schedule.has_room(gap, kept)
             )
             guesses = [
-                (self._guess(rounds, g, [*g.via, downed.point, *kept], end), g) for g in gaps
+                (self._guess(schedule, g, [*g.via, downed.point, *kept], end), g) for g in gaps
             ]
-            fetch = partial(amending.fetch, orders, vehicle, near, kept)
+            fetch = partial(order_changes.fetch, orders, vehicle, near, kept)
             options += (
                 Option(guess, "fetch", vehicle.name, near, partial(fetch, gap.position))
                 for guess, gap in _promising(guesses)[: 1 if parcels and not kept else None]
             )
         return options
+
+
+def _sequences(site: int, via: Sequence[End]) -> list[list[End]]:
+    return [[*via, site], [site, *via]] if via else [[site]]
 
 
 def _turnaround(drone: Vehicle) -> float:

@@ -14,8 +14,8 @@ from sim.conditions.day_conditions import Conditions
 from sim.courses import Course
 from sim.dispatch.dispatcher import GO, Clearance, Dispatcher, News
 from sim.dispatch.knowledge import Knowledge, Timetable
+from sim.dispatch.lost_work import struck, with_strays
 from sim.dispatch.orders import Orders
-from sim.dispatch.striking import struck, with_strays
 from sim.engine.actor import Process
 from sim.engine.situation import LiveSituation, TryOut, unfit_answer
 from sim.engine.vehicles import Vehicles

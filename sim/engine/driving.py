@@ -11,8 +11,8 @@ from scenarios.model.scenario import Vehicle
 from scenarios.model.units import format_duration
 from scenarios.roads.spots import nearest_site
 from sim.agenda import Agenda
+from sim.conditions.road_ways import Stretch, Way, find_way
 from sim.conditions.traffic import Span
-from sim.conditions.ways import Stretch, Way, find_way
 from sim.dispatch.dispatcher import News
 from sim.engine.actor import Actor, Steps, Surroundings
 from sim.events import Activity, Event, Point, event_of

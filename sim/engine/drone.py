@@ -10,9 +10,9 @@ from sim.agenda import Agenda
 from sim.battery import TOLERANCE
 from sim.courses import Course
 from sim.engine.actor import Actor, Process, Steps, Surroundings
-from sim.engine.batteries import Shelves
 from sim.engine.flight_progress import Progress
 from sim.engine.flying import Flown, Flying
+from sim.engine.spare_batteries import Shelves
 from sim.events import EMPTY, FAILS, STRANDED, Activity
 
 

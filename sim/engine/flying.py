@@ -10,12 +10,12 @@ import simpy
 from scenarios.model.scenario import Vehicle
 from scenarios.roads.spots import describe_spot
 from sim.agenda import Agenda
-from sim.battery import Drain, has_battery_limit
+from sim.battery import Battery, Drain, has_battery_limit
 from sim.courses import Course, Leg
 from sim.dispatch.dispatcher import News
 from sim.engine.actor import Actor, Steps, Surroundings
-from sim.engine.batteries import Battery, used_by
 from sim.engine.flight_progress import Progress, point_along
+from sim.engine.spare_batteries import used_by
 from sim.events import EMPTY, FAILS, STRANDED, Activity, ContingencyKind, Event, Point, event_of
 from sim.plan import Flight
 from sim.state import Downed

@@ -7,8 +7,8 @@ import simpy
 
 from sim.agenda import Agenda
 from sim.checks import in_order
-from sim.checks.batteries import check_empty
-from sim.checks.deadlocks import check_deadlocks
+from sim.checks.battery_checks import check_empty
+from sim.checks.deadlock_checks import check_deadlocks
 from sim.conditions.day_conditions import Conditions
 from sim.dispatch.dispatcher import Dispatcher
 from sim.dispatch.knowledge import Timetable

@@ -10,7 +10,7 @@ from sim.agenda import Agenda
 from sim.checks import check_calm_day, find_breaches, in_order, timed
 from sim.conditions.day_conditions import Conditions
 from sim.conditions.dice import Dice
-from sim.conditions.drawing import Draw
+from sim.conditions.random_conditions import Draw
 from sim.dispatch.dispatcher import Dispatcher
 from sim.dispatch.knowledge import Timetable
 from sim.dispatch.policies import dispatcher_for, own_copy

@@ -9,16 +9,16 @@ from scenarios.model.scenario import Scenario
 from sim.agenda import Agenda
 from sim.checks import find_breaches
 from sim.checks.breach import Breach
-from sim.checks.under_way import check_holders
+from sim.checks.under_way_checks import check_holders
 from sim.conditions.day_conditions import Conditions
-from sim.conditions.known import as_perturbations
+from sim.conditions.known_perturbations import as_perturbations
+from sim.dispatch.day_estimates import estimate_of
 from sim.dispatch.dispatcher import Dispatcher, Estimate, Launch
-from sim.dispatch.estimating import estimate_of
 from sim.dispatch.handover import Handover, Option
 from sim.dispatch.knowledge import Knowledge
+from sim.dispatch.lost_work import struck
 from sim.dispatch.orders import Orders
 from sim.dispatch.policies import own_copy
-from sim.dispatch.striking import struck
 from sim.engine.snapshot import snapshot
 from sim.engine.vehicles import Vehicles
 from sim.events import Replay, Violation

@@ -5,10 +5,10 @@ import simpy
 from sim.agenda import Agenda
 from sim.conditions.day_conditions import Conditions
 from sim.engine.actor import Radio, Surroundings
-from sim.engine.batteries import Shelves
 from sim.engine.drone import Drone
 from sim.engine.ground import Ground
 from sim.engine.journal import Journal
+from sim.engine.spare_batteries import Shelves
 
 
 class Vehicles:

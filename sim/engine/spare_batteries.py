@@ -1,8 +1,7 @@
-"""The battery in a drone, and the spares on each carrier and at each depot."""
+"""The spare batteries on each carrier and at each depot."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import simpy
@@ -10,31 +9,9 @@ import simpy
 from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
-from sim.battery import TOLERANCE
 
 Shelf = tuple[str, str | int]
 """A drone fleet, and the carrier or depot that keeps spares for it."""
-
-
-@dataclass(slots=True)
-class Battery:
-    """Levels are shares of a new battery."""
-
-    is_limited: bool
-    health: float
-    """The level when it is full."""
-    level: float
-    is_fresh: bool
-
-    @property
-    def used(self) -> float:
-        return 1 - self.level / self.health if self.level > 0 else 1.0
-
-    def covers(self, need: float) -> float | None:
-        """The share of a need that it lasts for; None if that is all of it."""
-        if self.level - need >= -TOLERANCE:
-            return None
-        return self.level / need if self.level > 0 else 0.0
 
 
 class _Exchange(NamedTuple):

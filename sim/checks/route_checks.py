@@ -8,7 +8,7 @@ from itertools import pairwise
 from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
 from sim.checks.breach import Breach
-from sim.checks.flights import PAYLOAD_TOLERANCE
+from sim.checks.flight_checks import PAYLOAD_TOLERANCE
 from sim.plan import Action, Stop
 
 _ORDERS = {

@@ -14,8 +14,8 @@ from scenarios.model.scenario import Scenario
 from scenarios.roads.protocol import RoadNetwork
 from sim.conditions.day_conditions import HANDLING_BLOCKS, Conditions, Mishaps, Pace
 from sim.conditions.dice import Dice, DrawnFactors
+from sim.conditions.road_ways import Closure
 from sim.conditions.traffic import Span, Traffic
-from sim.conditions.ways import Closure
 
 AnyIncident = TypeVar("AnyIncident", bound=Incident)
 

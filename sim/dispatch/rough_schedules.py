@@ -58,7 +58,7 @@ class Gap:
     """How much later it may end with no drone kept waiting too long."""
 
 
-class Rounds:
+class RoughSchedule:
     """It leaves out traffic, batteries on charge and other vehicles, which only a run can tell."""
 
     def __init__(
