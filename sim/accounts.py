@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from scenarios.geometry.polylines import length_of
 from scenarios.model.scenario import Scenario, Vehicle
 from sim.events import ABSENT, Event, Replay
 from sim.shifts import Shift, excess, lanes_of, shifts_of
@@ -170,7 +169,7 @@ def _metres(scenario: Scenario, replay: Replay, vehicle: Vehicle, leg: Event) ->
     if metres is None:
         return None
     if replay.detours and (path := replay.detours.get((leg.vehicle, leg.start))) is not None:
-        metres = float(np.hypot(*np.diff(path, axis=0).T).sum())
+        metres = length_of(path)
     elif metres == math.inf:
         return 0.0  # A leg with no way is a violation, not a cost.
     if leg.progress_end is None:

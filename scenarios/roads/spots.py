@@ -2,8 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,10 @@ from scenarios.model.fleet import Fleet
 from scenarios.model.scenario import Scenario
 from scenarios.model.sites import Sites
 from scenarios.model.units import format_length
+
+if TYPE_CHECKING:
+    from scenarios.roads.routing import Router
+    from scenarios.roads.street_map import StreetMap
 
 Point = tuple[float, float]
 End = int | Point
@@ -50,9 +53,16 @@ class SpotRoads(ABC):
 
 
 def spot_roads(scenario: Scenario, fleet: Fleet) -> SpotRoads:
-    kinds: dict[str, Callable[[Scenario, Fleet], SpotRoads]]
-    kinds = {"euclidean": _Straight, "manhattan": _RightAngles, "matrix": _BesideMatrix}
-    return kinds.get(scenario.settings.roads.kind, _OnStreets)(scenario, fleet)
+    """Roads that only give times between sites, as a planner's may, count as a matrix."""
+    if scenario.settings.roads.kind == "euclidean":
+        return _Straight(scenario, fleet)
+    if scenario.settings.roads.kind == "manhattan":
+        return _RightAngles(scenario, fleet)
+    from scenarios.roads.network import Network  # brings shapely
+
+    if isinstance(scenario.roads, Network):
+        return _OnStreets(scenario, fleet, scenario.roads.map, scenario.roads.router(fleet))
+    return _BesideMatrix(scenario, fleet)
 
 
 class _Straight(SpotRoads):
@@ -112,14 +122,13 @@ class _Ramp(NamedTuple):
 class _OnStreets(SpotRoads):
     """A spot is served from the nearest point of a street that the fleet can use."""
 
-    def __init__(self, scenario: Scenario, fleet: Fleet) -> None:
+    def __init__(
+        self, scenario: Scenario, fleet: Fleet, streets: "StreetMap", router: "Router"
+    ) -> None:
         import shapely
 
-        from scenarios.roads.network import Network
-
         super().__init__(scenario, fleet)
-        assert isinstance(scenario.roads, Network)
-        self._map, self._router = scenario.roads.map, scenario.roads.router(fleet)
+        self._map, self._router = streets, router
         self._streets = np.unique(self._router.arcs.street[self._router.graph(_NONE_CLOSED).arcs])
         self._index = shapely.STRtree(self._map.shapes[self._streets])
         self._ramps: dict[tuple[End, frozenset[int]], tuple[list[_Ramp], list[_Ramp]]] = {}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.geometry.polylines import length_of
 from scenarios.model.fleet import Fleet
 from scenarios.roads.protocol import RoadNetwork
 from scenarios.roads.spots import End, Point
@@ -83,7 +84,7 @@ def _by_spots(lookups: Lookups, fleet: Fleet, ends: Sequence[End], closed: froze
         return Way([Stretch(math.inf), *[Stretch(0.0, 1.0)] * (len(times) - 1)])
     paths = [roads.path(origin, to, closed) for origin, to in pairwise(ends)]
     lengths = [
-        max(float(np.hypot(*np.diff(path, axis=0).T).sum()), 1e-6) if seconds else 0.0
+        max(length_of(path), 1e-6) if seconds else 0.0
         for path, seconds in zip(paths, times, strict=True)
     ]
     marks = [0.0, *accumulate(lengths[:-1]), sum(lengths) or 1.0]

@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from scenarios.arrays import Floats
 from sim.agenda import Agenda
 from sim.courses import Course
-from sim.events import ABSENT, Point
+from sim.events import ABSENT
 from sim.state import DroneState
 
 
@@ -58,10 +55,3 @@ class Progress:
             used += leg.drain.vertical + leg.drain.cruise * leg.cruise + leg.drain.service * service
             seconds -= leg.vertical + leg.cruise + service
         return health - max(0.0, used + legs[0].drain.cruise * seconds)
-
-
-def point_along(path: Floats, share: float) -> Point:
-    """The point that a share of the path's length lies behind."""
-    lengths = np.concatenate(([0.0], np.hypot(*np.diff(path, axis=0).T).cumsum()))
-    x, y = (float(np.interp(share * lengths[-1], lengths, axis)) for axis in path.T)
-    return x, y

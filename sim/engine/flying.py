@@ -7,6 +7,7 @@ from typing import Literal
 
 import simpy
 
+from scenarios.geometry.polylines import along
 from scenarios.model.scenario import Vehicle
 from scenarios.roads.spots import describe_spot
 from sim.agenda import Agenda
@@ -14,7 +15,7 @@ from sim.battery import Battery, Drain, has_battery_limit
 from sim.courses import Course, Leg
 from sim.dispatch.dispatcher import News
 from sim.engine.actor import Actor, Steps, Surroundings
-from sim.engine.flight_progress import Progress, point_along
+from sim.engine.flight_progress import Progress
 from sim.engine.spare_batteries import used_by
 from sim.events import EMPTY, FAILS, STRANDED, Activity, ContingencyKind, Event, Point, event_of
 from sim.plan import Flight
@@ -111,7 +112,7 @@ class Flying(Actor, ABC):
         self.battery.level, self.since, progress.arrived, progress.behind = left, end, True, 0.0
         if fate:
             path = self._agenda.scenario.air.path(leg.origin, leg.destination)
-            self._go_down(fate, point_along(path, reached))
+            self._go_down(fate, tuple(along(path, reached).tolist()))
 
     def _await_window(self, leg: Leg, opens: float) -> Steps:
         now, hovers = self._env.now, self._hovers

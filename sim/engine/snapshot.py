@@ -19,14 +19,14 @@ def snapshot(vehicles: Vehicles, now: float, *, committed: bool = False) -> DayS
     """
     journal, before = vehicles.journal, vehicles.agenda.state
     ground, drones, delivered = dict(before.ground), dict(before.drones), set(journal.delivered)
-    routes = []
+    routes, firsts = [], _first_events(vehicles)
     for name, vehicle in vehicles.grounds.items():
-        ground[name] = _ground_state(vehicle, now, committed)
+        ground[name] = _ground_state(vehicle, now, committed, firsts.get(name))
         routes.append(_route(vehicle))
         if committed and any(action.type == "deliver" for action in vehicle.route.doing):
             delivered.add(vehicle.route.at)
     for name, drone in vehicles.drones.items():
-        drones[name] = _drone_state(drone, now, committed)
+        drones[name] = _drone_state(drone, now, committed, firsts.get(name))
     flights = tuple(flight for drone in vehicles.drones.values() for flight in _flights(drone))
     closed = delivered.union(journal.given_up, before.set_aside)
     grounded_until = vehicles.conditions.grounded_until(now)
@@ -41,23 +41,29 @@ def snapshot(vehicles: Vehicles, now: float, *, committed: bool = False) -> DayS
         given_up=dict(journal.given_up),
         downed=tuple(journal.lying.values()),
         grounded_until=grounded_until if grounded_until > now else 0.0,
-        past=_past(vehicles, {**ground, **drones}, committed),
+        past=_past(vehicles, {**ground, **drones}, firsts if committed else None),
         detours=dict(journal.detours),
     )
 
 
-def _past(
-    vehicles: Vehicles, states: dict[str, GroundState | DroneState], committed: bool
-) -> tuple[Event, ...]:
-    """For an estimate, it is enough to know when each vehicle began."""
-    journal = vehicles.journal
-    over = (event for event in journal.events if event.end <= states[event.vehicle].since)
-    if not committed:
-        return (*journal.past, *sorted(over, key=lambda event: event.start))
+def _first_events(vehicles: Vehicles) -> dict[str, Event]:
     firsts: dict[str, Event] = {}
-    for event in chain(journal.past, over):
+    for event in chain(vehicles.journal.past, vehicles.journal.events):
         firsts.setdefault(event.vehicle, event)
-    return tuple(firsts.values())
+    return firsts
+
+
+def _past(
+    vehicles: Vehicles, states: dict[str, GroundState | DroneState], firsts: dict[str, Event] | None
+) -> tuple[Event, ...]:
+    """For an estimate, it is enough to know with which event each vehicle began."""
+    journal = vehicles.journal
+    if firsts is not None:
+        return tuple(
+            e for name, e in firsts.items() if name not in states or e.end <= states[name].since
+        )
+    over = (event for event in journal.events if event.end <= states[event.vehicle].since)
+    return (*journal.past, *sorted(over, key=lambda event: event.start))
 
 
 def _route(vehicle: Ground) -> Route:
@@ -67,7 +73,7 @@ def _route(vehicle: Ground) -> Route:
     return Route(vehicle.name, (*passed, here, *route.ahead), route.start)
 
 
-def _ground_state(vehicle: Ground, now: float, committed: bool) -> GroundState:
+def _ground_state(vehicle: Ground, now: float, committed: bool, first: Event | None) -> GroundState:
     route, leg, done, since = vehicle.route, vehicle.leg, len(vehicle.route.done), vehicle.since
     if committed and route.doing:
         done, since = done + len(route.doing), max(now, vehicle.due)
@@ -79,6 +85,7 @@ def _ground_state(vehicle: Ground, now: float, committed: bool) -> GroundState:
         actions_done=done,
         since=since,
         failed=vehicle.failed,
+        started=first.start if first else None,
         behind=leg.behind if leg else 0.0,
         still_until=vehicle.still_until if vehicle.still_until > since else 0.0,
         via=leg.via if leg else (),
@@ -90,7 +97,7 @@ def _flights(drone: Drone) -> list[Flight]:
     return [each.flight for each in drone.flown] + [each.flight for each in under_way + drone.queue]
 
 
-def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
+def _drone_state(drone: Drone, now: float, committed: bool, first: Event | None) -> DroneState:
     ends, used = [each.ended for each in drone.flown], [each.used for each in drone.flown]
     phase, aboard, since, battery = drone.phase, drone.aboard, drone.since, drone.battery
     if committed and phase == "recovering":
@@ -107,6 +114,7 @@ def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
             failed=phase == "out",
             recoveries=tuple(ends),
             used=tuple(used),
+            started=first.start if first and ends else None,
             still_until=drone.still_until,
             health=health,
         )
@@ -120,6 +128,7 @@ def _drone_state(drone: Drone, now: float, committed: bool) -> DroneState:
         battery=battery.level,
         recoveries=tuple(ends),
         used=tuple(used),
+        started=first.start if first else None,
         behind=progress.behind,
         health=health,
         landed=progress.landed,

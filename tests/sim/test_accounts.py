@@ -66,6 +66,7 @@ def test_a_leg_that_is_cut_counts_as_far_as_it_went():
     assert (accounts_of(day, played).costs, played.held) == ((0, 40, 0, 0, 0, 9), False)
 
 
+@pytest.mark.filterwarnings("ignore:.*co2_per_km is not used")
 @pytest.mark.parametrize(("co2_per_km", "co2"), [(0, 0), (1, None)])
 def test_a_matrix_of_times_gives_no_distance(co2_per_km, co2):
     fleet = truck(co2_per_km=co2_per_km)

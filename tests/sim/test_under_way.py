@@ -24,9 +24,10 @@ def rules(day):
 def test_the_state_of_a_run_says_who_is_where_with_what():
     scenario = line({"a": 100, "b": 60}, truck(), carried(endurance=200))
     state = Simulator(scenario, MEETING).state_at(40)
-    assert (state.plan, state.ground, state.delivered) == (MEETING, DRIVING, {"b"})
+    ground = {"truck-1": GroundState(stop=1, arrived=False, started=0)}
+    assert (state.plan, state.ground, state.delivered) == (MEETING, ground, {"b"})
     assert state.holder == {"a": "truck-1"}
-    assert state.drones["drone-1"] == DroneState(0, None, 0, 1, 30, False, False, 0.85)
+    assert state.drones["drone-1"] == DroneState(0, None, 0, 1, 30, False, False, 0.85, started=0)
 
 
 @pytest.mark.parametrize(("now", "makespan"), [(40, 200), (130, 230)])

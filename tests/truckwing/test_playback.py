@@ -3,12 +3,12 @@ import pytest
 from matplotlib.figure import Figure
 
 import truckwing
+from scenarios.geometry.polylines import along, part_of
 from scenarios.reading.loader import vary
 from tests import worked_day
 from tests.random_scenarios import random_scenario
 from tests.sim.random_plans import random_plan
 from truckwing.playback import day_of
-from truckwing.playback.polylines import along, part_of
 from truckwing.time_of_day import format_clock
 
 CORNER = np.array([[0.0, 0.0], [30.0, 0.0], [30.0, 10.0]])

@@ -13,8 +13,8 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.errors import warn
 from scenarios.files.writing import write_text
+from scenarios.geometry.polylines import lengths_along
 from truckwing.playback import Day, DayResult, day_of
-from truckwing.playback.polylines import lengths_along
 from truckwing.playback.vehicle_track import Step
 from truckwing.time_of_day import format_clock
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scenarios.arrays import Floats
+from scenarios.geometry.polylines import along, part_of
 from scenarios.model.scenario import Scenario, Vehicle
 from sim.events import Event
-from truckwing.playback.polylines import along, part_of
 
 Detours = Mapping[tuple[str, float], Floats]
 

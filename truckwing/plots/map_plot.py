@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from scenarios.geometry.polylines import along, length_of
 from truckwing.playback import Day, DayResult, day_of
-from truckwing.playback.polylines import along, length_of
 from truckwing.plots import palette
 from truckwing.plots.lettering import choose_fonts, literal
 from truckwing.plots.sheet import add_legend, add_title, prepare_axes, width_in_points

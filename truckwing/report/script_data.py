@@ -14,11 +14,11 @@ import numpy as np
 import shapely
 
 from scenarios.arrays import Floats
+from scenarios.geometry.polylines import length_of
 from sim import engine
 from sim.events import Event
 from truckwing.formatting import money
 from truckwing.playback import Day
-from truckwing.playback.polylines import length_of
 from truckwing.playback.vehicle_track import Step, Track
 from truckwing.playback.window_lines import window_of
 from truckwing.plots import palette
