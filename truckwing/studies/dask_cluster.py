@@ -112,15 +112,17 @@ def connected(address: str, task: Callable[[Any], Any]) -> Iterator[Cluster]:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs a traceback for each thing that fails with a cluster. We say it once."""
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    names = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
+    levels = {log: log.level for log in map(logging.getLogger, names)}
+    for log in levels:
+        log.setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             yield
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 def _in_background(call: Callable[[], Value]) -> Future[Value]:
