@@ -51,9 +51,9 @@ def day(points=POINTS, endurance=600, **tables):
     return scenario(points, truck(service_time=10), carried, **tables)
 
 
-def write_rows(folder, rows, header=HEADER):
-    (folder / "log.csv").write_text("\n".join([header, *rows]) + "\n")
-    return folder / "log.csv"
+def write_rows(folder, rows, header=HEADER, name="log.csv"):
+    (folder / name).write_text("\n".join([header, *rows]) + "\n")
+    return folder / name
 
 
 def observed(folder, rows, now, scenario=None, plan=PLAN):

@@ -4,61 +4,120 @@ A log does not hold what was decided when a vehicle failed. So the dispatcher is
 the day as it stood at each incident, and the later rows are read against its answer.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from scenarios.model.perturbations import Perturbations
+from scenarios.model.scenario import Scenario
 from sim.engine import Simulator
 from sim.observed.logs.log_entries import Log
 from sim.observed.observation import Observation, observe
-from sim.policy import Policy
+from sim.observed.present.replan_stamp import stamp_of
+from sim.plan import Plan, Route
+from sim.policy import AnyPolicy, Policy, checked_policy
 from sim.state import DayState, Downed
 
 
 def with_fallbacks(
-    as_given: Observation, log: Log, known: Perturbations, policy: Policy
+    as_given: Observation, log: Log, known: Perturbations, policy: AnyPolicy = "blind"
 ) -> Observation:
     """The same day, with the fallbacks in its plan. ``known`` has nothing left to chance."""
     scenario, now = as_given.intent.scenario, as_given.state.now
-    policy = replace(policy, name="careful") if policy.name == "replan" else policy
-    plan, decided = as_given.intent.plan, None
-    for time in _decision_times(as_given):
-        state = _carried_over(decided, observe(scenario, plan, log, time, hindsight=now))
-        simulator = Simulator(scenario, state.plan, perturbations=known, policy=policy, state=state)
-        decided = simulator.state_at(time)
-        plan = decided.plan
+    if isinstance(policy := checked_policy(policy), Policy) and policy.name == "replan":
+        policy = replace(policy, name="careful")  # A new plan is made only when it is asked for.
+    repairs = [row for row in log.until(now).entries if row.event == "repair"]
+    plan, sent, decided = as_given.intent.plan, as_given.sent, None
+    for time, so_far in _moments(as_given, log, known):
+        seen = observe(scenario, plan, so_far, time, sent=sent, repairs=repairs)
+        state = _carried_over(decided, seen.state)
+        answer = _answer(scenario, state, known, policy)
+        if _orders(answer) != _orders(state) or answer.downed:
+            decided, plan, sent = answer, plan_of(answer, seen), sent_for(answer, seen)
     if decided is None:
         return as_given
-    seen = observe(scenario, plan, log, now)
-    return replace(seen, state=_carried_over(decided, seen), decided_at=decided.now)
+    seen = observe(scenario, plan, log, now, sent=sent)
+    return replace(seen, state=_carried_over(decided, seen.state), decided_at=decided.now)
 
 
-def _decision_times(seen: Observation) -> list[float]:
-    """Those before a new plan was made are in that plan, but for who fetches a drone."""
-    rows = (*seen.seen.failures.values(), *seen.seen.fetched.values())
-    return sorted({min(max(row.time, seen.decided_at), seen.state.now) for row in rows})
+def _answer(
+    scenario: Scenario, state: DayState, known: Perturbations, policy: AnyPolicy
+) -> DayState:
+    """The state once the dispatcher has seen to it. No drone falls that the log has not lost."""
+
+    def ask(state: DayState) -> DayState:
+        begun = state if state.now or state.past or state.grounded_until else None
+        simulator = Simulator(scenario, state.plan, perturbations=known, policy=policy, state=begun)
+        return simulator.state_at(state.now)
+
+    answer, drones = ask(state), dict(state.drones)
+    for name, progress in state.drones.items():
+        if progress.left_at is not None and answer.drones[name].failed and not progress.failed:
+            drones[name] = replace(progress, battery=math.inf)
+    return answer if drones == state.drones else ask(replace(state, drones=drones))
 
 
-def _carried_over(decided: DayState | None, seen: Observation) -> DayState:
-    """The state, with what was decided and no plan holds."""
-    state = seen.state
+def plan_of(decided: DayState, seen: Observation) -> Plan:
+    """The plan of a state, as a log is read against it.
+
+    A vehicle that has just been called out starts now, and a flight that came down keeps the
+    customers that it set out for.
+    """
+    used = {route.vehicle for route in seen.state.plan.routes}
+    routes = (
+        route if route.vehicle in used else replace(route, start=decided.now)
+        for route in decided.plan.routes
+        if _has_work(route)
+    )
+    flying = filter(None, map(seen.seen.in_the_air, seen.seen.flights))
+    fallen = {f.id: f.planned for f in flying if f.planned and f.drone in seen.seen.failures}
+    flights = (
+        replace(flight, serves=fallen[flight.id].serves) if flight.id in fallen else flight
+        for flight in decided.plan.flights
+    )
+    return replace(decided.plan, routes=tuple(routes), flights=tuple(flights))
+
+
+def sent_for(decided: DayState, seen: Observation) -> tuple[Downed, ...]:
+    """The drones that have been fetched, and those that still lie out."""
+    return (*(each for each in seen.sent if each.drone in seen.seen.fetched), *decided.downed)
+
+
+def _has_work(route: Route) -> bool:
+    return len(route.stops) > 1 or bool(route.stops[0].actions)
+
+
+def _orders(state: DayState) -> tuple[set[Route], set[object]]:
+    return set(filter(_has_work, state.plan.routes)), set(state.plan.flights)
+
+
+def _moments(seen: Observation, log: Log, known: Perturbations) -> Iterator[tuple[float, Log]]:
+    """Each moment of decision, with the log up to it. A new plan holds those before it."""
+    made_at, failures = seen.decided_at, list(seen.seen.failures.values())
+    rows = sorted(log.until(seen.state.now).entries, key=lambda row: (row.time, row.file, row.row))
+    if known.sources() and made_at <= seen.state.now:
+        yield made_at, replace(log, entries=tuple(r for r in rows if 0 < made_at >= r.time))
+    for count, row in enumerate(rows, start=1):
+        is_news = row in failures or row.event in ("grounding", "delay")
+        if is_news and (row.time > made_at or not stamp_of(seen.intent.plan).first_finish):
+            yield row.time, replace(log, entries=tuple(rows[:count]))
+
+
+def _carried_over(decided: DayState | None, state: DayState) -> DayState:
+    """The state, with what was decided and no plan holds: who is given up, and who waited."""
     if decided is None:
         return state
-    earlier = {each.drone: each for each in decided.downed}
-    downed = tuple(_still_sent_for(earlier.get(each.drone, each), seen) for each in state.downed)
-    holder = dict(state.holder)
-    for drone, each in earlier.items():
-        if drone in seen.seen.fetched and each.fetcher and not state.has_failed(each.fetcher):
-            holder |= {site: each.fetcher for site in each.parcels if site not in state.closed}
-    given_up = {s: why for s, why in decided.given_up.items() if s not in state.delivered}
-    return replace(state, downed=downed, holder=holder, given_up=given_up | dict(state.given_up))
-
-
-def _still_sent_for(downed: Downed, seen: Observation) -> Downed:
-    """A vehicle that has passed the drone by is no longer on its way to it."""
-    if downed.fetcher is None or downed.before is None:
-        return downed
-    stops = seen.seen.routes[downed.fetcher]
-    has_passed = any((stop.planned or 0) >= downed.before for stop in stops)
-    if has_passed or seen.state.has_failed(downed.fetcher):
-        return replace(downed, fetcher=None, before=None)
-    return downed
+    ground, drones = dict(state.ground), dict(state.drones)
+    for name, then in decided.ground.items():
+        now = ground[name]
+        if (
+            now.arrived
+            and (then.stop, then.arrived) == (now.stop, True)
+            and now.started is not None
+        ):
+            ground[name] = replace(now, since=max(now.since, min(then.since, decided.now)))
+    for name, earlier in decided.drones.items():
+        if drones[name].left_at is None and earlier.left_at is None:
+            drones[name] = replace(drones[name], since=max(drones[name].since, earlier.since))
+    given_up = {site: why for site, why in decided.given_up.items() if site not in state.delivered}
+    return replace(state, ground=ground, drones=drones, given_up=given_up | dict(state.given_up))

@@ -1,6 +1,6 @@
 """What a log tells of a day, read against the plan and the fallbacks that it has called for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from scenarios.model.scenario import Scenario
@@ -13,7 +13,7 @@ from sim.observed.positions.inferred_log import infer_rows
 from sim.observed.present.present_state import Present
 from sim.observed.present.replan_stamp import former_sites, stamp_of
 from sim.plan import Plan
-from sim.state import DayState
+from sim.state import DayState, Downed
 
 
 @dataclass(frozen=True)
@@ -37,30 +37,42 @@ class Observation:
     """When the last new plan or fallback was made."""
 
     @property
+    def sent(self) -> tuple[Downed, ...]:
+        return tuple(self.intent.sent.values())
+
+    @property
     def events(self) -> list[Event]:
         """The activities that have ended."""
         return list(self.state.past)
 
 
 def observe(
-    scenario: Scenario, plan: Plan, log: Log, now: float, *, hindsight: float = 0.0
+    scenario: Scenario,
+    plan: Plan,
+    log: Log,
+    now: float,
+    *,
+    sent: Iterable[Downed] | None = None,
+    repairs: Iterable[Entry] = (),
 ) -> Observation:
     """Read the rows up to ``now`` against the plan. Raises InputError if they contradict.
 
-    A vehicle whose repair is logged by the time ``hindsight`` is only held up.
+    ``sent`` says who fetches which drone, in order; by default, as the plan remembers. A vehicle
+    that has failed and is in one of the later ``repairs`` is only held up.
     """
-    intent = Intent(scenario, without_sites(plan, former_sites(scenario, plan)))
+    stamp, plan = stamp_of(plan), without_sites(plan, former_sites(scenario, plan))
+    intent = Intent(scenario, plan, stamp.downed if sent is None else sent)
     log, inferred, inference = infer_rows(intent, log, now)
-    day = seen_day(intent, log, now, hindsight)
+    day = seen_day(intent, log, now, repairs)
     present = Present(intent, day)
-    told = tuple(day.assumed), tuple(present.rest.changes)
     return Observation(
-        present.state,
-        *told,
-        intent,
-        day,
-        present.legs,
-        tuple(inferred),
-        tuple(inference),
-        stamp_of(plan).at,
+        state=present.state,
+        assumed=tuple(day.assumed),
+        mended=tuple(present.rest.changes),
+        intent=intent,
+        seen=day,
+        legs=present.legs,
+        inferred=tuple(inferred),
+        inference=tuple(inference),
+        decided_at=stamp.at,
     )

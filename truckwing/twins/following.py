@@ -11,7 +11,7 @@ from scenarios.model.scenario import Scenario
 from sim.observed import Log, read_log
 from sim.observed.present.replan_stamp import former_sites
 from sim.plan import Plan
-from sim.policy import Policy
+from sim.policy import AnyPolicy
 from truckwing.arguments import PlanLike, ScenarioLike, check_range, load
 from truckwing.progress import Progress, silent
 from truckwing.results.twin_result import TwinResult
@@ -39,7 +39,7 @@ def follow(
     set: Mapping[str, Any] | Iterable[str] = (),
     replan: bool = False,
     runs: int | None = None,
-    policy: str | Policy = "blind",
+    policy: AnyPolicy = "blind",
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,

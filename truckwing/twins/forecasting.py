@@ -11,7 +11,7 @@ from sim.observed import Log, Observation, observe, read_log, with_fallbacks
 from sim.observed.past.plan_fit import misfits
 from sim.observed.present.replan_stamp import former_sites
 from sim.plan import Plan
-from sim.policy import Policy
+from sim.policy import AnyPolicy
 from sim.state import DayState
 from sim.statistics import Statistics, Window
 from sim.stress import BATCH
@@ -20,6 +20,7 @@ from truckwing.planning import Planning
 from truckwing.progress import Progress, silent
 from truckwing.results.recipe import Recipe
 from truckwing.results.twin_result import TwinResult
+from truckwing.results.under_way.twin_instructions import instructions
 from truckwing.studies.stress import DEFAULT_RUNS, Days, run_tests
 from truckwing.studies.worker_pool import Pool
 from truckwing.twins.replan_search import ReplanSearch
@@ -38,7 +39,7 @@ def twin(
     at: Moment | None = None,
     replan: bool = False,
     runs: int | None = None,
-    policy: str | Policy = "blind",
+    policy: AnyPolicy = "blind",
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -79,7 +80,7 @@ class Twin:
         cls,
         replan: bool,
         runs: int | None,
-        policy: str | Policy,
+        policy: AnyPolicy,
         time_limit: float | None,
         iterations: int | None,
         seed: int,
@@ -91,37 +92,33 @@ class Twin:
         return cls(days, runs, planning if replan else None, Pool(workers, progress=progress))
 
     def at(self, scenario: Scenario, plan: Plan, log: Log, now: float) -> TwinResult:
+        usual = scenario.settings.perturbations or Perturbations()
         as_given = observe(scenario, plan, log, now)
         planned = engine.replay(scenario, as_given.intent.plan)
-        is_mornings = not as_given.decided_at
-        doubts = tuple(
-            misfits(as_given.intent, as_given.seen, log, planned if is_mornings else None)
-        )
+        mornings = None if as_given.decided_at else planned
+        doubts = tuple(misfits(as_given.intent, as_given.seen, log, mornings))
         for doubt in doubts:
             warn(doubt)
-        usual = scenario.settings.perturbations or Perturbations()
-        policy = (
-            self.days.policy if isinstance(self.days.policy, Policy) else Policy(self.days.policy)
-        )
-        observation = with_fallbacks(as_given, log, usual.scripted(), policy)
+        observation = with_fallbacks(as_given, log, usual.scripted(), self.days.policy)
         perturbations, pace = todays_perturbations(usual, observation, log)
-        state = observation.state
-        test = replace(
-            self.days.test(scenario, state.plan), perturbations=perturbations, state=state
-        )
-        on_paper, runs = _on_paper(as_given, state), _default_runs(scenario, state)
+        test = replace(self.days.test(scenario, plan), perturbations=perturbations)
+        on_paper, runs = _on_paper(as_given, observation), _default_runs(scenario, as_given.state)
         replanning = None
         if self.planning:
-            search = ReplanSearch(self.planning, self.pool, test, plan, as_given.state, runs)
-            replanning = search.outcome(on_paper, planned.makespan)
+            search = ReplanSearch(self.planning, self.pool, test, observation, runs)
+            replanning = search.outcome(plan, as_given.state, on_paper, planned.makespan)
             if replanning.plan:
-                plan, test = replanning.plan, replace(test, plan=replanning.plan)
-                on_paper = engine.replay(scenario, plan, state)
+                # Read as a later call will read it, so that the two agree.
+                as_given = observe(scenario, plan := replanning.plan, log, now)
+                observation = with_fallbacks(as_given, log, usual.scripted(), self.days.policy)
+                on_paper = _on_paper(as_given, observation)
+        test = replace(test, plan=observation.state.plan, state=observation.state)
         runs = self.runs or (runs if perturbations.is_random else 1)
         forecast = replace(test, perturbations=perturbations.scripted()).run(0)
         statistics = run_tests([test], runs, self.pool, "Forecasting")[0]
         _keep_ahead(statistics, now)
-        if not on_paper.feasible and observation is not as_given:
+        has_fallback = instructions(scenario, plan, observation.state, forecast)
+        if observation is not as_given and (has_fallback or not on_paper.feasible):
             _rule_out_as_planned(statistics)
         return TwinResult(
             scenario=scenario,
@@ -139,17 +136,18 @@ class Twin:
         )
 
 
-def _on_paper(as_given: Observation, in_force: DayState) -> Replay:
+def _on_paper(as_given: Observation, in_force: Observation) -> Replay:
     """The calm day with its fallbacks, and the violations of the plan without them."""
     scenario, state = as_given.intent.scenario, as_given.state
     replay = engine.replay(scenario, state.plan, state)
     violations = list(replay.violations)
-    for drone in (each.drone for each in state.downed):
-        if (time := as_given.seen.failures[drone].time) > as_given.decided_at:
+    for drone in (each.drone for each in in_force.state.downed):
+        if drone not in as_given.intent.sent:
+            time = as_given.seen.failures[drone].time
             message = f"{drone} has come down, and the plan sends nobody for it"
             violations.append(Violation("failed", drone, None, time, message))
-    if in_force is not state:
-        replay = engine.replay(scenario, in_force.plan, in_force)
+    if in_force is not as_given:
+        replay = engine.replay(scenario, in_force.state.plan, in_force.state)
     return replace(replay, violations=violations)
 
 

@@ -1,11 +1,12 @@
 """How a new plan for the rest of a day differs from the old one, in words, driver by driver."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import partial
 
 from scenarios.model.scenario import Scenario
+from sim import engine
 from sim.events import Replay
 from sim.plan import Flight, Plan
 from sim.state import DayState
@@ -20,8 +21,8 @@ SHORT_ROUTE = 8
 def drivers_of(plan: Plan) -> dict[str, str]:
     """For each customer, the ground vehicle that serves or launches, or a depot drone."""
     launchers = _launchers(plan)
-    by_air = {site: launchers.get(f.id, f.drone) for f in plan.flights for site in f.serves}
-    return servers_of(plan) | by_air
+    by_air = {(c, f.drone): launchers.get(f.id, f.drone) for f in plan.flights for c in f.serves}
+    return {site: by_air.get((site, name), name) for site, name in servers_of(plan).items()}
 
 
 def _launchers(plan: Plan) -> dict[str | None, str]:
@@ -59,15 +60,11 @@ def _flights_ahead(plan: Plan, state: DayState) -> dict[str, list[Flight]]:
 
 
 class PlanChanges:
-    """Each plan comes with its state and with the rest of the day as it plays."""
+    """From the plan of one state to that of another, whose rest of the day is ``ahead``."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        old: tuple[Plan, DayState, Replay],
-        new: tuple[Plan, DayState, Replay],
-    ) -> None:
-        self._old, self._new, self._state = _Rest(*old), _Rest(*new), new[1]
+    def __init__(self, scenario: Scenario, old: DayState, new: DayState, ahead: Replay) -> None:
+        self._old = _Rest(old.plan, old, engine.replay(scenario, old.plan, old))
+        self._new, self._state = _Rest(new.plan, new, ahead), new
         self._clock = partial(format_clock, start_of(scenario))
         self._later = [
             site
@@ -81,11 +78,14 @@ class PlanChanges:
         )
         """The customers of the old plan that go to another driver, or to a much later time."""
 
-    def by_driver(self) -> dict[str, list[str]]:
+    def by_driver(self, cancelled: Mapping[str, str | None]) -> dict[str, tuple[str, ...]]:
+        """``cancelled`` holds the orders that are gone, with the driver that each had."""
         told = defaultdict(list)
+        for site, former in cancelled.items():
+            told[former or "all"].append(f"{site} is cancelled")
         for driver, sentence in (*self._customers(), *self._routes(), *self._flights()):
             told[driver].append(sentence)
-        return dict(told)
+        return {driver: tuple(told[driver]) for driver in sorted(told)}
 
     def _customers(self) -> Iterator[tuple[str, str]]:
         old, new = self._old, self._new

@@ -8,9 +8,13 @@ from planners.protocol import NoPlanError
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
 from sim import engine, estimates
+from sim.agenda import Agenda
+from sim.dispatch.orders import Orders
 from sim.events import Replay
+from sim.observed import Observation
+from sim.observed.fallbacks import plan_of, sent_for
 from sim.observed.past.intended_plan import sites_of
-from sim.observed.present.replan_stamp import former_sites, stamp_of, stamped
+from sim.observed.present.replan_stamp import Stamp, former_sites, stamp_of, stamped
 from sim.plan import Plan
 from sim.ranking import ROUNDING, Standing, rank
 from sim.state import DayState
@@ -41,40 +45,42 @@ class _Option(NamedTuple):
     """A plan for the rest of the day, on paper and on the trial days."""
 
     plan: Plan
+    state: DayState
     on_paper: Replay
     trials: Statistics
     standing: Standing
 
 
 class ReplanSearch:
-    """Plans the rest of a day, and sets each new plan against carrying on.
-
-    ``test`` has the state with its fallbacks. Changes are told against the plan that was
-    ``given``, whose own state is ``as_given``, since that is the one that drivers know.
-    """
+    """Plans the rest of a day, and sets each new plan against carrying on with its fallbacks."""
 
     def __init__(
-        self,
-        planning: Planning,
-        pool: Pool,
-        test: StressTest,
-        given: Plan,
-        as_given: DayState,
-        runs: int,
+        self, planning: Planning, pool: Pool, test: StressTest, seen: Observation, runs: int
     ) -> None:
-        assert test.state is not None
-        self._planning, self._pool, self._test = planning, pool, test
-        self._scenario, self._state = test.scenario, test.state
-        self._given, self._as_given = given, as_given
-        self._gone = former_sites(test.scenario, given)
-        self._cancelled = sorted(self._gone & sites_of(given))
+        self._planning, self._pool, self._test, self._seen = planning, pool, test, seen
+        self._scenario = test.scenario
+        agenda = Agenda(test.scenario, seen.state.plan, seen.state)
+        # Who fetches a drone is decided anew with each plan, unless a vehicle is on its way.
+        undone = (
+            Orders.of(agenda).with_fetches_undone().as_agenda() if seen.state.downed else agenda
+        )
+        self._state = undone.state
         self._table = test.perturbations or Perturbations()
         self._runs = max(int(TRIAL_SHARE * runs), FEWEST_TRIALS) if self._table.is_random else 1
         self._interrupted = False
 
-    def outcome(self, on_paper: Replay, planned_finish: float) -> Replanning:
-        """``on_paper`` has the verdict on the given plan."""
-        old = self._option(self._state.plan)
+    def outcome(
+        self, given: Plan, as_given: DayState, on_paper: Replay, planned_finish: float
+    ) -> Replanning:
+        """Changes are told against the ``given`` plan, as that is the one that drivers know.
+
+        ``as_given`` is its state, with no fallbacks, and ``on_paper`` has the verdict on it.
+        """
+        scenario, cancelled = (
+            self._scenario,
+            sorted(sites_of(given) - set(self._scenario.sites.ids)),
+        )
+        old = self._option(self._seen.state.plan, self._seen.state)
         try:
             options = list(self._new_options(old))
         except NoPlanError as error:
@@ -94,12 +100,16 @@ class ReplanSearch:
         if mends(best.on_paper, on_paper):
             cause = min(on_paper.violations, key=lambda each: each.rule not in ROOT_CAUSES)
             reason = f"the old plan fails: {cause.message}"
-        elif self._cancelled:
+        elif cancelled:
             reason = reason or "the old plan has orders that were cancelled"
         elif best is not old:
             reason = reason or f"the old plan fails: {old.on_paper.violations[0].message}"
         if reason:
-            return self._offered(best, reason, planned_finish)
+            plan = self._offered(best.plan, best.state, given, planned_finish)
+            changes = PlanChanges(scenario, as_given, replace(best.state, plan=plan), best.on_paper)
+            by_driver = changes.by_driver({site: drivers_of(given).get(site) for site in cancelled})
+            sentences = tuple(sentence for own in by_driver.values() for sentence in own)
+            return Replanning(plan, reason, sentences, self._interrupted, by_driver, changes.moved)
         if not sound:
             return self._kept(f"no plan was found: {failure}")
         is_riskier = all(ground == "safety" for ground in verdict.beaten_by[1:])
@@ -187,29 +197,27 @@ class ReplanSearch:
         self._interrupted |= driver.interrupted
         return plan
 
-    def _option(self, plan: Plan) -> _Option:
-        test = replace(self._test, plan=plan, seed=self._test.seed + 1)
+    def _option(self, plan: Plan, state: DayState | None = None) -> _Option:
+        state = state or self._state
+        test = replace(self._test, plan=plan, state=state, seed=self._test.seed + 1)
         trials = run_tests([test], self._runs, replace(self._pool, workers=1), "Comparing plans")[0]
         standing = trials.standing()
         if self._runs == 1 and self._scenario.objective.late_cost_per_hour is None:
             standing = replace(standing, on_time_target=1.0)  # With no chance in it, all can be.
-        return _Option(plan, engine.replay(self._scenario, plan, self._state), trials, standing)
+        return _Option(plan, state, engine.replay(self._scenario, plan, state), trials, standing)
 
-    def _offered(self, option: _Option, reason: str, planned_finish: float) -> Replanning:
-        scenario, given = self._scenario, self._as_given
+    def _offered(self, plan: Plan, state: DayState, given: Plan, planned_finish: float) -> Plan:
+        """The plan with its fetches, and a stamp of what no later log will show."""
+        decided = engine.Simulator(self._scenario, plan, state=state).state_at(state.now)
+        stamp = Stamp(
+            at=state.now,
+            holders=dict(sorted(state.holder.items())),
+            removed_sites=sorted(former_sites(self._scenario, given)),
+            downed=sent_for(decided, self._seen),
+            first_finish=stamp_of(given).first_finish or planned_finish,
+        )
         provenance = {"planner": "auto", "seed": self._planning.seed, "truckwing": __version__}
-        first_finish = stamp_of(self._given).first_finish or planned_finish
-        plan = replace(option.plan, provenance=provenance)
-        plan = stamped(plan, self._state, self._gone, first_finish)
-        old = given.plan, given, engine.replay(scenario, given.plan, given)
-        changes = PlanChanges(scenario, old, (plan, self._state, option.on_paper))
-        by_driver = changes.by_driver()
-        drivers = drivers_of(self._given)
-        for site in self._cancelled:
-            by_driver.setdefault(drivers.get(site, "all"), []).insert(0, f"{site} is cancelled")
-        told = {driver: tuple(by_driver[driver]) for driver in sorted(by_driver)}
-        sentences = tuple(sentence for own in told.values() for sentence in own)
-        return Replanning(plan, reason, sentences, self._interrupted, told, changes.moved)
+        return stamped(replace(plan_of(decided, self._seen), provenance=provenance), stamp)
 
     def _kept(self, reason: str) -> Replanning:
         return Replanning(None, reason, (), self._interrupted)

@@ -291,7 +291,7 @@ class LogFile:
             own, theirs = ("lat and lon", "x and y")[:: 1 if in_degrees else -1]
             raise ValueError(f"has {own}, but the scenario's sites have {theirs}")
         plane = sites.projection.to_plane if sites.projection else np.asarray
-        centre, reach = sites.xy.mean(axis=0), FURTHEST + np.ptp(sites.xy, axis=0).max()
+        centre, reach = sites.xy.mean(axis=0), FURTHEST + float(np.ptp(sites.xy, axis=0).max())
         away, swapped = (
             float(np.median(np.hypot(*(plane(points) - centre).T)))
             for points in (written, written[:, ::-1])

@@ -95,7 +95,9 @@ class TimeColumn:
 
     def _are_clock_times(self, cells: Sequence[str]) -> bool:
         """Whether bare numbers are such as ``09.05`` or ``0905``, and not seconds."""
-        padded = next((cell for cell in cells if re.match(r"0\d|\d+h", cell)), None)
+        padded = next(
+            (cell for cell in cells if re.match(r"0\d|\d+h|\d\d?\.\d\d\.\d\d$", cell)), None
+        )
         dotted = next((cell for cell in cells if re.fullmatch(r"\d\d?[.,]\d\d", cell)), None)
         try:
             clocks = [_bare_clock(_with_two_decimals(cell)) for cell in cells]

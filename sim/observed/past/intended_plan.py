@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from scenarios.model.scenario import Break, Scenario
 from sim.plan import Action, Flight, Plan, Route, Stop
+from sim.state import Downed
 
 
 class Place(NamedTuple):
@@ -19,9 +20,11 @@ class Place(NamedTuple):
 class Intent:
     """Looks things up in a plan, which may be empty. Vehicles and sites go by their ids."""
 
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, sent: Iterable[Downed] = ()) -> None:
         self.scenario = scenario
         self.plan = plan
+        self.sent = {downed.drone: downed for downed in sent}
+        """What was decided about the drones that came down."""
         self.routes = {route.vehicle: route.stops for route in plan.routes}
         self.starts = {route.vehicle: route.start for route in plan.routes}
         self.flights = {flight.id: flight for flight in plan.flights}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from scenarios.model.scenario import Scenario
 from sim.events import Activity, Point
 from sim.observed.logs.log_entries import Entry, by_time
+from sim.state import Downed
 
 _PASSIVE = ("position", "grounding")
 
@@ -20,6 +21,11 @@ class Standstill(NamedTuple):
     until: float
     xy: Point | None = None
     activity: Activity = "repair"
+    drone: str | None = None
+    """The one that is fetched."""
+
+    def lies_in(self, start: float, end: float) -> bool:
+        return self.within(start, end) > 0 or start <= self.start == self.until <= end > start
 
     def within(self, start: float, end: float) -> float:
         """Its seconds between two times."""
@@ -38,6 +44,11 @@ class Incidents:
 
     def stood_still(self, vehicle: str, start: float, end: float) -> float:
         return sum(each.within(start, end) for each in self.standstills[vehicle])
+
+    def add_fetch(self, downed: Downed, end: float, seconds: float) -> None:
+        own = self.standstills[downed.fetcher or ""]
+        own.append(Standstill(end - seconds, end, downed.point, "fetch", downed.drone))
+        own.sort(key=lambda each: each.until)
 
     def still_until(self, vehicle: str) -> float:
         return max((each.until for each in self.standstills[vehicle]), default=0.0)

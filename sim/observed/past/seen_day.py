@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal
 
+from scenarios.arrays import Floats
 from sim.observed.logs.log_entries import Entry
 from sim.observed.past.logged_incidents import Incidents
 from sim.plan import Flight
@@ -125,6 +126,8 @@ class SeenDay:
     """The vehicle that served each customer, or tried to."""
     absent: set[str] = field(default_factory=set)
     fixes: dict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    detours: dict[tuple[str, float], Floats] = field(default_factory=dict)
+    """The path of each drive by way of a drone, by its vehicle and start."""
     batteries: dict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
     """The rows that report each drone's battery, by time."""
     assumed: list[str] = field(default_factory=list)

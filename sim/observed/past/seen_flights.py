@@ -82,7 +82,19 @@ def _repeats(flight: SeenFlight, entry: Entry) -> bool:
 
 
 def _flight_serving(intent: Intent, day: SeenDay, entry: Entry) -> Flight | None:
-    flight, server = intent.flight_to.get(entry.site), day.servers.get(entry.site)
+    own = [each for each in intent.flights_of[entry.vehicle] if entry.site in each.serves]
+    flight, server = (
+        own[0] if own else intent.flight_to.get(entry.site),
+        day.servers.get(entry.site),
+    )
+    if own and entry.vehicle in day.failures:
+        return own[0]  # Another vehicle may have served the customer since.
+    vehicles = intent.scenario.vehicles
+    if flight and vehicles[flight.drone].fleet is not vehicles[entry.vehicle].fleet:
+        return None
+    if flight and not own and flight.drone in day.failures:
+        launches = (row.site for row in day.rows[flight.drone] if row.event == "launch")
+        flight = None if flight.origin in launches else flight  # It may have fallen on that one.
     if server is None and flight and entry.vehicle in day.failures:
         server = flight.drone  # A new plan may have given the customer to another drone.
     return flight if server in (None, entry.vehicle) else None
@@ -155,7 +167,8 @@ def _by_place(
 
     def is_open(planned: Flight) -> bool:
         unserved = any(site not in day.servers for site in planned.serves)
-        return planned.id not in taken and (unserved or not planned.serves)
+        fell = flight is flights[-1] and flight.drone in day.failures and planned in own
+        return planned.id not in taken and (unserved or fell or not planned.serves)
 
     def fits(planned: Flight) -> bool:
         if flight.origin:

@@ -1,6 +1,10 @@
 """From the rows of a log to the day that they show."""
 
+from collections.abc import Iterable
+from itertools import pairwise
+
 from scenarios.errors import Mistakes
+from scenarios.model.perturbations import Perturbations
 from sim.observed.logs.log_entries import ATTEMPTS, WORK, Entry, Log, by_time
 from sim.observed.past.contradictions import find_contradictions
 from sim.observed.past.intended_plan import Intent
@@ -11,15 +15,14 @@ from sim.observed.past.seen_flights import read_flights
 from sim.observed.past.seen_routes import read_routes
 
 
-def seen_day(intent: Intent, log: Log, now: float, hindsight: float = 0.0) -> SeenDay:
+def seen_day(intent: Intent, log: Log, now: float, repairs: Iterable[Entry] = ()) -> SeenDay:
     """Tidy the rows up to ``now``. Raises InputError with those that contradict each other.
 
     Rows at sites that the scenario no longer has are left out, as if they were missing.
     """
     entries = by_time(log.until(now).entries)
     out = incidents_of(intent.scenario, entries).failures
-    repairs = (e for e in log.until(hindsight).entries if e.event == "repair" and e.vehicle in out)
-    known = [*entries, *(entry for entry in repairs if entry.time > now)]
+    known = [*entries, *(row for row in repairs if row.time > now and row.vehicle in out)]
     day = SeenDay(now, incidents=incidents_of(intent.scenario, known))
     for entry in entries:
         if entry.event == "position" and entry.xy:
@@ -31,11 +34,32 @@ def seen_day(intent: Intent, log: Log, now: float, hindsight: float = 0.0) -> Se
     find_contradictions(intent, work, day.failures, mistakes)
     mistakes.raise_any()
     _sort_out(day, work)
+    fetch_time = (intent.scenario.settings.perturbations or Perturbations()).fetch_time
+    for drone, row in day.fetched.items():
+        if drone in intent.sent:
+            day.incidents.add_fetch(intent.sent[drone], row.time, fetch_time)
     read_flights(intent, day, mistakes)
     mistakes.raise_any()
     read_routes(intent, day)
     fill_gaps(intent, day)
+    _assume_fetches(intent, day, fetch_time)
     return day
+
+
+def _assume_fetches(intent: Intent, day: SeenDay, fetch_time: float) -> None:
+    """A vehicle has the drone that it was sent for if that leg took long enough."""
+    for drone, sent in intent.sent.items():
+        if drone in day.fetched or not sent.fetcher:
+            continue
+        for before, stop in pairwise(day.routes[sent.fetcher]):
+            if stop.planned != sent.before:
+                continue
+            seen = [mark.time for mark in stop.marks if mark.logged]
+            since = max((mark.time for mark in before.marks if mark.logged), default=0.0)
+            direct = intent.leg_time(sent.fetcher, before.site, stop.site)
+            if seen and seen[0] - since >= direct + fetch_time / 2:
+                day.fetched[drone] = Entry(seen[0], drone, "recover", stop.site, basis="usual")
+                day.assumed.append(f"{sent.fetcher} fetched {drone}")
 
 
 def _sort_out(day: SeenDay, work: list[Entry]) -> None:

@@ -46,7 +46,7 @@ def infer_rows(intent: Intent, log: Log, now: float) -> Inference:
     last = {name: own[-1].time for name, own in fixes.items()}
     heard = {name: now if now - time <= LONGEST_STEP else time for name, time in last.items()}
     failures = incidents_of(intent.scenario, logged).failures
-    has_rows = {entry.vehicle for entry in logged if entry.event in WORK}
+    logs_flights = {entry.vehicle for entry in logged if entry.event in ("launch", "recover")}
     visits: dict[str, list[Visit]] = {}
     elsewhere: dict[str, list[Stay]] = defaultdict(list)
     for name, vehicle in intent.scenario.vehicles.items():
@@ -54,7 +54,7 @@ def infer_rows(intent: Intent, log: Log, now: float) -> Inference:
             found = GroundItinerary(intent, name, tracks[name], speeds[name])
             visits[name] = match_track(intent, name, found.halts, tracks[name], heard[name])
             elsewhere[name] = found.elsewhere
-        elif name in tracks and name not in has_rows and intent.flights_of[name]:
+        elif name in tracks and name not in logs_flights and intent.flights_of[name]:
             halts, carriers = drone_itinerary(intent, name), _carriers(intent, name)
             known = [tracks[c] for c in carriers] if carriers <= tracks.keys() else []
             visits[name] = match_track(intent, name, halts, tracks[name], heard[name], known)
@@ -86,7 +86,8 @@ def _news(rows: Sequence[Entry], logged: Sequence[Entry]) -> Iterator[Entry]:
             last_row[entry.vehicle] = entry.time
     for row in rows:
         there = [e for e in at_site[row.vehicle, row.site] if abs(e.time - row.time) <= SAME_VISIT]
-        is_guess = row.basis == "usual" and row.time < last_row.get(row.vehicle, 0.0)
+        is_guess = row.basis == "usual" and row.event not in ("launch", "recover")
+        is_guess &= row.time < last_row.get(row.vehicle, 0.0)
         is_known = any(entry.event == row.event for entry in there)
         if is_known or is_guess or (row.event == "deliver" and row.site in attempted):
             continue

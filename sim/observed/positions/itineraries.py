@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.geometry.polylines import length_of
 from sim.observed.past.intended_plan import Intent
 from sim.observed.past.seen_steps import usual_time
 from sim.observed.positions.fix_tracks import JITTER, Stay, Track, stays_of
-from sim.observed.positions.leg_paths import leg_path, length_of
+from sim.observed.positions.leg_paths import leg_path
 from sim.plan import DELIVER, Flight, Stop
 
 NEAR = 60.0
@@ -193,12 +194,18 @@ class GroundItinerary:
         points = np.vstack([self._planned[0].spots[0], self.track.xy])
         first = int(np.searchsorted(times, here.stay.end if here.stay else 0.0))
         last, passed = int(np.searchsorted(times, until, "right")), []
+        in_turn = True
         for each in self._between(here, halt):
             away = np.min([np.hypot(*(points[first:last] - s).T) for s in each.spots], axis=0)
             reach = 1.5 * self.speed * np.diff(times[first:last]) + 2 * JITTER
-            if len(fits := np.flatnonzero(away[:-1] + away[1:] <= reach)):
+            fits = np.flatnonzero(away[:-1] + away[1:] <= reach)
+            # After a stop that was missed, only a later stay bears out that the vehicle went on.
+            is_beside = min(_apart(each, end.spots[0]) for end in (here, halt)) <= WALK
+            if len(fits) and (in_turn or not (is_beside or until == math.inf)):
                 passed.append(each)
                 first += int(fits[0])
+            else:
+                in_turn = False
         return passed
 
     def _merged(self) -> Iterator[Halt]:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from scenarios.arrays import Floats
+from scenarios.geometry.polylines import length_of, lengths_along, part_of
 from scenarios.model.scenario import Scenario
 from scenarios.roads.protocol import RoadNetwork
 from sim.events import Point
@@ -27,13 +28,9 @@ def leg_path(scenario: Scenario, vehicle: str, origin: str, destination: str) ->
     return path[1:-1] if len(path) > 3 and isinstance(scenario.roads, RoadNetwork) else path
 
 
-def length_of(path: Floats) -> float:
-    return float(np.hypot(*np.diff(path, axis=0).T).sum())
-
-
 def points_at(path: Floats, shares: Floats) -> Floats:
     """The points with these shares of the path behind them."""
-    along = np.append(0.0, np.hypot(*np.diff(path, axis=0).T).cumsum())
+    along = lengths_along(path)
     return np.column_stack([np.interp(shares * along[-1], along, axis) for axis in path.T])
 
 
@@ -42,16 +39,18 @@ def point_at(path: Floats, share: float) -> Point:
     return x, y
 
 
-def share_at(path: Floats, point: Point) -> float | None:
-    """The share that lies behind a vehicle there; None for a leg of no length.
+def share_at(path: Floats, point: Point, first: float = 0.0, last: float = 1.0) -> float | None:
+    """The share that lies behind a vehicle there, between two shares; None if they are one spot.
 
     Off the path, what is left goes by the distance to its end.
     """
-    if not length_of(path):
+    if not length_of(path) * (last - first):
         return None
-    line, spot = shapely.LineString(path), shapely.Point(point)
-    if line.distance(spot) <= ON_THE_WAY:
-        return float(line.project(spot, normalized=True))
-    behind, ahead = math.dist(path[0], point), math.dist(point, path[-1])
-    whole = math.dist(path[0], path[-1])
-    return behind / (behind + ahead) if ahead < whole else 0.0
+    line = shapely.LineString(part_of(path, first, last))
+    spot, start, end = shapely.Point(point), line.coords[0], line.coords[-1]
+    behind, ahead = math.dist(start, point), math.dist(point, end)
+    if line.distance(spot) <= ON_THE_WAY and line.length:
+        share = float(line.project(spot, normalized=True))
+    else:
+        share = behind / (behind + ahead) if ahead < math.dist(start, end) else 0.0
+    return first + share * (last - first)

@@ -156,7 +156,7 @@ class Reckoning:
         time = max(time, action.not_before or 0.0, opening(intent, vehicle, site, kind))
         if kind == "deliver" and (row := self._attempted.get(site)):
             return _Step(kind, site, row.time, is_known=True) if row.vehicle == vehicle else None
-        own = self._logged[actor]
+        own = [] if actor in self._seen_drones else self._logged[actor]
         if kind == "break" and not any(row.event == kind for row in own):
             if visit.left is not None and visit.left - time < takes / 2:
                 return None

@@ -13,10 +13,11 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
+from scenarios.geometry.polylines import length_of
 from sim.observed.past.intended_plan import Intent
 from sim.observed.positions.fix_tracks import Track
 from sim.observed.positions.itineraries import NEAR, Halt
-from sim.observed.positions.leg_paths import leg_path, length_of, points_at
+from sim.observed.positions.leg_paths import ON_THE_WAY, leg_path, points_at
 
 NOISE = 18.0
 """Metres. Far-off fixes cost only by the logarithm, since drivers take other streets."""
@@ -110,7 +111,7 @@ def match_track(
     line, riding = _Line(intent, vehicle, halts), _riding_costs(track, carriers)
     start = min(intent.start(vehicle), float(track.times[0]))
     times = np.append(start, track.times)
-    labels = _likeliest(line, times, track.xy, riding)
+    labels = _without_false_start(line, _likeliest(line, times, track.xy, riding), track)
     visits = [Visit(halt) for halt in halts[: line.last_halt[labels[-1]] + 1]]
     visits[0].arrived = start
     fits = (line.metres_off(labels[1:], track.xy) <= NEAR) | (riding == AWAY_FROM_CARRIER)
@@ -167,6 +168,19 @@ def _likeliest(line: _Line, times: Floats, xy: Floats, riding: Floats) -> Ints:
         labels.append(points[choice])
         choice = origins[choice]
     return np.array([0, *reversed(labels)])
+
+
+def _without_false_start(line: _Line, labels: Ints, track: Track) -> Ints:
+    """One fix cannot end a stay if it is within the jitter, or nowhere near the way on."""
+    last, halt = labels[-1:], line.halts[line.last_halt[labels[-1]]]
+    first_on_leg = len(labels) - int((labels > halt).sum())
+    if not halt < labels[-1] or labels[first_on_leg - 1] != halt or first_on_leg == 1:
+        return labels
+    is_near = line.metres_off(np.array([halt]), track.xy[-1])[0] <= ON_THE_WAY
+    is_astray = line.metres_off(last, track.xy[-1])[0] > ON_THE_WAY
+    if is_near or (is_astray and first_on_leg == len(labels) - 1):
+        return labels.clip(max=halt)
+    return labels
 
 
 def _paces(line: _Line, labels: Ints, times: Floats) -> dict[int, float]:

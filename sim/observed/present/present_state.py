@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sim.battery import has_battery_limit
-from sim.events import ABSENT, Event
+from sim.events import ABSENT, Event, Point
 from sim.observed.past.cut_legs import behind_after, pieces_of
 from sim.observed.past.intended_plan import Intent
 from sim.observed.past.past_batteries import level_in_flight
@@ -42,7 +42,12 @@ class Present:
         }
         self.legs = {name: leg for name in intent.scenario.vehicles if (leg := self._leg(name))}
         """The leg that each vehicle is on, from when it set out."""
-        self._pieces = {name: pieces_of(intent, day, leg) for name, leg in self.legs.items()}
+        sent = [self._still_sent_for(d) for d in intent.sent.values() if d.drone not in day.fetched]
+        self._sent = {downed.drone: downed for downed in sent}
+        self._pieces = {
+            name: pieces_of(intent, day, leg, self._fetches_on_leg(name))
+            for name, leg in self.legs.items()
+        }
         for name, arrived in self._arrived.items():
             if arrived is None and behind_after(self._pieces[name]) > AT_THE_END:
                 self._pieces[name] = []
@@ -56,9 +61,10 @@ class Present:
             delivered=frozenset(day.servers.keys() - day.absent),
             holder=holders(intent, day, self.rest.in_the_air.values()),
             given_up=dict.fromkeys(sorted(day.absent), ABSENT),
-            downed=tuple(filter(None, map(self._downed, day.flights))),
+            downed=tuple(filter(None, map(self._downed, {**self._sent, **day.flights}))),
             grounded_until=day.incidents.groundings.get("", 0.0),
             past=tuple(sorted(events, key=lambda event: event.start)),
+            detours=day.detours,
         )
 
     def _leg(self, name: str) -> Event | None:
@@ -74,6 +80,20 @@ class Present:
             origin, to = (seen.origin, *seen.served)[-1], (*ahead_of_it, flight.destination)[0]
             return Event(name, "fly", seen.marks[-1].time, math.inf, origin, to, seen.id)
         return None
+
+    def _still_sent_for(self, downed: Downed) -> Downed:
+        """With its stop counted as the route now is, unless the vehicle has passed it by."""
+        name = downed.fetcher or ""
+        planned = [stop.planned for stop in self.rest.routes.get(name, ())]
+        if downed.before is None or downed.before not in planned[1:]:
+            return replace(downed, fetcher=None, before=None)
+        return replace(
+            downed, before=len(self._day.routes[name]) - 1 + planned.index(downed.before)
+        )
+
+    def _fetches_on_leg(self, name: str) -> list[Point]:
+        stop = name, len(self._day.routes.get(name, ()))
+        return [each.point for each in self._sent.values() if (each.fetcher, each.before) == stop]
 
     def _whole_day(self) -> Plan:
         """The past as it happened, then what is still intended."""
@@ -106,7 +126,9 @@ class Present:
         last, failure, pieces = stops[-1], day.failures.get(name), self._pieces.get(name, [])
         if leg := self.legs.get(name):
             since = pieces[-1].end if pieces else leg.start
-            state = GroundState(len(stops), False, 0, since, behind=behind_after(pieces))
+            fetched = (self._intent.sent[each.partner].point for each in pieces if each.partner)
+            state = GroundState(len(stops), False, 0, since, via=tuple(fetched))
+            state = replace(state, behind=behind_after(pieces))
         else:
             since = (last.actions[-1].done if last.actions else last.arrived).time
             state = GroundState(len(stops) - 1, True, len(self._done(name, last)), since)
@@ -173,6 +195,8 @@ class Present:
         failure, seen = day.failures.get(name), day.in_the_air(name)
         if not (failure and seen) or name in day.fetched:
             return None
+        if name in self._sent:
+            return self._sent[name]
         point, sites = failure.xy, scenario.sites
         if point is None and (leg := self.legs.get(name)) and failure.site not in sites.index:
             path = leg_path(scenario, name, leg.site, leg.to or leg.site)

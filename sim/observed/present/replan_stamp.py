@@ -1,6 +1,5 @@
 """What a plan that was made under way remembers of that moment."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from pydantic import BaseModel
@@ -9,7 +8,7 @@ from scenarios.model.scenario import Scenario
 from scenarios.model.validation import validate
 from sim.observed.past.intended_plan import sites_of
 from sim.plan import Plan
-from sim.state import DayState
+from sim.state import Downed
 
 PROVENANCE_KEY = "replanned"
 
@@ -20,6 +19,7 @@ class Stamp(BaseModel):
     at: float = 0.0
     holders: dict[str, str] = {}
     removed_sites: list[str] = []
+    downed: tuple[Downed, ...] = ()
     first_finish: float | None = None
     """The makespan of the morning's plan, which lateness is still measured against."""
 
@@ -29,16 +29,10 @@ def stamp_of(plan: Plan) -> Stamp:
     return validate(Stamp, document, f"the plan's {PROVENANCE_KEY!r}")
 
 
-def stamped(plan: Plan, state: DayState, removed_sites: Iterable[str], first_finish: float) -> Plan:
-    """The plan, with its provenance saying that it was made from this state."""
-    holders = dict(sorted(state.holder.items()))
-    note = Stamp(
-        at=state.now,
-        holders=holders,
-        removed_sites=sorted(removed_sites),
-        first_finish=first_finish,
+def stamped(plan: Plan, stamp: Stamp) -> Plan:
+    return replace(
+        plan, provenance={**plan.provenance, PROVENANCE_KEY: stamp.model_dump(mode="json")}
     )
-    return replace(plan, provenance={**plan.provenance, PROVENANCE_KEY: note.model_dump()})
 
 
 def former_sites(scenario: Scenario, plan: Plan) -> set[str]:

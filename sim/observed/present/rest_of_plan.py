@@ -29,6 +29,8 @@ class RestOfPlan:
         flying = [flight for name in day.flights if (flight := day.in_the_air(name))]
         self.in_the_air = {flight.id: self._under_way(flight) for flight in flying}
         self._taken = {*day.servers, *(c for f in self.in_the_air.values() for c in f.serves)}
+        lying = (each for each in intent.sent.values() if each.drone not in day.fetched)
+        self._fetches = {(each.fetcher, each.before) for each in lying}
         self.flights = self._unflown()
         self.routes = {vehicle: self._open_stops(vehicle) for vehicle in day.routes}
         for flight in flying:
@@ -78,7 +80,11 @@ class RestOfPlan:
             stop = route[number]
             actions = [action for action in stop.actions if self._is_open(action, vehicle, stop.at)]
             on_the_way = self._intent.is_depot(stop.at) or not stop.actions
-            if actions or (on_the_way and (number > visited[-1] or len(stops) > 1)):
+            if (
+                actions
+                or (vehicle, number) in self._fetches
+                or (on_the_way and (number > visited[-1] or len(stops) > 1))
+            ):
                 stops.append(OpenStop(stop.at, actions, number))
         if route or len(seen) > 1 or last.left or last.actions:
             self._send_home(vehicle, stops)
@@ -196,6 +202,8 @@ class RestOfPlan:
     def _place_orphans(self) -> None:
         """Customers whose flight is off go to its launcher, or to another flight from the depot."""
         planned = self._taken.union(*(flight.serves for flight in self.flights.values()))
+        planned.update(s.site for own in self.routes.values() for s in own if DELIVER in s.actions)
+        planned.update(*(downed.parcels for downed in self._intent.sent.values()))
         seen = {flight.id for flights in self._day.flights.values() for flight in flights}
         names = (f"f{n}" for n in count(1) if f"f{n}" not in {*self._intent.flights, *seen})
         for site, flight in self._intent.flight_to.items():

@@ -85,13 +85,12 @@ def test_a_launch_that_was_passed_over_falls_to_the_truck(tmp_path):
     assert rest_of(observation).feasible
 
 
-def test_the_parcel_of_a_drone_that_fell_must_be_replaced(tmp_path):
+def test_a_drone_that_fell_lies_where_its_time_in_the_air_took_it(tmp_path):
     observation = observed(tmp_path, [*ROWS[:2], "100,drone-1,fail,"], 200)
-    rest = rest_of(observation)
+    (downed,) = observation.state.downed
+    assert (downed.point, downed.parcels) == (pytest.approx((0, -190)), ("d",))
     assert "d" not in observation.state.holder
-    assert [(each.rule, each.site) for each in rest.violations] == [("missed", "d")]
-    # The truck no longer waits 155 s at a, and makes a second round of 810 s.
-    assert (rest.makespan, rest.undelivered) == (MAKESPAN - 155 + 810, {})
+    assert not rest_of(observation).undelivered
 
 
 def test_the_later_flights_of_a_drone_that_fell_go_to_the_truck_not_to_another_drone(tmp_path):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import truckwing
+from benchmarks.simulated_fixes import simulated_fixes
 from scenarios.errors import InputError, InputWarning
 from scenarios.model.perturbations import Perturbations
 from sim.engine import Simulator
@@ -108,3 +109,18 @@ def test_it_warns_that_wind_is_in_the_fitted_flight_time(tmp_path):
     windy = calm.settings.model_copy(update={"perturbations": Perturbations(wind={"speed": 1})})
     with pytest.warns(InputWarning, match="flight_time includes the effect of wind"):
         truckwing.calibrate(replace(calm, settings=windy), tmp_path / "0.csv")
+
+
+def test_fixes_alone_show_the_bias_of_roads_and_service(tmp_path):
+    points = {"depot": (0, 0)} | {f"c{n}": (900 * n, 700 * (n % 2)) for n in range(1, 9)}
+    stops = (Stop(site, (DELIVER,)) for site in list(points)[1:])
+    plan = Plan((Route("truck-1", (Stop("depot"), *stops, Stop("depot"))),))
+    town = scenario(points, truck(speed=10, service_time=120))
+    true = Perturbations(road_time=1.3, service_time=1.5)
+    day = Simulator(town, plan, perturbations=true).run()
+    for number in range(2):
+        write_entries(tmp_path / f"{number}.csv", simulated_fixes(town, day, number))
+    for given in (plan, None):
+        fits = truckwing.calibrate(town, sorted(tmp_path.glob("*.csv")), plan=given).fits
+        assert fits["road_time"].mean == pytest.approx(1.3, rel=0.05)
+        assert fits["service_time"].mean == pytest.approx(1.5, rel=0.05)

@@ -117,6 +117,8 @@ def _overdue(observation: Observation) -> Iterator[Alert]:
     unhindered = engine.replay(scenario, state.plan, replace(state, now=0.0))
     for name, lane in lanes_of(unhindered.events).items():
         due = next((event for event in lane if event.activity in _LOGGED), None)
+        if due and due.to and name in observation.legs:
+            due = next((e for e in lane if e.to and e.progress_end in (None, 1)), due)
         is_aboard = name in state.drones and state.drones[name].aboard
         if due is None or is_aboard or state.has_failed(name):
             continue

@@ -41,7 +41,7 @@ def whereabouts(
 ) -> Iterator[Whereabouts]:
     """Every vehicle. ``events`` are those observed, then those forecast.
 
-    ``reported`` holds the rows with a battery, which in flight the events have taken in.
+    ``reported`` holds the rows with a battery.
     """
     routes = {route.vehicle: route.stops for route in state.plan.routes}
     begun = {event.vehicle: event for event in events if event.start <= state.now}
@@ -49,15 +49,25 @@ def whereabouts(
         if state.has_failed(name):
             yield Whereabouts(name, "failed", None)
         elif vehicle.fleet.is_drone:
-            found = _of_drone(scenario, state, vehicle, begun.get(name))
-            if (report := reported.get(name)) and not found.flight:
-                is_news = name not in begun or report[-1].time >= begun[name].end
-                found = found._replace(battery=report[-1].battery) if is_news else found
-            yield found
+            yield _of_drone(
+                scenario, state, vehicle, _from_report(begun.get(name), reported.get(name))
+            )
         else:
             progress, stops = state.of_ground(vehicle), routes.get(name)
             site = stops[progress.stop].at if stops else scenario.sites.ids[vehicle.depot]
             yield Whereabouts(name, "at" if progress.arrived else "driving", site)
+
+
+def _from_report(last: Event | None, reports: Sequence[Entry] | None) -> Event | None:
+    """A drone's last event, from the time and level of a report that is newer than its start."""
+    if not reports or (last and reports[-1].time < last.start):
+        return last
+    time, level = reports[-1].time, reports[-1].battery
+    if last and time < last.end:
+        return last._replace(start=time, battery_start=level)
+    return Event(
+        reports[-1].vehicle, "wait", time, time, "", battery_start=level, battery_end=level
+    )
 
 
 def _of_drone(
