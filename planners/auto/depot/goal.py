@@ -17,6 +17,7 @@ from scenarios.arrays import Floats
 
 TIE = 1e-7
 """What a leg of usual length weighs where it is free, as a share of what a customer costs."""
+WAITING_TIE = 1e-3
 BUSY_WEIGHT = 0.1
 """Under the aim of makespan, where waiting would otherwise hide what a detour takes."""
 SMALL_DAY = 30
@@ -66,7 +67,7 @@ def true_rates(problem: Problem) -> Records:
 
 
 def _with_ties(problem: Problem, rates: Records) -> Records:
-    """Among plans of one cost, prefer fewer flights, then fewer vehicles, then shorter ways."""
+    """Among plans of one cost, prefer fewer flights, then vehicles, kilometres and waits."""
     traits, customers = problem.traits, problem.customers
     metres, seconds = problem.usual_leg
     costs = rates["per_metre"] * metres + rates["per_second"] * seconds + abs(rates["per_trip"])
@@ -75,6 +76,7 @@ def _with_ties(problem: Problem, rates: Records) -> Records:
     free = rates["per_metre"] == 0
     rates["per_metre"] += tie / metres * (free & (rates["per_second"] == 0))
     rates["per_second"] += tie / seconds * (free & (rates["per_second"] > 0))
+    rates["per_waiting_second"] += WAITING_TIE * tie / seconds
     guide = problem.guide
     farthest = problem.legs[guide["length_layer"], guide["depot"], customers] * guide["scale"]
     vehicle = tie * 8 * max(1.0, min(farthest.max(initial=0.0) / metres, len(customers)))
@@ -111,7 +113,7 @@ def empty_day(problem: Problem, goal: Goal, random: RandomState, *, routes: int 
         best=np.zeros(len(nodes), np.int64),
         launches=np.zeros(len(nodes)),
         pool=np.zeros(routes, records.ROUTE),
-        pooled=np.zeros(32 * routes, np.int64),
+        pooled=np.zeros(12 * routes, np.int64),
         random=random,
         legs=problem.legs,
         visit=problem.visit,

@@ -19,6 +19,7 @@ MOST_ENTRIES = 200_000
 MOST_CHOICES = 1500
 BATCH, MOST_BATCHES = 200, 30
 NODES = 200
+FULL = 0.8
 
 
 class Route(NamedTuple):
@@ -50,6 +51,21 @@ def recombined(
     if not chosen or sum(route.cost for route in chosen) >= ceiling * (1 - 1e-9):
         return None
     return _trips(problem, chosen)
+
+
+def make_room(day: Day) -> None:
+    """Once a pool is nearly full, keep only the routes of the better plans."""
+    progress, pool = day.progress[0], day.pool
+    if progress["pooled"] < FULL * len(day.pooled):
+        return
+    kept = np.flatnonzero(pool["stop"])
+    kept = kept[np.argsort(pool["worth"][kept], kind="stable")[: len(kept) // 3]]
+    routes, lengths = pool[kept], pool["stop"][kept] - pool["start"][kept]
+    starts, progress["pooled"] = lengths.cumsum() - lengths, lengths.sum()
+    entries = np.arange(lengths.sum())
+    day.pooled[entries] = day.pooled[entries + np.repeat(routes["start"] - starts, lengths)]
+    routes["start"], routes["stop"] = starts, starts + lengths
+    pool["stop"], pool[kept] = 0, routes
 
 
 def _routes_in(problem: Problem, day: Day) -> list[Route]:

@@ -106,7 +106,8 @@ def _affords_recombining(problem: Problem, driver: Driver, share: float) -> bool
     is_long = (
         driver.seconds_left * share >= RECOMBINING_SECONDS and iterations >= RECOMBINING_ITERATIONS
     )
-    return is_long and len(problem.traits) > 2 and bool((problem.traits["spares"] < 0).all())
+    has_choice = min(len(problem.traits), len(problem.customers)) > 2
+    return is_long and has_choice and bool((problem.traits["spares"] < 0).all())
 
 
 def _tidied(quickest: Stream, driver: Driver, share: float) -> DepotPlan:

@@ -10,6 +10,7 @@ from planners.auto.depot.goal import SHORTLIST, SMALL_DAY, Goal, empty_day, empt
 from planners.auto.depot.kernels.anneal import anneal
 from planners.auto.depot.polish import polished
 from planners.auto.depot.problem import Problem
+from planners.auto.depot.recombine import make_room
 from planners.auto.depot.result import NOBODY, DepotPlan, read_plan
 from planners.auto.depot.tactics import heats_for, set_tactics
 from planners.driver import Snapshot
@@ -21,7 +22,8 @@ POLISHING_PERIOD = 30
 KICKS_PER_STOP = 0.3
 FINEST_GRAIN = 0.02
 POOLED_ROUTES = 2**16
-POOL_GAP = 0.02
+POOL_GAP, POOLING_FROM = 0.06, 0.2
+"""Routes are pooled from plans this near the best, from this phase of a cycle on."""
 SQUEEZE_FROM, SQUEEZE_RISE, SQUEEZE_HEAT = 200.0, 1000.0, 0.01
 SQUEEZING = (0.1, 0.7)
 """The phases of a cycle in which customers who found no place are forced in."""
@@ -104,6 +106,8 @@ class Stream:
                 self._begin_cycle()
             self._set_heat(heat, cooling.phase)
             anneal(self.day, NOBODY, NOBODY, count)
+            if self._pooling:
+                make_room(self.day)
             self._unpolished += count
             if self._unpolished >= POLISHING_PERIOD * customers:
                 self._polish(KICKS_PER_STOP)
@@ -136,7 +140,9 @@ class Stream:
             )
         else:
             tactics["temperature"] = heat * self._leg_cost()
-            tactics["pool_below"] = figure * (1 + POOL_GAP) if self._pooling else 0.0
+            tactics["pool_below"] = (
+                figure * (1 + POOL_GAP) * (self._pooling and phase > POOLING_FROM)
+            )
         aim["strict"] = not self._is_lenient(missed, phase)
         if missed and not aim["strict"]:
             self._squeeze(phase)

@@ -39,6 +39,7 @@ def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
     timed, several_teams = traits["timed"].any(), len(problem.teams) > 1
     optional = np.isfinite(goal.penalty[problem.customers]).any()
     plain_race = hurries and not timed and traits["latest"].min() >= problem.horizon
+    mixed = not hurries and len(np.unique(traits["fleet"][~traits["flies"]])) > 1
     chosen = {
         "most_removed": 14 if hurries else 18,
         "enough_neighbours": 10 if plain_race else 14 if timed else 12,
@@ -48,13 +49,13 @@ def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
         "blinking": 0.02,
         "doubting": 0.2 if len(problem.customers) <= SMALL_DAY else 0.01,
         "reconnecting": 0.1,
-        "transferring": 0.0 if plain_race else 0.05 if several_teams else 0.01,
-        "sweeping": 0.0 if plain_race and not optional else 0.01,
+        "transferring": 0.0 if plain_race else 0.25 if mixed else 0.05 if several_teams else 0.01,
+        "sweeping": 0.05 if mixed else 0.0 if plain_race and not optional else 0.01,
         "scattering": 0.4 if hurries else 0.1,
         "splitting": 0.3 if hurries else 0.5,
         "sparing_long": 0.0 if hurries else 0.5,
         "shunning": 0.1 if several_teams or hurries else 0.0,
-        "opening": 0.0 if plain_race else 0.03,
+        "opening": 0.0 if plain_race else 0.1 if mixed else 0.03,
         "daring": 0.3 if optional or problem.has_closed_legs else 0.05,
         "balancing": 0.7 if traits["intricate"].any() else 1.0,
         "hastening": 0.0 if hurries else 0.9,
