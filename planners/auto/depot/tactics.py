@@ -31,7 +31,7 @@ def heats_for(problem: Problem, goal: Goal) -> Heats:
         return Heats(5.0, 0.5, 0.1, 600, 2, lenient=False)
     count = len(problem.customers)
     lenient = count <= LENIENT_WITH_WINDOWS or not problem.traits["timed"].any()
-    return Heats(1.0, 0.2, 0.04, 300, count / 25, lenient=lenient)
+    return Heats(0.8, 0.15, 0.025, 300, count / 25, lenient=lenient)
 
 
 def set_tactics(tactics: np.void, problem: Problem, goal: Goal) -> None:
