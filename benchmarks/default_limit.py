@@ -48,10 +48,8 @@ def main() -> None:
         seconds = default_seconds(scenario)
         usual = mean_aim(scenario, seconds, options.seeds, options)
         longer = mean_aim(scenario, LONGER * seconds, options.long_seeds, options)
-        print(
-            f"| {name} | {seconds:.1f} s | {usual:.1f} | {longer:.1f} | {usual / longer - 1:+.2%} |",
-            flush=True,
-        )
+        cells = f"{seconds:.1f} s | {usual:.1f} | {longer:.1f} | {usual / longer - 1:+.2%}"
+        print(f"| {name} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
