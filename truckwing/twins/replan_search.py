@@ -32,7 +32,7 @@ from truckwing.version import __version__
 
 TRIAL_SHARE, FEWEST_TRIALS = 0.25, 100
 """Of the default runs: plans are compared on so many days, other than those of the forecast."""
-ITERATIONS_PER_SITE, FEWEST_ITERATIONS = 50, 3000
+ITERATIONS_PER_SITE, FEWEST_ITERATIONS = 50, 10_000
 """With no limit given. They are counted, so that the same log gives the same plan."""
 ADDED_CAUTION = (0.0, 0.7, 1.5)
 """Standard deviations, for one search after another while the plan is over the risk target."""
