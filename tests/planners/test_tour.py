@@ -68,3 +68,12 @@ def test_neighbours_are_the_nearest_others_of_the_subset():
     times = plane_distances(np.array([(0, 0), (1, 0), (3, 0), (7, 0), (15, 0)], float))
     among = np.array([1, 2, 4])
     assert nearest_neighbours(times, among, 5).tolist() == [[1, 2], [2, 4], [1, 4], [2, 1], [2, 1]]
+
+
+@pytest.mark.parametrize("barred", [np.inf, 2.0**63])
+def test_barred_legs_are_avoided_and_hang_nothing(barred):
+    times = np.abs(np.subtract.outer(np.arange(6.0), np.arange(6.0)))
+    times[0, 1] = times[2, 3] = times[5, 4] = barred
+    tour = optimize_tour(times, 0, range(1, 6), 0, kicks=50, rng=np.random.default_rng(0))
+    assert sorted(tour) == [1, 2, 3, 4, 5]
+    assert times[[0, *tour], [*tour, 0]].max() < barred

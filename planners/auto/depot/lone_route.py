@@ -62,10 +62,6 @@ class LoneRoute:
         nearest_neighbour_order(self._times, path, len(path))
         self._start_from(path)
 
-    @property
-    def standing(self) -> float:
-        return self.best_makespan
-
     def advance(self, iterations: int, progress: float) -> bool:
         kicks = math.ceil(iterations / ITERATIONS_PER_KICK)
         self._fruitless += kicks

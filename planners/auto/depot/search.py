@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from planners.auto.cycles import explore_then_refine
-from planners.auto.depot.goal import own_goal, tidying_goal
+from planners.auto.depot.goal import own_goal, tidying_goal, true_rates
 from planners.auto.depot.lone_route import LoneRoute, is_plain_tour
 from planners.auto.depot.problem import Problem, build_problem
 from planners.auto.depot.recombine import recombined
@@ -15,7 +15,7 @@ from planners.auto.depot.result import DepotPlan, trips_of
 from planners.auto.depot.stream import Stream
 from planners.driver import Driver
 from scenarios.arrays import Ints
-from scenarios.model.scenario import Scenario
+from scenarios.model.scenario import Scenario, Vehicle
 from sim.plan import Plan
 
 EXPLORING = 0.8
@@ -51,30 +51,30 @@ def plan_without_carried(
         return DepotPlan(scenario, Plan(), 0.0, 0.0)
     has_others = len(vehicles) < len(scenario.vehicles)
     if len(vehicles) == 1 and is_plain_tour(scenario, vehicles[0]):
-        routes = driver.map(
-            partial(LoneRoute, scenario, vehicles[0]), driver.rng.spawn(driver.streams)
-        )
-        whole = _may_be_whole(
-            scenario, np.flatnonzero(scenario.may_serve(vehicles[0].fleet)), has_others
-        )
-        return explore_then_refine(
-            driver, routes, exploring=EXPLORING, share=share, record=whole
-        ).result()
+        return _tour(scenario, vehicles[0], driver, share, has_others)
     problem = build_problem(scenario, vehicles)
     trips = None if start is None else trips_of(problem, start)
-    search = partial(
-        _search, problem, driver, trips, _may_be_whole(scenario, problem.customers, has_others)
-    )
+    record = _may_be_whole(scenario, problem.customers, has_others)
+    search = partial(_search, problem, driver, trips, record)
     is_a_start = drones and bool(scenario.carried_drones)
     if scenario.objective.minimize == "cost" or is_a_start:
         return search(share, 0.0).result()
+    if not _may_be_whole(scenario, problem.customers, has_others=True):
+        bound = 0.0
     tidying = _tidying_share(problem) * share
-    quickest = search(
-        share - tidying, bound if _may_be_whole(scenario, problem.customers, True) else 0.0
-    )
+    quickest = search(share - tidying, bound)
     # A search that met its bound early leaves the tidying more.
     met = quickest.best_makespan <= bound
     return _tidied(quickest, driver, max(tidying / (1 - share + tidying), met * share / 2))
+
+
+def _tour(
+    scenario: Scenario, vehicle: Vehicle, driver: Driver, share: float, has_others: bool
+) -> DepotPlan:
+    routes = driver.map(partial(LoneRoute, scenario, vehicle), driver.rng.spawn(driver.streams))
+    whole = _may_be_whole(scenario, np.flatnonzero(scenario.may_serve(vehicle.fleet)), has_others)
+    best = explore_then_refine(driver, routes, exploring=EXPLORING, share=share, record=whole)
+    return best.result()
 
 
 def _search(
@@ -126,11 +126,8 @@ def _tidied(quickest: Stream, driver: Driver, share: float) -> DepotPlan:
 
 
 def _tidying_share(problem: Problem) -> float:
-    fleets = {vehicle.fleet.name: vehicle.fleet for vehicle in problem.vehicles}.values()
-    priced = any(
-        f.fixed_cost or f.cost_per_km or f.cost_per_hour or f.cost_per_flight for f in fleets
-    )
-    return THOROUGH_TIDYING if priced or problem.traits["timed"].any() else TIDYING
+    is_priced = any(true_rates(problem).view(float))
+    return THOROUGH_TIDYING if is_priced or problem.traits["timed"].any() else TIDYING
 
 
 def _may_be_whole(scenario: Scenario, servable: Ints, has_others: bool) -> bool:

@@ -134,15 +134,12 @@ class Stream:
         missed, penalties, figure = self.standing
         if self.goal.hurries:
             length = (aim["target"] - aim["origin"]) * vehicles["weight"].sum()
-            tactics["temperature"], aim["penalty"] = (
-                heat * length / len(self.problem.customers),
-                phase,
-            )
+            tactics["temperature"] = heat * length / len(self.problem.customers)
+            aim["penalty"] = phase
         else:
+            pools = self._pooling and phase > POOLING_FROM
             tactics["temperature"] = heat * self._leg_cost()
-            tactics["pool_below"] = (
-                figure * (1 + POOL_GAP) * (self._pooling and phase > POOLING_FROM)
-            )
+            tactics["pool_below"] = figure * (1 + POOL_GAP) if pools else 0.0
         aim["strict"] = not self._is_lenient(missed, phase)
         if missed and not aim["strict"]:
             self._squeeze(phase)
@@ -164,16 +161,12 @@ class Stream:
 
     def _is_lenient(self, missed: int, phase: float) -> bool:
         """Whether limits may now be passed at a price."""
-        count, is_even = len(self.problem.customers), self._cooling.cycles_done % 2 == 0
+        count, cycles = len(self.problem.customers), self._cooling.cycles_done
         if missed:
             is_close = missed <= 3 + SQUEEZED_SHARE * count or self.problem.has_closed_legs
-            return (
-                is_close
-                and self._cooling.cycles_done % 3 < 2
-                and SQUEEZING[0] < phase < SQUEEZING[1]
-            )
+            return is_close and cycles % 3 < 2 and SQUEEZING[0] < phase < SQUEEZING[1]
         # On a small day the prices may need longer to settle than a cycle lasts.
-        return self._heats.lenient and not (is_even and count <= SMALL_DAY)
+        return self._heats.lenient and (count > SMALL_DAY or cycles % 2 == 1)
 
     def _leg_cost(self) -> float:
         """What a leg of usual length costs the vehicles that are in use."""

@@ -10,7 +10,7 @@ from planners.auto import Auto
 from planners.auto.bounds import lower_bound
 from planners.auto.depot.goal import own_goal
 from planners.auto.depot.problem import build_problem
-from planners.auto.depot.recombine import recombined
+from planners.auto.depot.recombine import make_room, recombined
 from planners.auto.depot.result import read_plan
 from planners.auto.depot.stream import Stream
 from planners.driver import Driver
@@ -307,3 +307,30 @@ def test_bounds_count_shifts_and_windows_and_leave_the_cost_alone():
     assert lower_bound(scenario(places, truck(shift_start=20))) == pytest.approx(80)
     assert lower_bound(scenario(places, truck(shift_start=100))) == pytest.approx(120)
     assert lower_bound(scenario(places, truck(**A_METRE), objective=COST)) is None
+
+
+def test_a_full_pool_keeps_whole_routes_at_their_costs():
+    rng = np.random.default_rng(0)
+    points = {"depot": (0, 0)} | {f"c{n}": tuple(rng.uniform(-50, 50, 2)) for n in range(40)}
+    day = scenario(points, truck(count=9, capacity=5, reloads=False, **A_METRE), objective=COST)
+    problem = build_problem(day, day.ground_vehicles)
+    stream = Stream(problem, own_goal(problem), rng, pooling=True)
+    stream.advance(8000, 0.0)
+    used, before = stream.day.progress[0]["pooled"], np.count_nonzero(stream.day.pool["stop"])
+    make_room(stream.day._replace(pooled=stream.day.pooled[:used]))
+    routes = stream.day.pool[stream.day.pool["stop"] > 0]
+    assert len(routes) == before // 3 > 10
+    for route in routes:
+        stops = [0, *stream.day.pooled[route["start"] + 1 : route["stop"]], 0]
+        metres = np.hypot(*np.diff(day.sites.xy[stops], axis=0).T).sum()
+        assert route["cost"] == pytest.approx(metres, rel=1e-4)
+
+
+def test_many_short_flights_never_hand_out_the_node_of_the_absent():
+    points = on_a_line(**{f"c{n}": n + 1 for n in range(4)})
+    day = scenario(points, drone(count=2))
+    problem = build_problem(day, day.depot_drones)
+    stream = Stream(problem, own_goal(problem), np.random.default_rng(0))
+    for _ in range(50):
+        stream.advance(1, 0.0)
+        assert not stream.day.nodes[-1]["stops"]
