@@ -1,3 +1,3 @@
 """The version, which plans and reports record."""
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"

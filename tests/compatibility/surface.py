@@ -33,8 +33,9 @@ def command_lines():
 
 
 def key_lines(command, summary, prefix=""):
-    """The keys of a --json object, less those that are names from the scenario."""
+    """The keys of a --json object, less those that are names from the scenario or of libraries."""
     by_name = {"flight_risk", "windows", "vehicles", "details", "parameters", "contingencies"}
+    by_name |= {"late_risk", "overtime_risk", "changes_by_driver", "best", "versions"}
     for key, value in summary.items():
         yield f"truckwing {command} --json {prefix}{key}"
         inner = value[0] if isinstance(value, list) and value else value

@@ -16,6 +16,7 @@ CALLS = {
     f"replay {DAY} --set fleet.drone.endurance=9": 1,
     f"stress {DAY} --runs 5": 0,
     f"compare {DAY} --runs 5": 0,
+    f"compare triangle.toml ground-only --seeds 2 {QUICK}": 0,
     f"sweep triangle.toml --set fleet.drone.count=0,1 {QUICK}": 0,
     f"twin {DAY} log.csv --at 100": 0,
     "plan fdtsp --planner ground-only --iterations 10 --out long.json": 0,
