@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 import truckwing
+from tests.scenarios.air.test_no_fly import SQUARE, zoned
 from tests.scenarios.files import DRONE, TRUCK
-from tests.scenarios.test_no_fly import SQUARE, zoned
 
 
 @pytest.mark.filterwarnings("ignore:.*no lat and lon")

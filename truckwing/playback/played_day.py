@@ -15,6 +15,7 @@ from sim.events import Event, Replay
 from sim.shifts import excess, shifts_of
 from truckwing.playback.vehicle_track import Step, Track, rides_of, steps_of
 from truckwing.playback.window_lines import WindowLine, window_lines
+from truckwing.results.measures import further_contingencies
 from truckwing.time_of_day import start_of
 
 Role = Literal["depot", "pad", "ground", "drone", "skipped", "unserved"]
@@ -62,11 +63,9 @@ class Day:
     @cached_property
     def setbacks(self) -> list[Setback]:
         """In the order of time. A contingency that only repeats a violation is left out."""
-        told = {violation.message for violation in self.replay.violations}
         listed = [Setback(True, *violation) for violation in self.replay.violations] + [
             Setback(False, each.kind, each.vehicle, each.site, each.time, each.message)
-            for each in self.replay.contingencies
-            if each.message not in told
+            for each in further_contingencies(self.replay)
         ]
         listed.sort(key=lambda each: math.inf if each.time is None else each.time)
         return [

@@ -63,7 +63,12 @@ def plot_sweep(result: Sweep, *, ax: Axes | None = None) -> Axes:
         legend.append((planned, "As planned"))
     faulty = [result.rows[number] for number, lost in result.beaten_by.items() if lost in FAULTS]
     for label, rows, marker, colour in (
-        ("Best", [result.best] if result.best else [], "o", palette.INK),
+        (
+            f"Best.{result.idle_note}".rstrip("."),
+            [result.best] if result.best else [],
+            "o",
+            palette.INK,
+        ),
         ("Too risky, or serves less well", faulty, "x", palette.TROUBLE),
     ):
         if rows:

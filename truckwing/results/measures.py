@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from scenarios.model.scenario import Scenario
-from sim.events import Replay
+from sim.events import Contingency, Replay
 
 DEFAULT_HORIZON = 4 * 3600.0
 
@@ -93,6 +93,18 @@ def measure(scenario: Scenario, replay: Replay, horizon: float = DEFAULT_HORIZON
         truck_wait_share=ground_wait / time_out if time_out else 0.0,
         vehicles=vehicles,
     )
+
+
+def further_contingencies(replay: Replay) -> list[Contingency]:
+    """Those that do not just repeat a violation."""
+    told = {violation.message for violation in replay.violations}
+    emptied = {violation.vehicle for violation in replay.violations if violation.rule == "battery"}
+    return [
+        each
+        for each in replay.contingencies
+        if each.message not in told
+        and not (each.kind == "empty_battery" and each.vehicle in emptied)
+    ]
 
 
 def _lowest(levels: list[float | None]) -> float | None:

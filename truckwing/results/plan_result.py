@@ -28,7 +28,7 @@ from truckwing.formatting import (
 )
 from truckwing.results.account_tables import Rows, by_vehicle, cost_per_parcel, side_by_side
 from truckwing.results.expectation import Expectation
-from truckwing.results.measures import DEFAULT_HORIZON, Measures, measure
+from truckwing.results.measures import DEFAULT_HORIZON, Measures, further_contingencies, measure
 from truckwing.results.output import (
     Output,
     save_events,
@@ -249,7 +249,7 @@ class Result(Output):
             verdict += " on paper, but " if self.feasible else ", "
             verdict += f"{counted(len(lost), 'customer')} NOT SERVED"
         broken = [each.message for each in self.violations if not self.is_left_out(each)]
-        taken = [each.message for each in self.replay.contingencies]
+        taken = [each.message for each in further_contingencies(self.replay)]
         vehicles = by_vehicle(self.accounts, self.measures, start_of(self.scenario))
         title, robust = f"{self.scenario.name}: {verdict}", self.robust
         if robust and not robust.met:
@@ -258,7 +258,7 @@ class Result(Output):
             facts(title, self.expected.facts()) if self.expected else "",
             facts("On paper" if self.expected else title, self._facts()),
             listing("Violations", broken),
-            listing("Contingencies", [each for each in taken if each not in broken]),
+            listing("Contingencies", taken),
             listing("Not served", self.left_out_sentences),
             listing("Late", self.late_sentences),
             table(self.account_rows) if self.cost or self.accounts.co2 else "",

@@ -14,7 +14,7 @@ Row = Mapping[str, Any]
 Column = tuple[str, Callable[[Any], str]]
 
 SHARES = ("as_planned", "empty_battery", "undelivered")
-PAPER_COLUMNS = ("cost", "cost_per_parcel", "penalties", "left_out")
+PAPER_COLUMNS = ("cost", "cost_per_parcel", "penalties", "left_out", "drones_flown")
 _ESTIMATES = ("mean_cost", "empty_battery", "lost_parcels", "on_time")
 _SERVICE = ("held", "lost", "delivered_share")
 
@@ -34,7 +34,8 @@ def paper_columns(result: Result | None) -> dict[str, float | None]:
     if result is None:
         return dict.fromkeys(PAPER_COLUMNS)
     figures = result.cost, result.cost_per_parcel, result.accounts.costs.penalties
-    return dict(zip(PAPER_COLUMNS, (*figures, len(result.left_out)), strict=True))
+    flown = len({flight.drone for flight in result.plan.flights})
+    return dict(zip(PAPER_COLUMNS, (*figures, len(result.left_out), flown), strict=True))
 
 
 def service_columns(statistics: Statistics | None) -> dict[str, float | None]:
@@ -81,6 +82,11 @@ def shown_columns(rows: Sequence[Row]) -> dict[str, Column]:
         "cost": ("cost", money, priced),
         "cost_per_parcel": ("a parcel", money, priced),
         "left_out": ("left out", _count, any(row.get("left_out") for row in rows)),
+        "drones_flown": (
+            "drones flown",
+            _count,
+            priced and any(r.get("drones_flown") for r in rows),
+        ),
         "served_by_drone": ("by drone", percent, True),
         "mean": ("mean", duration, True),
         "p95": ("p95", duration, not priced),

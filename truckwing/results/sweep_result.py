@@ -60,7 +60,17 @@ class Sweep(Output):
             return ""
         stressed = "mean" in self.rows[0]
         caveat = "" if stressed else " This is on paper: --runs would test the plans on bad days."
-        return reason_for(self.decided_by, self.scenario) + caveat
+        return reason_for(self.decided_by, self.scenario) + self.idle_note + caveat
+
+    @property
+    def idle_note(self) -> str:
+        """A warning not to buy drones that the best plan leaves at home."""
+        best, fleets = self.best, self.scenario.fleets.values()
+        swept = {f"fleet.{fleet.name}.count" for fleet in fleets if fleet.is_drone} & {*self.keys}
+        if not best or (flown := best.get("drones_flown")) is None:
+            return ""
+        on_offer = sum(best[key] for key in swept if isinstance(best[key], int))
+        return f" The best plan flies only {counted(flown, 'drone')}." if flown < on_offer else ""
 
     def frame(self) -> "pd.DataFrame":
         """The rows as a pandas frame."""

@@ -23,7 +23,8 @@ QUIET = ("--no-plots", "--workers", 1)
 def test_every_command_takes_the_shared_options(command):
     Path("log.csv").write_text(LOG)
     shared = (*GROUND, *QUIET, "--time-limit", 1, "--seed", 1, "--out", "elsewhere")
-    assert answer(*command.split(), *shared) == answer(*command.split(), *QUIET)
+    given, plain = (answer(*command.split(), *words) for words in (shared, QUIET))
+    assert given | {"seed": None} == plain | {"seed": None}  # a summary records its seed
 
 
 def test_an_option_of_no_use_gets_a_warning():
@@ -93,7 +94,7 @@ def test_a_plan_cannot_win_a_comparison_by_giving_up(folder):
     assert summary["best"] == "given.json"
     assert "parcels left over" in invoke(*words).stdout
     page = render_report(truckwing.compare("triangle.toml", words[2:4], runs=5, workers=1))
-    assert "quicker plans leave more parcels over" in page
+    assert "leaves more parcels over" in page
 
 
 @pytest.mark.parametrize("table", ["[perturbations.breakdown]", "[[perturbations.breakdown]]"])

@@ -84,7 +84,10 @@ def test_the_command_writes_the_tables(calm, tmp_path, monkeypatch):
     assert r"| 50% \| R&D | my_ideas:steady | 2/2 | 1200.00 |" in (out / "compare.md").read_text()
     assert r"50\% \textbar{} R\&D & my\_ideas:steady & 2/2" in (out / "compare.tex").read_text()
     assert (out / "progress.png").exists()
-    assert "has no seeds" in invoke("compare", calm, "given.json", "--seeds", 2, code=2).stderr
+    assert (
+        "only planners have seeds"
+        in invoke("compare", calm, "given.json", "--seeds", 2, code=2).stderr
+    )
 
 
 def test_a_planner_cannot_lead_by_crashing(triangle):

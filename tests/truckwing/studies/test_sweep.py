@@ -41,3 +41,14 @@ def test_a_failing_point_does_not_end_the_rest(triangle):
     assert [bool(row["error"]) for row in sweep.rows] == [True, True, True, False]
     assert sweep.rows[-1]["p95"] > 600
     assert list(sweep.frame()["fleet.truck.count"]) == [0, 1, 0, 1]
+
+
+def test_it_says_when_the_best_plan_leaves_drones_at_home(triangle):
+    scenario, plan = triangle
+
+    def reason(*counts):
+        grid = {"fleet.drone.count": counts}
+        return truckwing.sweep(scenario, grid, planner=lambda *_: plan, workers=1).reason
+
+    assert "flies only 1 drone." in reason(3, 2)
+    assert "flies only" not in reason(1, 2)
