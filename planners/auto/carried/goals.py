@@ -15,7 +15,9 @@ TIE = 1e-7
 LEGS_FOR_A_VEHICLE = 10
 """Where nothing costs money, a vehicle is as bad as so many long legs, and a flight twice that."""
 
-COST_HABITS = Habits(bridge=8, idle_routes=0.3, other_routes=0.3, thrift=0.3)
+COST_HABITS = Habits(
+    nudge=0.75, padding=2, nudge_padding=2, bridge=4, idle_routes=0.3, other_routes=0.3, thrift=0.3
+)
 
 
 def own_goal(scenario: Scenario, problem: Problem) -> Problem:

@@ -31,6 +31,8 @@ HOT, WARM, COLD = 1.4, 0.3, 0.03
 """Temperatures, as shares of the vehicle time or the money that a customer takes on average."""
 CYCLE_MOVES = 40
 """Times the square of the customers: small days gain more from restarts, large ones from time."""
+COST_CYCLE_MOVES = 800
+"""For each customer. Cheap plans differ in outline more than one long cycle can mend."""
 LONE_CYCLE_MOVES = 600
 """For each customer, where one route's outline decides and many should be tried."""
 FEWEST_CUSTOMERS = 12
@@ -225,7 +227,9 @@ class Stream:
     def _new_cooling(self, hot: float) -> Cooling:
         customers = max(len(self._problem.customers), FEWEST_CUSTOMERS)
         cycle = CYCLE_MOVES * customers**2
-        if self._rebuilds:
+        if self._problem.terms.by_cost:
+            cycle = min(cycle, COST_CYCLE_MOVES * customers)
+        elif self._rebuilds:
             cycle = min(cycle, max(LONE_CYCLE_MOVES * customers, cycle // 10))
         return Cooling(hot, COLD, cycle, min(1.0, FULL_HEAT_MOVES * customers / cycle))
 
