@@ -116,6 +116,10 @@ class Situation(Protocol):
         """The first time from now at which a launch may begin."""
 
     @property
+    def repairs(self) -> Mapping[str, float]:
+        """Until when each ground vehicle that stands still with work to do will do so."""
+
+    @property
     def launches(self) -> Sequence[Launch]:
         """Of the drones that work, in each one's order."""
 
@@ -124,7 +128,7 @@ class Situation(Protocol):
         """For a planner: each action in hand counts as done."""
 
     def estimate(self, plan: Plan | None = None, *, cancel: Collection[str] = ()) -> Estimate:
-        """Of carrying on, of a new plan, or of either without some flights.
+        """Of carrying on, of a new plan, or of either with what ``call_off`` may name.
 
         It plays the rest of the day, asking ``clear_launch`` and ``landing_level`` on the way.
         Within that, all estimates are alike.
@@ -158,7 +162,10 @@ class Dispatcher:
         return None
 
     def call_off(self, news: News, day: Situation) -> Mapping[str, str]:
-        """Which flights to come are cancelled at once? Their ids, with the reasons."""
+        """Which flights to come are cancelled at once? Their ids, with the reasons.
+
+        The name of a ground vehicle has all its deliveries and launches handed out anew.
+        """
         return {}
 
     def hand_over(self, offers: Sequence[Offer], day: Situation) -> Offer:

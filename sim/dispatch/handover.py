@@ -101,7 +101,7 @@ class Handover:
         end = max([*(each.finish for each in fleet if not each.is_unused), *busy.values(), 0.0])
         holders = [schedule for schedule in fleet if schedule.vehicle.name == orphan.holder]
         options = [o for schedule in holders for o in self._by_road(orders, orphan, schedule, end)]
-        if not options:
+        if not options or orphan.may_be_replaced:
             orphan = orphan._replace(holder=None)
             by_road = (
                 o for schedule in fleet for o in self._by_road(orders, orphan, schedule, end)
@@ -109,7 +109,7 @@ class Handover:
             by_air = (
                 o for name in busy for o in self._by_air(orders, orphan, name, busy[name], end)
             )
-            options = [*_best(by_road), *_best(by_air)]
+            options += [*_best(by_road), *_best(by_air)]
         if options and (penalty := sites.penalty.item(orphan.site)) < math.inf:
             by_cost = orders.agenda.scenario.objective.minimize == "cost"
             guess, site = (

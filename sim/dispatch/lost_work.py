@@ -14,6 +14,8 @@ def struck(agenda: Agenda, cancelled: Mapping[str, str]) -> Orders:
     for name in agenda.routes:
         if state.has_failed(name):
             orders = _without_route(orders, name)
+        elif name in cancelled:
+            orders = _relieved(orders, name, cancelled[name])
     off = list(_flights_off(agenda, cancelled))
     for course, reason in off:
         flight, who = course.flight, course.launcher or course.drone.name
@@ -22,7 +24,9 @@ def struck(agenda: Agenda, cancelled: Mapping[str, str]) -> Orders:
         else:
             message = f"{who} cancels {flight.id}: {reason}"
             orders = orders.noting("cancel", who, flight.origin, message, flight.id)
-            orders = orders.orphaning(flight.serves, f"{flight.id} is cancelled: {reason}")
+            orders = orders.orphaning(
+                flight.serves, f"{flight.id} is cancelled: {reason}", who in cancelled
+            )
     return orders.without_flights(course.flight.id for course, _ in off) if off else orders
 
 
@@ -50,6 +54,15 @@ def _without_route(orders: Orders, name: str) -> Orders:
     return replace(orders, unfetched=(*orders.unfetched, *unfetched))
 
 
+def _relieved(orders: Orders, name: str, reason: str) -> Orders:
+    """The parcels that it has yet to fetch stay its own."""
+    ids, stops = orders.agenda.scenario.sites.ids, orders.routes[name]
+    lying = {site for downed in orders.agenda.downed for site in downed.parcels}
+    served = (ids[s.site] for s in stops if any(a.type == "deliver" for a in s.actions))
+    customers = [site for site in served if site not in lying]
+    return orders.without_deliveries(name, customers).orphaning(customers, reason, True)
+
+
 def _flights_off(agenda: Agenda, cancelled: Mapping[str, str]) -> Iterator[tuple[Course, str]]:
     has_failed = agenda.state.has_failed
     for name, queue in agenda.queues.items():
@@ -62,6 +75,8 @@ def _flights_off(agenda: Agenda, cancelled: Mapping[str, str]) -> Iterator[tuple
                 yield course, f"{out} is out for the day"
             elif course.flight.id in cancelled:
                 yield course, cancelled[course.flight.id]
+            elif course.launcher in cancelled:
+                yield course, cancelled[course.launcher or ""]
             elif course.drone.carrier and course.launcher not in (aboard, None):
                 yield course, f"{name} is not aboard"
             else:

@@ -1,6 +1,6 @@
 """The orders of a day under way, in a form that is easy to amend."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -26,6 +26,8 @@ class Orphan(NamedTuple):
     holder: str | None
     """The working vehicle that has the parcels; None if they, or replacements, are at a depot."""
     cause: str
+    may_be_replaced: bool = False
+    """Whether others may take replacements, although its holder could deliver."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,13 +83,17 @@ class Orders:
         note = Contingency(kind, vehicle, site, self.agenda.state.now, flight, message)
         return replace(self, notes=(*self.notes, note))
 
-    def orphaning(self, customers: Iterable[str], cause: str) -> "Orders":
+    def orphaning(
+        self, customers: Iterable[str], cause: str, may_be_replaced: bool = False
+    ) -> "Orders":
         state, sites = self.agenda.state, self.agenda.scenario.sites
         added = []
         for site in customers:
             holder = state.holder.get(site)
             is_held = holder in state.ground and not state.has_failed(holder)
-            added.append(Orphan(sites.index[site], holder if is_held else None, cause))
+            added.append(
+                Orphan(sites.index[site], holder if is_held else None, cause, may_be_replaced)
+            )
         orphans = sorted((*self.orphans, *added), key=lambda each: sites.latest.item(each.site))
         return replace(self, orphans=tuple(orphans))
 
@@ -99,20 +105,26 @@ class Orders:
         kept = tuple(flight for flight in self.flights if flight.id not in struck)
         return replace(self, routes=routes, flights=kept)
 
+    def without_deliveries(self, name: str, customers: Collection[str]) -> "Orders":
+        ids, (here, *ahead) = self.agenda.scenario.sites.ids, self.routes[name]
+        stops: list[DueStop] = []
+        for stop in (here, *ahead):
+            kept = (
+                a for a in stop.actions if a.type != "deliver" or ids[stop.site] not in customers
+            )
+            due = stop._replace(actions=tuple(kept))
+            if not stops or _has_purpose(self.agenda, due, stops[-1], bool(stop.actions)):
+                stops.append(due)
+        return self.with_route(name, stops)
+
     def with_fetches_undone(self) -> "Orders":
         """With no plan for the drones that nobody is on the way to, nor for their parcels."""
-        ids, orders = self.agenda.scenario.sites.ids, self
+        orders = self
         for name, (here, *ahead) in self.routes.items():
-            if not (undone := [downed for stop in ahead for downed in stop.fetches]):
-                continue
-            parcels = {site for downed in undone for site in downed.parcels}
-            stops = [here]
-            for site, actions, _ in ahead:
-                kept = tuple(a for a in actions if a.type != "deliver" or ids[site] not in parcels)
-                if _has_purpose(self.agenda, DueStop(site, kept), stops[-1], bool(actions)):
-                    stops.append(DueStop(site, kept))
-            unfetched = (*orders.unfetched, *map(unassigned, undone))
-            orders = replace(orders.with_route(name, stops), unfetched=unfetched)
+            if undone := [downed for stop in ahead for downed in stop.fetches]:
+                orders = orders.with_route(name, [here, *(s._replace(fetches=()) for s in ahead)])
+                orders = orders.without_deliveries(name, {s for d in undone for s in d.parcels})
+                orders = replace(orders, unfetched=(*orders.unfetched, *map(unassigned, undone)))
         return orders
 
     def as_agenda(self) -> Agenda:

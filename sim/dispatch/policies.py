@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
+from scenarios.model.units import format_duration
 from sim.battery import TOLERANCE
 from sim.dispatch.dispatcher import GO, Clearance, Dispatcher, Estimate, Launch, News, Situation
 from sim.plan import Flight, Plan
@@ -13,6 +14,7 @@ from sim.policy import AnyPolicy, Policy, checked_policy
 from sim.state import Replanner
 
 UNCOVERED = "the battery will not cover it"
+LONG_REPAIR = Policy.delay
 MOST_TOGGLED = 8
 """Up to so many grounded flights, each is weighed on its own."""
 LEAST_GAIN, GAIN_A_FLIGHT = 0.03, 0.04
@@ -21,7 +23,7 @@ An estimate allows for no further mishap, and each flight is a chance of one."""
 
 
 class Careful(Dispatcher):
-    """Guards the batteries, and does not wait out a grounding if handing over is better."""
+    """Guards the batteries, and waits out no grounding or repair if handing over is better."""
 
     def __init__(self, reserve: float = Policy.reserve) -> None:
         self.reserve = reserve
@@ -54,14 +56,25 @@ class Careful(Dispatcher):
         }
         if day.grounded_until > day.now:
             off |= dict.fromkeys(_not_worth_the_wait(day, off), "drones are grounded")
+        for name, until in day.repairs.items() if _may_relieve(news, day.scenario) else ():
+            if until - day.now > LONG_REPAIR and _is_clearly_better(
+                day.estimate(cancel=[*off, name]), day.estimate(cancel=off), LEAST_GAIN, day
+            ):
+                off[name] = f"{name} stands still for {format_duration(until - day.now)}"
         return off
+
+
+def _may_relieve(news: News, scenario: Scenario) -> bool:
+    has_others = len(scenario.ground_vehicles) + len(scenario.depot_drones) > 1
+    return has_others and news.kind in ("start", "repair")
 
 
 def _not_worth_the_wait(day: Situation, off: Mapping[str, str]) -> list[str]:
     """The flights to cancel: the first so many, and then one more or less while that helps."""
     launches = sorted(day.launches, key=lambda launch: launch.time)
     flights = [each.flight.id for each in launches if each.flight.id not in off]
-    if not flights or launches[0].time >= day.grounded_until:
+    # The day may run ahead of its timetable, but hardly twice as fast.
+    if not flights or launches[0].time - day.now > 2 * (day.grounded_until - day.now):
         return []
     estimates: dict[frozenset[str], Estimate] = {}
 
@@ -97,15 +110,17 @@ class Replan(Careful):
             return None
         added = max(0, len(plan.flights) - len(state.plan.flights))
         gain = LEAST_GAIN + GAIN_A_FLIGHT * added
-        return plan if day.estimate(plan)[:-1] < _bettered(day.estimate(), gain, day)[:-1] else None
+        return plan if _is_clearly_better(day.estimate(plan), day.estimate(), gain, day) else None
 
 
-def _bettered(estimate: Estimate, share: float, day: Situation) -> Estimate:
-    """With the cost, or the time that is left, less by a share."""
+def _is_clearly_better(new: Estimate, old: Estimate, share: float, day: Situation) -> bool:
+    """If only in the aim, then by a share of the cost or of the time that is left."""
     if day.scenario.objective.minimize == "cost":
-        return estimate._replace(aim=(estimate.aim[0] * (1 - share),))
-    penalties, makespan, cost = estimate.aim
-    return estimate._replace(aim=(penalties, makespan - share * (makespan - day.now), cost))
+        aim: tuple[float, ...] = (old.aim[0] * (1 - share),)
+    else:
+        penalties, makespan, cost = old.aim
+        aim = penalties, makespan - share * (makespan - day.now), cost
+    return new[:-1] < old._replace(aim=aim)[:-1]
 
 
 def dispatcher_for(policy: AnyPolicy, replanner: Replanner | None) -> Dispatcher:

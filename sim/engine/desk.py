@@ -111,7 +111,8 @@ class Desk:
     def report(self, news: News) -> None:
         if news.kind != "loss":
             self._knowledge.reset(partial(self._timetable, self._day.agenda()))
-        self._react(news, must_mend=news.kind == "loss")
+        is_fetch_held_up = news.kind == "repair" and bool(self._vehicles.journal.lying)
+        self._react(news, must_mend=news.kind == "loss" or is_fetch_held_up)
 
     def _watch_groundings(self) -> Process:
         for start, end in self._conditions.groundings:
@@ -142,9 +143,9 @@ class Desk:
             first, orders = self._vehicles.agenda, struck(self._day.agenda(), off)
             if news is _START and first.under_way and first.plan == first.state.plan:
                 orders = with_strays(orders, first)
-            self._adopt(orders, off)
+            self._adopt(orders.with_fetches_undone() if news.kind == "repair" else orders, off)
             # A hand-over may have made another flight wait too long.
-            while asks and (off := self._called_off(News("cancel", news.message))):
+            while asks and (off := self._flights_off(News("cancel", news.message))):
                 self._adopt(struck(self._day.agenda(), off), off)
             if news is _START and self._vehicles.journal.contingencies:
                 news = News("cancel", self._vehicles.journal.contingencies[0].message)
@@ -156,8 +157,13 @@ class Desk:
         self._check("call_off", answer, isinstance(answer, Mapping), "a dict of reasons by flight")
         if answer:
             to_come = {c.flight.id for drone in self._vehicles.drones.values() for c in drone.queue}
-            self._check("call_off", answer, to_come.issuperset(answer), "only flights to come")
+            is_known = to_come.union(self._vehicles.grounds).issuperset(answer)
+            self._check("call_off", answer, is_known, "only flights to come and vehicles in use")
         return dict(answer)
+
+    def _flights_off(self, news: News) -> dict[str, str]:
+        off = self._called_off(news)
+        return {name: why for name, why in off.items() if name not in self._vehicles.grounds}
 
     def _check(self, moment: str, answer: object, is_fit: bool, expected: str) -> None:
         if not is_fit:
@@ -200,6 +206,7 @@ class Desk:
 
     def _timetable(self, agenda: Agenda) -> Timetable:
         calm = Conditions.calm(agenda.scenario).known_at(agenda.state.now)
+        calm.fetch_time = self._conditions.fetch_time
         return Timetable.of(self._try_out(agenda, calm, Dispatcher()).events)
 
     def _note(self, contingency: Contingency) -> None:

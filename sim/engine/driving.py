@@ -288,11 +288,10 @@ class Driving(Actor, ABC):
 
     def _stand_still(self) -> Steps:
         """Sit out the repair or delay that the day begins with."""
-        if (now := self._env.now) < self.still_until and not self.failed:
-            near = self._ids[self._last_site if self.leg else self.site]
-            self._journal.events.append(
-                Event(self.name, "wait", now, self.still_until, near, note="delay")
-            )
+        near = self._ids[self._last_site if self.leg else self.site]
+        event = Event(self.name, "wait", self._env.now, self.still_until, near, note="delay")
+        self._journal.events.append(event)
+        while self._env.now < self.still_until:
             yield self._timeout_until(self.still_until)
         self._skip_past_repairs()
 

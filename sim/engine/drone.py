@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import simpy
+from simpy.resources.container import ContainerGet
 
 from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
@@ -201,9 +202,18 @@ class Drone(Flying):
         env, start = self._env, self.since
         if self.vehicle.fleet.spare_batteries is not None:
             asked_at = env.now
-            yield self._shelves.exchange(self.vehicle, self.aboard, self.flown[-1].used, start)
+            charged = self._shelves.exchange(self.vehicle, self.aboard, self.flown[-1].used, start)
+            yield (
+                charged | self._timeout_until(self._fails_at)
+                if self._fails_at < math.inf
+                else charged
+            )
             self._record_wait(asked_at, "spare battery")
             start = env.now if env.now > asked_at else start
+            if env.now >= self._fails_at:
+                if isinstance(charged, ContainerGet):
+                    charged.cancel()  # The spare is left to the others.
+                return
         if self.phase != "out":
             self._swap(start)
         self.tell_carriers()

@@ -29,7 +29,8 @@ class Ground(Driving):
         yield self._timeout_until(self.since)
         while self._env.now < self.since:  # New orders may have put it off.
             yield self._timeout_until(self.since)
-        yield from self._stand_still()
+        if self._env.now >= self.still_until:
+            self._skip_past_repairs()
         while not self.failed:
             yield from self._next_steps()
 
@@ -46,6 +47,10 @@ class Ground(Driving):
         self.wake()
 
     @property
+    def has_work(self) -> bool:
+        return bool(self.leg or self.route.doing or self.route.actions or self.route.ahead)
+
+    @property
     def is_waiting(self) -> bool:
         """Whether it stands at a stop with work to do, and none in hand."""
         route = self.route
@@ -54,6 +59,8 @@ class Ground(Driving):
 
     def _next_steps(self) -> Steps:
         route, now = self.route, self._env.now
+        if now < self.still_until and self.has_work:
+            return self._stand_still()
         if self.leg:
             return self._drive_on()
         if self._launched and not (

@@ -63,6 +63,11 @@ class LiveSituation:
         return self._vehicles.conditions.grounded_until(self.now)
 
     @property
+    def repairs(self) -> dict[str, float]:
+        standing = (each for each in self._vehicles.grounds.values() if each.still_until > self.now)
+        return {each.name: each.still_until for each in standing if each.has_work}
+
+    @property
     def launches(self) -> list[Launch]:
         return [
             self._knowledge.launch(course, None, course.flight.id in self.held)

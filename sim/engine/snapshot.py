@@ -1,6 +1,8 @@
 """A run as a day under way."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 from sim.engine.drone import Drone
@@ -27,6 +29,7 @@ def snapshot(vehicles: Vehicles, now: float, *, committed: bool = False) -> DayS
             delivered.add(vehicle.route.at)
     for name, drone in vehicles.drones.items():
         drones[name] = _drone_state(drone, now, committed, firsts.get(name))
+    _add_idle_mishaps(vehicles, now, ground, drones)
     flights = tuple(flight for drone in vehicles.drones.values() for flight in _flights(drone))
     closed = delivered.union(journal.given_up, before.set_aside)
     grounded_until = vehicles.conditions.grounded_until(now)
@@ -44,6 +47,25 @@ def snapshot(vehicles: Vehicles, now: float, *, committed: bool = False) -> DayS
         past=_past(vehicles, {**ground, **drones}, firsts if committed else None),
         detours=dict(journal.detours),
     )
+
+
+def _add_idle_mishaps(
+    vehicles: Vehicles, now: float, ground: dict[str, GroundState], drones: dict[str, DroneState]
+) -> None:
+    """What has befallen a vehicle with nothing to do is in no event, but the fleet knows of it."""
+    mishaps, scenario = vehicles.conditions.mishaps, vehicles.agenda.scenario
+    for name, spans in mishaps.breakdowns.items():
+        until = max((end for start, end in spans if start <= now), default=0.0)
+        if until > now and not (name in vehicles.grounds and vehicles.grounds[name].has_work):
+            state = ground.get(name, GroundState())
+            is_lost = until == math.inf
+            until = state.still_until if is_lost else max(until, state.still_until)
+            ground[name] = replace(state, failed=state.failed or is_lost, still_until=until)
+    for name, time in mishaps.fails_at.items():
+        drone, live = scenario.vehicles[name], vehicles.drones.get(name)
+        if time <= now and not (live and (live.queue or live.phase != "idle")):
+            progress = drones.get(name, DroneState(aboard=drone.carrier))
+            drones[name] = replace(progress, failed=bool(progress.aboard or not drone.carrier))
 
 
 def _first_events(vehicles: Vehicles) -> dict[str, Event]:

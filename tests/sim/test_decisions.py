@@ -112,6 +112,35 @@ def test_a_depot_drone_waits_out_a_grounding_only_if_that_is_quicker(
     assert (servers(day), day.makespan) == ({"a": server}, makespan)
 
 
+@pytest.mark.parametrize(
+    ("policy", "at", "server", "makespan"),
+    [
+        ("blind", 0, "truck-1", 9000 + 2000),
+        ("careful", 0, "truck-2", 2000),
+        ("careful", 50, "truck-2", 9000 + 200),
+    ],
+)
+def test_a_long_repair_is_not_waited_out_beside_an_idle_vehicle(policy, at, server, makespan):
+    day, repair = line({"a": 100, "b": 1000}, truck(count=2)), {"at": at, "duration": 9000}
+    both = plan("truck-1: depot, a *, b *, depot")
+    played = disturbed(day, both, policy, breakdown=repair | {"vehicle": "truck-1"})
+    assert (servers(played)["b"], played.makespan) == (server, makespan)
+
+
+def test_an_idle_vehicle_under_repair_is_not_sent_for_a_drone():
+    day = line({"a": 100}, truck(), truck(name="van", speed=0.5), drone())
+    repair = {"vehicle": "truck", "at": 5, "duration": 9000}
+    played = disturbed(day, SHUTTLE, drone_failure={"at": 70}, breakdown=repair, fetch_time=0)
+    assert (kinds(played), played.makespan) == (["drone_failure", "fetch"], 70 + 240)
+
+
+def test_a_drone_that_fails_while_it_waits_for_a_battery_is_missed_at_once():
+    fleet = drone(endurance=500, spare_batteries=0, charge_time=5000)
+    flights = plan("f1 drone-1: depot a depot", "f2 drone-1: depot b depot")
+    day = disturbed(line({"a": 100, "b": 20}, truck(), fleet), flights, drone_failure={"at": 150})
+    assert day.makespan == 150 + 40
+
+
 def test_a_grounding_is_met_as_it_begins():
     day = line({"a": 100, "x": 110, "c": 10}, truck(), carried())
     later = plan("truck-1: depot, a *, c +f1 *, depot -f1", "f1 drone-1: c x depot")
