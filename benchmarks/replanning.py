@@ -29,6 +29,8 @@ from truckwing.studies.stress import Days, run_tests
 from truckwing.studies.worker_pool import Pool
 
 PLAN_ITERATIONS, SMALL_ITERATIONS = 20_000, 1000
+FIRST_SEED = 1000
+"""The gain that a new plan must show was chosen on the first 200."""
 CLEARLY_WORSE = MOST_DAYS_WORSE = 0.05
 BAD_DAYS = {
     "drone_failure": {"probability": 0.05},
@@ -134,6 +136,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=("worth", "speed"))
     parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--example-runs", type=int, help="by default, as many as --runs")
     parser.add_argument("--examples", nargs="*", default=EXAMPLES)
     parser.add_argument("--iterations", type=int, default=PLAN_ITERATIONS, help="for each plan")
     parser.add_argument("--quick", action="store_true", help="20 days, and quicker plans")
@@ -145,13 +148,15 @@ def main() -> int:
         options.runs, options.iterations = 20, SMALL_ITERATIONS
     print(provenance())
     if options.only != "speed":
-        print(f"\nMean makespan in minutes over the same {options.runs} days\n")
+        print("\nMean makespan in minutes over the same days\n")
         print("| days | blind | careful | replan | saved (95%) | over 5% worse | parcels lost | |")
         print("|" + " --- |" * 8)
-        small = [played(small_day(n), 1, n, SMALL_ITERATIONS, 1) for n in range(options.runs)]
+        seeds = range(FIRST_SEED, FIRST_SEED + options.runs)
+        small = [played(small_day(n), 1, n, SMALL_ITERATIONS, 1) for n in seeds]
         verdicts.append(worth("small", Played(*map(np.hstack, zip(*small, strict=True)))))
         for name in options.examples:
-            days = played(example(name), options.runs, 0, options.iterations, options.workers)
+            runs = options.example_runs or options.runs
+            days = played(example(name), runs, 0, options.iterations, options.workers)
             verdicts.append(worth(name, days))
     if options.only != "worth":
         print(f"\nRe-planning {options.customers} customers, forecast included\n")

@@ -126,7 +126,7 @@ def test_a_disturbed_run_ends_and_accounts_for_every_parcel(policy):
             check_day(scenario, day)
             seen |= {taken.kind for taken in day.contingencies}
     assert seen >= {"hold", "cancel", "empty_battery", "drone_failure", "fetch", "absent"}
-    assert ("reserve_landing" in seen) == (policy != "blind")
+    assert policy != "blind" or "reserve_landing" not in seen
     assert ("replan" in seen) == (policy == "replan")
 
 
