@@ -13,6 +13,7 @@ from scenarios.errors import InputError, some_of, warn
 from scenarios.model.scenario import Scenario
 from scenarios.model.units import format_length
 from scenarios.tables import Row, Table, read_table
+from scenarios.tables.cells import says_nothing
 from scenarios.tables.numbers import read_degrees
 from sim.events import Point
 from sim.observed.logs.gpx_tracks import is_gpx, read_gpx
@@ -240,7 +241,7 @@ class LogFile:
 
     def _point(self, row: Row) -> Point | None:
         """As written: x and y, or latitude and longitude."""
-        if not (self._axes and (row[self._axes[0]] or row[self._axes[1]])):
+        if not self._axes or any(says_nothing(row[axis]) for axis in self._axes):
             return None
         values = []
         for axis in self._axes:

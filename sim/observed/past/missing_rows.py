@@ -234,7 +234,8 @@ def _fill_route_times(intent: Intent, day: SeenDay) -> None:
         steps = steps_of(intent, day, vehicle)
         for step in steps:
             step.mark.time = step.mark.entry.time if step.mark.entry else math.nan
-        _fill_times(steps, day.now)
+        # A vehicle that has done nothing yet may start after the present.
+        _fill_times(steps, day.now if steps[1:] else math.inf)
 
 
 def _fill_times(steps: Sequence[Step], now: float) -> None:

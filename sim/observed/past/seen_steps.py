@@ -34,7 +34,7 @@ def _route_steps(intent: Intent, vehicle: str, stops: Sequence[SeenStop]) -> Ite
     for before, stop in zip([None, *stops], stops, strict=False):
         pause = 0.0
         if before is None:
-            yield Step(stop.arrived, "wait", 0.0, stop.site)
+            yield Step(stop.arrived, "wait", 0.0, stop.site, opens=intent.start(vehicle))
         else:
             takes = intent.leg_time(vehicle, before.site, stop.site)
             yield Step(stop.arrived, "drive", takes, before.site, stop.site)

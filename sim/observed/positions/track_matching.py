@@ -113,7 +113,6 @@ def match_track(
     times = np.append(start, track.times)
     labels = _without_false_start(line, _likeliest(line, times, track.xy, riding), track)
     visits = [Visit(halt) for halt in halts[: line.last_halt[labels[-1]] + 1]]
-    visits[0].arrived = start
     fits = (line.metres_off(labels[1:], track.xy) <= NEAR) | (riding == AWAY_FROM_CARRIER)
     for point in labels[1:][fits].tolist():
         visit = visits[line.last_halt[point]]
@@ -125,6 +124,9 @@ def match_track(
     ):
         if a != b:
             _time_step(line, visits, paces, (a, since), (b, until))
+    visits[0].arrived = min(
+        intent.start(vehicle), math.inf if visits[0].left is None else visits[0].left
+    )
     if not line.is_halt[point := labels[-1]]:
         due = times[-1] + line.seconds[line.halts[len(visits)]] - line.seconds[point]
         if due <= heard:
@@ -173,12 +175,9 @@ def _likeliest(line: _Line, times: Floats, xy: Floats, riding: Floats) -> Ints:
 def _without_false_start(line: _Line, labels: Ints, track: Track) -> Ints:
     """One fix cannot end a stay if it is within the jitter, or nowhere near the way on."""
     last, halt = labels[-1:], line.halts[line.last_halt[labels[-1]]]
-    first_on_leg = len(labels) - int((labels > halt).sum())
-    if not halt < labels[-1] or labels[first_on_leg - 1] != halt or first_on_leg == 1:
-        return labels
     is_near = line.metres_off(np.array([halt]), track.xy[-1])[0] <= ON_THE_WAY
-    is_astray = line.metres_off(last, track.xy[-1])[0] > ON_THE_WAY
-    if is_near or (is_astray and first_on_leg == len(labels) - 1):
+    is_astray = labels[-2] == halt and line.metres_off(last, track.xy[-1])[0] > ON_THE_WAY
+    if is_near or (is_astray and len(labels) > 2):
         return labels.clip(max=halt)
     return labels
 

@@ -173,6 +173,17 @@ def test_flights_are_followed_with_or_without_fixes_of_their_own(now, drones):
     assert rest.makespan == pytest.approx(whole.makespan, abs=15)
 
 
+def test_a_drone_that_has_just_come_to_its_rendezvous_has_not_left_again():
+    both = day(POINTS | {"x": (1500, -500), "y": (5000, 0)}, drone(carrier="truck", speed=20))
+    flights = "f1 drone-1: depot x a", "f2 drone-1: a y b"
+    route = plan("truck-1: depot +f1, a -f1 +f2 *, b * -f2, c *, depot", *flights)
+    rows = [row for row in simulated_fixes(both, replay(both, route), 0, noise=0) if row.time < 150]
+    observation, _ = seen(
+        [*rows, Entry(175.0, "drone-1", "position", "", xy=(3020, 0))], 175, both, route
+    )
+    assert list(times_of(observation, "launch")) == ["depot"]
+
+
 def on_the_globe(count=1):
     sites = [
         {"id": "depot", "type": "depot", "lat": 60, "lon": 25},

@@ -76,6 +76,14 @@ def test_the_cost_is_that_of_the_whole_day(tmp_path):
     assert result.cost["mean"] == pytest.approx(5 + 12 + 34)
 
 
+@pytest.mark.parametrize("at", ["08:30", "09:03", "10:00"])
+def test_a_van_that_is_to_start_later_is_neither_overdue_nor_paid_before_then(tmp_path, at):
+    later, priced = plan("van-1@3600: depot, a *, b *, depot"), day(van={"cost_per_hour": 60})
+    log = truckwing.replay(priced, later).save_log(tmp_path / "log.csv")
+    result = truckwing.twin(priced, later, log, at=at)
+    assert (result.alerts, result.delay, result.cost["mean"]) == ([], 0, pytest.approx(24))
+
+
 def test_a_broken_plan_is_never_as_planned_and_its_fallback_is_an_instruction(tmp_path):
     spare = day(van={"count": 2}, perturbations=NOISE)
     result = twin(tmp_path, [LEAVES, "08:03,van-1,fail,"], spare, runs=20, at="08:04")

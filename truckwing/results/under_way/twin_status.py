@@ -111,7 +111,7 @@ class Prospects:
 
     def _risks(self) -> Iterator[str]:
         statistics = self.statistics
-        if statistics.empty_battery > self.scenario.objective.risk:
+        if statistics.standing().is_unsafe:
             yield f"a battery runs empty in {statistics.empty_battery:.0%} of runs"
         if unsure := [each for each in self._unplanned_late() if not each.seconds]:
             who = counted(len(unsure), "customer") if unsure[1:] else unsure[0].site
