@@ -16,7 +16,14 @@ LEGS_FOR_A_VEHICLE = 10
 """Where nothing costs money, a vehicle is as bad as so many long legs, and a flight twice that."""
 
 COST_HABITS = Habits(
-    nudge=0.75, padding=2, nudge_padding=2, bridge=4, idle_routes=0.3, other_routes=0.3, thrift=0.3
+    nudge=0.75,
+    padding=2,
+    nudge_padding=2,
+    bridge=4,
+    founding=0.05,
+    idle_routes=0.3,
+    other_routes=0.3,
+    thrift=0.3,
 )
 
 
@@ -51,6 +58,12 @@ def cheapest(scenario: Scenario, problem: Problem) -> Problem:
     if has_fixed_costs or not problem.terms.by_cost or sites["penalty"].any():
         habits = habits._replace(clearance=0.01, generous=0.15)
     return problem._replace(fleets=fleets, terms=terms, habits=_in_view(problem, habits))
+
+
+def erratic(habits: Habits) -> Habits:
+    return habits._replace(
+        idle_routes=1.0, ground_stays=0.6, drone_grounds=0.4, nudge=0.5, blink=0.2
+    )
 
 
 def as_counted(scenario: Scenario, problem: Problem) -> Problem:

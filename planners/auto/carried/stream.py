@@ -31,13 +31,15 @@ HOT, WARM, COLD = 1.4, 0.3, 0.03
 """Temperatures, as shares of the vehicle time or the money that a customer takes on average."""
 CYCLE_MOVES = 40
 """Times the square of the customers: small days gain more from restarts, large ones from time."""
-COST_CYCLE_MOVES = 800
+COST_CYCLE_MOVES = 1000
 """For each customer. Cheap plans differ in outline more than one long cycle can mend."""
 LONE_CYCLE_MOVES = 600
 """For each customer, where one route's outline decides and many should be tried."""
 FEWEST_CUSTOMERS = 12
 FULL_HEAT_MOVES = 1000
 """For each customer. A cycle with fewer starts cooler."""
+ERRATIC = 0.3
+"""The share of the cycles for cost whose moves stray further from the cheapest offers."""
 STEEP = 12.0
 STEEP_FROM = 0.95
 WAIVED_UNTIL, LENIENT_UNTIL = 0.6, 0.8
@@ -217,7 +219,9 @@ class Stream:
                 reference if self._problem.terms.by_cost else self._work.reference
             )
             return
-        if rng.random() < 0.5 and len(self._state.routes) > 1:
+        if self._problem.terms.by_cost:
+            habits = goals.erratic(habits) if rng.random() < ERRATIC else habits
+        elif rng.random() < 0.5 and len(self._state.routes) > 1:
             weight, start = STEEP * habits.excess_weight, rng.uniform(STEEP_FROM, 1.0)
             habits = habits._replace(excess_weight=weight, excess_from=start)
         self._problem = self._problem._replace(habits=habits)

@@ -173,6 +173,7 @@ def _set_mood(problem: Problem, state: State) -> None:
     work.bold = uniform(random) < habits.bold
     work.appetite = 1 + 3 * uniform(random) if uniform(random) < habits.generous else 1.0
     work.daring = uniform(random) < (0.3 if work.rescuing else 0.03)
+    work.founding = uniform(random) < habits.founding
     work.frugal = problem.terms.by_cost and uniform(random) < 0.85
 
 
@@ -215,5 +216,5 @@ def _choose_scope(problem: Problem, state: State, seed: int) -> None:
             holder = problem.sites[seed].holder
             route = route if holder == NONE else state.routes[holder]
             include(state, route.first, len(state.nodes))
-        elif route.parked or work.appetite > 1 or uniform(random) < chance:
+        elif route.parked or work.appetite > 1 or work.founding or uniform(random) < chance:
             include(state, route.first if uniform(random) < 0.5 else route.last, padding)

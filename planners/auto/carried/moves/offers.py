@@ -102,6 +102,8 @@ def offer_stops(problem: Problem, state: State, customer: int) -> None:
             continue
         if site.holder != NONE and site.holder != window.route:
             continue
+        if state.work[0].founding and not is_idle(nodes, route):
+            continue
         at, fleet = window.head, problem.fleets[route.fleet]
         while at != window.tail:
             node = nodes[at]

@@ -102,6 +102,7 @@ def _place(problem: Problem, state: State, first: int, grounded: bool) -> None:
         offer.cost = site.penalty * work.appetite
     if alone and has_nodes:
         offer_stops(problem, state, first)
+        grounded, work.founding = grounded or work.founding, False
     if has_nodes and (not grounded or offer.kind == NONE):
         for fleet in range(len(problem.fleets)):
             if problem.fleets[fleet].carrier != NONE and problem.allowed[fleet, first]:

@@ -141,7 +141,7 @@ WORK = _record(
         free kept_free best_missing dismissing""",
     real="""reference blink thrift appetite stake lenience urgency
         forfeit penalties best best_forfeit""",
-    flags="bold daring frugal rescuing faulty exact emptied stuck",
+    flags="bold daring frugal founding rescuing faulty exact emptied stuck",
 )
 """Counts of what the lists hold, and the settings of the move under way.
 
@@ -150,6 +150,7 @@ must be served. stake: the forfeits that the move may yet win back. free: the po
 faulty: a flight was measured that breaks a rule. exact: the windows are whole routes.
 reference: the day's length by which finishes are priced, or the size of the cost.
 appetite: above 1, offers overlook fixed costs and overrate penalties, so that groups are found.
+founding: the next stop goes to an idle vehicle, if one is in scope.
 daring: offers may use closed legs. frugal: new flights wait for a drone that has flown.
 lenience: the share of the drones' fixed costs that is waived, so that they can win their flights
 one by one. dismissing: the route that the move tries to work with a drone less, or NONE.
@@ -218,6 +219,8 @@ class Habits(NamedTuple):
     """That a move counts on launches being held back."""
     generous: float = 0.0
     """That a move has an appetite."""
+    founding: float = 0.0
+    """That a move begins a new route, whose two legs may repay it only by their flights."""
     drift: float = 0.1
     """That a move which changes no cost is kept."""
     padding: int = 3
