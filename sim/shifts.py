@@ -45,6 +45,8 @@ def shifts_of(scenario: Scenario, lanes: Mapping[str, list[Event]]) -> dict[str,
         lane = lanes.get(name, [])
         if vehicle.fleet.is_drone:
             lane = [event for event in lane if event.flight]
+        elif lane[1:] and lane[-1].activity == "fail":
+            lane = lane[:-1]  # It may have been home for long.
         if any(event.activity not in ("fail", "repair") for event in lane):
             shifts[name] = Shift(lane[0].start, max(lane[0].end, lane[-1].end))
     if scenario.rules.wait_for_drones:

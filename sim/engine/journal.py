@@ -18,6 +18,8 @@ class Journal:
     """The drones that have yet to be fetched."""
     came_down: dict[str, Point] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
+    noticed: list[Event] = field(default_factory=list)
+    """The failures of idle vehicles, at the moment when the dispatcher first counts them out."""
     contingencies: list[Contingency] = field(default_factory=list)
     ran_empty: dict[str, float] = field(default_factory=dict)
     """When a flight's battery did so. Its events do not tell, as they show no less than 0."""

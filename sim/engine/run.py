@@ -59,7 +59,7 @@ class Run:
         """What happened, with the violations that only a run can find."""
         self._env.run()
         agenda, journal, vehicles = self._agenda, self._journal, self._vehicles
-        events = sorted(journal.events, key=attrgetter("start"))
+        events = sorted([*journal.noticed, *journal.events], key=attrgetter("start"))
         stuck = []
         if any(each.route.actions and not each.failed for each in vehicles.grounds.values()):
             left = snapshot(vehicles, self._env.now)

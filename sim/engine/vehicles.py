@@ -9,6 +9,8 @@ from sim.engine.drone import Drone
 from sim.engine.ground import Ground
 from sim.engine.journal import Journal
 from sim.engine.spare_batteries import Shelves
+from sim.events import FAILS, Event
+from sim.state import DayState
 
 
 class Vehicles:
@@ -30,6 +32,7 @@ class Vehicles:
 
     def follow(self, agenda: Agenda) -> None:
         """Give all their orders anew."""
+        self._note_idle_failures(agenda.state)
         self.agenda = agenda
         self.journal.given_up.update(agenda.state.given_up)
         self.journal.lying = {downed.drone: downed for downed in agenda.downed}
@@ -45,6 +48,20 @@ class Vehicles:
             while actors:
                 actors.popitem()[1].dismiss()
         del self._around
+
+    def _note_idle_failures(self, state: DayState) -> None:
+        """A log must tell of whatever a decision rests on."""
+        scenario, now, before = self.agenda.scenario, state.now, self.agenda.state
+        out = {name for name, each in self.grounds.items() if each.failed}
+        out |= {name for name, each in self.drones.items() if each.phase == "out"}
+        failed = [name for name, each in state.ground.items() if each.failed]
+        failed += (name for name, each in state.drones.items() if each.failed)
+        for name in failed:
+            if name not in out and not before.has_failed(name):
+                idle, vehicle = self.grounds.get(name), scenario.vehicles[name]
+                site = idle.site_id if idle else scenario.sites.ids[vehicle.depot]
+                note = FAILS if vehicle.fleet.is_drone else None
+                self.journal.noticed.append(Event(name, "fail", now, now, site, note=note))
 
     def _call_on_new(self) -> None:
         agenda, vehicles = self.agenda, self.agenda.scenario.vehicles

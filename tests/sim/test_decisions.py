@@ -134,6 +134,15 @@ def test_an_idle_vehicle_under_repair_is_not_sent_for_a_drone():
     assert (kinds(played), played.makespan) == (["drone_failure", "fetch"], 70 + 240)
 
 
+def test_an_idle_vehicle_that_is_counted_out_has_its_failure_recorded():
+    day = line({"a": 100, "b": 10}, truck(cost_per_hour=3600), drone())
+    both = plan("truck-1: depot, b *, depot", "f1 drone-1: depot a depot")
+    played = disturbed(day, both, drone_failure={"at": 70}, breakdown={"at": 30})
+    failures = [(e.vehicle, e.start) for e in played.events if e.activity == "fail"]
+    assert failures == [("truck-1", 70), ("drone-1", 70)]
+    assert accounts_of(day, played).cost == 20
+
+
 def test_a_drone_that_fails_while_it_waits_for_a_battery_is_missed_at_once():
     fleet = drone(endurance=500, spare_batteries=0, charge_time=5000)
     flights = plan("f1 drone-1: depot a depot", "f2 drone-1: depot b depot")
