@@ -1,5 +1,6 @@
 """From the rows of a log to the day that they show."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -13,6 +14,7 @@ from sim.observed.past.missing_rows import fill_gaps
 from sim.observed.past.seen_day import SeenDay
 from sim.observed.past.seen_flights import read_flights
 from sim.observed.past.seen_routes import read_routes
+from sim.state import Downed
 
 
 def seen_day(intent: Intent, log: Log, now: float, repairs: Iterable[Entry] = ()) -> SeenDay:
@@ -35,15 +37,27 @@ def seen_day(intent: Intent, log: Log, now: float, repairs: Iterable[Entry] = ()
     mistakes.raise_any()
     _sort_out(day, work)
     fetch_time = (intent.scenario.settings.perturbations or Perturbations()).fetch_time
-    for drone, row in day.fetched.items():
-        if drone in intent.sent:
-            day.incidents.add_fetch(intent.sent[drone], row.time, fetch_time)
+    for drone, sent in intent.sent.items():
+        if drone in day.fetched:
+            day.incidents.add_fetch(sent, day.fetched[drone].time, fetch_time)
+        elif sent.fetcher:
+            _note_reaching(intent, day, sent, sent.fetcher)
     read_flights(intent, day, mistakes)
     mistakes.raise_any()
     read_routes(intent, day)
     fill_gaps(intent, day)
     _assume_fetches(intent, day, fetch_time)
     return day
+
+
+def _note_reaching(intent: Intent, day: SeenDay, sent: Downed, fetcher: str) -> None:
+    """A fetch is part of a leg, so an arrival where the drone lies only says how far that is."""
+    rows, sites = day.rows[fetcher], intent.scenario.sites
+    earlier = {stop.at for stop in intent.routes.get(fetcher, ())[: sent.before]}
+    if not rows or (last := rows[-1]).event != "arrive" or last.site in earlier:
+        return
+    if math.dist(sites.xy[sites.index[last.site]], sent.point) < 1:
+        day.fixes[fetcher] = by_time([*day.fixes[fetcher], rows.pop()._replace(xy=sent.point)])
 
 
 def _assume_fetches(intent: Intent, day: SeenDay, fetch_time: float) -> None:

@@ -29,7 +29,10 @@ class RestOfPlan:
         flying = [flight for name in day.flights if (flight := day.in_the_air(name))]
         self.in_the_air = {flight.id: self._under_way(flight) for flight in flying}
         self._taken = {*day.servers, *(c for f in self.in_the_air.values() for c in f.serves)}
-        lying = (each for each in intent.sent.values() if each.drone not in day.fetched)
+        lying = [each for each in intent.sent.values() if each.drone not in day.fetched]
+        for each in lying:  # The parcels of a drone that was passed by wait for another fetch.
+            if any(stop.planned == each.before for stop in day.routes.get(each.fetcher or "", ())):
+                self._taken.update(each.parcels)
         self._fetches = {(each.fetcher, each.before) for each in lying}
         self.flights = self._unflown()
         self.routes = {vehicle: self._open_stops(vehicle) for vehicle in day.routes}

@@ -131,6 +131,13 @@ def test_a_fetch_with_no_row_is_taken_as_done_if_there_was_time(tmp_path, home, 
     assert twin(tmp_path, rows, with_drone(), FLYING).status == status
 
 
+def test_a_van_that_has_come_to_the_drone_is_not_sent_for_it_again(tmp_path):
+    rows = ["0,drone-1,launch,depot", LEAVES, "180,drone-1,fail,x", AT_A, "420,van-1,deliver,a"]
+    rows += ["420,van-1,depart,a", "1020,van-1,arrive,x"]
+    result = twin(tmp_path, rows, with_drone(), FLYING, at=1100)
+    assert result.makespan["mean"] == pytest.approx(1020 + 300 + 120 + 45_000_000**0.5 / 10)
+
+
 def test_a_grounding_holds_the_next_launch_until_a_later_row_lifts_it(tmp_path):
     usual, rows = truckwing.replay(with_drone(), FLYING).makespan, ["08:00,,grounding,,08:30"]
     assert twin(tmp_path, rows, with_drone(), FLYING).makespan["mean"] == pytest.approx(
