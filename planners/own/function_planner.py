@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from planners.own.scenario_arrays import restoring
 from planners.own.user_code import fingerprint, keeping_its_fingerprint, portable
 from planners.protocol import Improvement, NoPlanError, Solution
 from scenarios.errors import InputError, suggestion
@@ -121,7 +122,7 @@ class FunctionPlanner:
 
         limits = Limits(driver.time_limit, driver.iterations, driver.seed, report)
         try:
-            with keeping_its_fingerprint(self.function):
+            with restoring(scenario, self.name), keeping_its_fingerprint(self.function):
                 began = driver.elapsed
                 report(self.function(scenario, limits, **self.params))
         except KeyboardInterrupt:

@@ -21,6 +21,7 @@ from scenarios.errors import InputError, suggestion
 REFERENCE = re.compile(r"(?P<module>[\w.]+|.+\.py):(?P<function>[\w.]+)")
 OUR_PACKAGES = ("truckwing", "planners", "sim", "scenarios")
 ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+INSTALLED = re.compile(r"[\\/](site|dist)-packages[\\/]")
 CACHED: Any = type(lru_cache(len))
 
 _before_running: dict[str, str] = {}
@@ -117,7 +118,7 @@ def _is_own(module: object) -> bool:
     if not isinstance(module, ModuleType) or module.__name__.partition(".")[0] in OUR_PACKAGES:
         return False
     file = str(vars(module).get("__file__"))
-    installed = file.startswith(sysconfig.get_path("stdlib")) or "-packages" in file
+    installed = file.startswith(sysconfig.get_path("stdlib")) or INSTALLED.search(file)
     return file.endswith(".py") and not installed
 
 

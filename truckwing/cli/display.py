@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import Any, TextIO
 
 from scenarios.errors import InputError
@@ -76,5 +76,18 @@ def progress_display() -> Iterator[Progress]:
                 say(f"{work} ...")
         bars.update(bar, description=work, completed=100 * share, visible=True)
 
-    with bars:
+    with bars, _printing_to_stderr():
         yield show
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """What a user's planner prints, here or in a worker, must not get into the answer."""
+    with ExitStack() as undo:
+        undo.enter_context(redirect_stdout(sys.stderr))
+        with suppress(OSError):  # Either stream may be closed.
+            answers = os.dup(1)
+            undo.callback(os.close, answers)
+            os.dup2(2, 1)
+            undo.callback(os.dup2, answers, 1)
+        yield

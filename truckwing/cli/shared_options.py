@@ -183,6 +183,11 @@ def with_shared(command: Command) -> Command:
         except truckwing.NoPlanError as error:
             error.add_note(chosen.planner)  # For the error object.
             raise
+        except SystemExit as error:  # Its code would pass for one of ours.
+            raise InputError(
+                f"your planner's code called sys.exit({error.code!r}); a planner returns a plan "
+                'or raises NoPlanError, and a script\'s own work goes under __name__ == "__main__"'
+            ) from None
 
     return _with_parameters(wrapper, [*own, *shared])
 

@@ -33,7 +33,7 @@ def compare(
         list[str] | None,
         typer.Argument(
             metavar="[SCENARIO|PLANNER|PLAN]...",
-            help="By default, every planner that fits. Further scenarios are .toml or examples.",
+            help="By default, every planner that fits. Further scenarios may stand among them.",
         ),
     ] = None,
     runs: Runs = 1000,
@@ -69,7 +69,12 @@ def compare(
 
 
 def _is_scenario(word: str) -> bool:
-    return word.lower().endswith(".toml") or word in (each.name for each in truckwing.examples())
+    from planners.registry import PLANNERS
+    from scenarios.bundled_examples import SCENARIO_FILE
+
+    if word.lower().endswith(".toml") or word in (each.name for each in truckwing.examples()):
+        return True
+    return word not in PLANNERS and Path(word, SCENARIO_FILE).is_file()
 
 
 @contextmanager

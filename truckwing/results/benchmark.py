@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from scenarios.errors import some_of
 from scenarios.files.writing import write_text
 from scenarios.model.scenario import Scenario
 from sim import estimates
-from sim.ranking import Estimate, Standing, aim_of, on_time_target, rank
+from sim.ranking import Estimate, Ground, Standing, aim_of, on_time_target, rank
 from truckwing.formatting import counted, listing, percent, table
+from truckwing.results.comparison import FAULTS
 from truckwing.results.output import Output, save_rows
 from truckwing.results.paper_table import PaperTable, latex, markdown
 
@@ -29,6 +29,7 @@ SHORTFALLS = {
     "lost": "parcels left over",
     "on_time": "on time",
 }
+MOST_NAMED = 8
 SHARES = ("empty_battery", "lost", "on_time")
 
 
@@ -265,6 +266,13 @@ def _paired(values: dict[str, dict[Any, float | None]], name: str, leader: str) 
     return {"difference": _mean(differences), "difference_low": low, "difference_high": high}
 
 
+def _shortfall(falls_short: Ground | int) -> str:
+    """From a scenario's row, or from the count of them in a planner's."""
+    if isinstance(falls_short, int):
+        return f"on {counted(falls_short, 'scenario')}"
+    return FAULTS[falls_short].removeprefix(", ")
+
+
 def _table(
     caption: str, names: Sequence[str], figures: Sequence[str], rows: list[Row], unit: str
 ) -> PaperTable:
@@ -296,8 +304,12 @@ def _table(
         )
         for row in rows
     ]
-    if short := [
-        " on ".join(row[name] for name in names[::-1]) for row in rows if row["falls_short"]
-    ]:
-        caption += f" Not in the running, for safety or service: {some_of(short)}."
+    short = [
+        " on ".join(row[name] for name in names[::-1]) + f" ({_shortfall(row['falls_short'])})"
+        for row in rows
+        if row["falls_short"]
+    ]
+    if short:
+        more = f"; and {len(short) - MOST_NAMED} more" if short[MOST_NAMED:] else ""
+        caption += f" Not in the running: {'; '.join(short[:MOST_NAMED])}{more}."
     return PaperTable(caption, (*header, "difference (95% interval)"), cells, len(names))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -126,11 +127,13 @@ class Comparison(Output):
         } | self.recipe.summary()
 
     def _save_data(self, folder: Path) -> list[Path]:
-        paths = [
-            entry.result.save_plan(folder / f"plan-{re.sub(r'[^a-z0-9]+', '-', entry.name)}.json")
-            for entry in self.entries
-            if entry.result and entry.result.planner
-        ]
+        paths: list[Path] = []
+        for entry in self.entries:
+            if entry.result and entry.result.planner:
+                stem = "plan-" + re.sub(r"[\W_]+", "-", entry.name.lower())[:60]
+                names = (f"{stem}-{n}.json" if n > 1 else f"{stem}.json" for n in count(1))
+                free = next(folder / name for name in names if folder / name not in paths)
+                paths.append(entry.result.save_plan(free))
         return [*paths, save_rows(folder / "compare.csv", self.rows)]
 
     def __str__(self) -> str:

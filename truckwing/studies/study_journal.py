@@ -1,10 +1,11 @@
-"""The finished points of sweeps, kept on disk so that a sweep can resume."""
+"""The finished points of a sweep, or trials of a benchmark, kept on disk so that it can resume."""
 
 import hashlib
 import json
 from pathlib import Path
 from typing import Any
 
+from planners.own.scenario_arrays import arrays_of
 from scenarios.files.writing import write_text
 from scenarios.model.scenario import Scenario
 from truckwing.version import __version__
@@ -22,16 +23,7 @@ class Journal:
         served_by = [sorted(names) for names in sites.served_by]
         texts = (self._method, scenario.settings.model_dump_json(), sites.ids, served_by)
         digest = hashlib.sha256(repr(texts).encode())
-        columns: tuple[Any, ...] = (
-            sites.is_depot,
-            sites.xy,
-            sites.weight,
-            sites.parcels,
-            sites.service_time,
-        )
-        columns += (sites.is_pad, sites.earliest, sites.latest, sites.penalty, sites.may_launch)
-        roads = map(scenario.roads.times, scenario.settings.ground_fleets)
-        for array in (*columns, scenario.air.distances, *roads):
+        for array in arrays_of(scenario).values():
             digest.update(array.tobytes())
         return digest.hexdigest()[:16]
 

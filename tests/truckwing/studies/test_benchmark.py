@@ -1,13 +1,16 @@
 import csv
 import sys
+from itertools import permutations
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import truckwing
 from tests.command_line import answer, invoke, write_triangle
 
 T_95_WITH_2 = 4.302653
+LEG_COLUMNS = ("from", "to", "time", "distance")
 
 
 def steady(scenario, limits):
@@ -84,6 +87,9 @@ def test_the_command_writes_the_tables(calm, tmp_path, monkeypatch):
     assert r"| 50% \| R&D | my_ideas:steady | 2/2 | 1200.00 |" in (out / "compare.md").read_text()
     assert r"50\% \textbar{} R\&D & my\_ideas:steady & 2/2" in (out / "compare.tex").read_text()
     assert (out / "progress.png").exists()
+    truckwing.load(calm).save("saved")
+    words = "compare", "other.toml", "saved", "my_ideas:steady", "--no-plots", "--workers", 1
+    assert answer(*words)["scenarios"] == ["50% | R&D", "triangle"]
     assert (
         "only planners have seeds"
         in invoke("compare", calm, "given.json", "--seeds", 2, code=2).stderr
@@ -98,6 +104,7 @@ def test_a_planner_cannot_lead_by_crashing(triangle):
     result = truckwing.compare(scenario, [daring, steady], seeds=1, runs=60, workers=1)
     assert result.rows[0]["mean"] < result.rows[1]["mean"]
     assert (result.best, result.rows[0]["falls_short"]) == ("steady", "safety")
+    assert "Not in the running: daring (too risky)." in str(result)
 
 
 def test_what_a_planner_notes_as_it_runs_does_not_hinder_resuming(calm, tmp_path):
@@ -110,3 +117,17 @@ def test_what_a_planner_notes_as_it_runs_does_not_hinder_resuming(calm, tmp_path
     for count in (1, 3):
         truckwing.compare(calm, noting, seeds=count, folder=tmp_path, workers=1)
     assert seeds == [0, 1, 2]
+
+
+def test_a_trial_is_made_again_when_only_the_distances_change(tmp_path):
+    def cost_with(metres):
+        legs = [(a, b, 60, metres) for a, b in permutations(["depot", "a", "b"], 2)]
+        scenario = truckwing.build(
+            sites=[{"id": "depot", "type": "depot"}, {"id": "a"}, {"id": "b"}],
+            roads={"kind": "matrix", "file": pd.DataFrame(legs, columns=LEG_COLUMNS)},
+            fleet=[{"name": "van", "kind": "ground", "cost_per_km": 1}],
+            objective={"minimize": "cost"},
+        )
+        return truckwing.compare(scenario, steady, seeds=1, folder=tmp_path).rows[0]["mean"]
+
+    assert [cost_with(500), cost_with(1000)] == [1.5, 3]

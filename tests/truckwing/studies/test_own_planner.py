@@ -1,3 +1,4 @@
+import json
 import pickle
 import subprocess
 import sys
@@ -19,6 +20,7 @@ def tour(length):
     return [*tour(length - 1), "ab"[length - 1]] if length else []
 """
 SOURCE = """
+import os
 import truckwing
 from own_helper import tour
 
@@ -29,6 +31,14 @@ def mine(scenario, limits, fly=False):
 
 def broken(scenario, limits):
     return 1 / 0
+
+def quits(scenario, limits):
+    raise SystemExit(1)
+
+def talks(scenario, limits):
+    print("by Python")
+    os.write(1, b"by a solver")
+    return mine(scenario, limits)
 """
 
 
@@ -109,6 +119,7 @@ def test_the_command_line_takes_module_and_function():
         "ideas:mina": "did you mean 'mine'",
         "absent_module:mine": "cannot be imported",
         "ideas:broken": "ZeroDivisionError: division by zero",
+        "ideas:quits": "called sys.exit(1)",
     }.items():
         assert message in invoke(*call, planner, code=2).stderr
     assert "no parameter 'fli'" in invoke(*call, "ideas:mine", "--param", "fli=1", code=2).stderr
@@ -136,3 +147,30 @@ def test_the_fingerprint_follows_code_and_values():
     functions = [*map(compiled, [base, *others]), *(partial(compiled(base), k=k) for k in (3, 4))]
     assert len(set(map(fingerprint, functions))) == len(functions)
     assert fingerprint(compiled(base)) == fingerprint(compiled("# a remark\n" + base))
+
+
+def test_what_a_planner_writes_to_the_scenario_fools_neither_the_engine_nor_a_rival(triangle):
+    def careless(scenario, limits):
+        scenario.roads.times(scenario.fleets["truck"])[:] = 0
+        scenario.air.distances[:] = 0
+        scenario.sites.customers[:] = 0
+        return by_air(scenario, limits)
+
+    with pytest.warns(truckwing.InputWarning, match="careless changed scenario.sites.customers"):
+        compared = truckwing.compare(triangle[0], [careless, by_road], runs=1)
+    assert [entry.result.makespan for entry in compared.entries] == [750, 1200]
+
+
+@pytest.mark.usefixtures("own_file")
+def test_what_a_planner_prints_stays_out_of_the_json():
+    words = "plan", "triangle.toml", "--planner", "ideas:talks", "--json"
+    done = subprocess.run([sys.executable, "-m", "truckwing", *words], capture_output=True)
+    assert json.loads(done.stdout)["makespan"] == 1200
+    assert b"by Python" in done.stderr and b"by a solver" in done.stderr
+
+
+def test_each_plan_of_a_comparison_gets_a_file_of_its_own(triangle, tmp_path):
+    compared = truckwing.compare(triangle[0], {"A": by_road, "a": by_air}, runs=1)
+    paths = compared.save(tmp_path, plots=False)[:2]
+    assert [path.name for path in paths] == ["plan-a.json", "plan-a-2.json"]
+    assert [truckwing.replay(triangle[0], path).makespan for path in paths] == [1200, 750]
