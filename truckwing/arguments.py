@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.files.toml_text import toml_value
@@ -89,6 +92,22 @@ def setting_text(value: object) -> str:
 
 def check_range(name: str, value: float | None, least: float, most: float = math.inf) -> None:
     """Raise InputError unless the value is None, or finite and within the range."""
-    if value is not None and not (least <= value <= most and math.isfinite(value)):
+    if value is None:
+        return
+    if not (isinstance(value, Real) and least <= value <= most and math.isfinite(value)):
         span = f"{least:g} or more" if most == math.inf else f"{least:g} to {most:g}"
-        raise InputError(f"{name} = {value!r}: expected {span}")
+        kind = "" if isinstance(value, Real) else "a number, "
+        raise InputError(f"{name} = {value!r}: expected {kind}{span}")
+
+
+def whole_number(name: str, value: float, least: int, most: float = math.inf) -> int:
+    """Python's own integer for a NumPy one or for 1e5, which JSON and ``range`` would refuse."""
+    check_range(name, value, least, most)
+    if value is None or value != int(value):
+        raise InputError(f"{name} = {value!r}: expected a whole number")
+    return int(value)
+
+
+def plain(value: Any) -> Any:
+    """Python's own number for one of NumPy's; anything else as it is."""
+    return value.item() if isinstance(value, np.generic) else value

@@ -13,6 +13,7 @@ from truckwing.arguments import (
     as_plan,
     as_scenario,
     check_range,
+    whole_number,
     with_risk,
 )
 from truckwing.planning import Planning, try_plan, with_baseline
@@ -55,7 +56,7 @@ def run(
     days, pool = Days(runs or DEFAULT_RUNS, policy, seed), Pool(workers, progress=progress)
     limits = time_limit, iterations, seed, workers
     planning = Planning(planner, params or {}, *limits, policy, robust)
-    result = replace(planning.solve(scenario, progress), horizon=horizon)
+    result = replace(planning.solve(scenario, progress), horizon=float(horizon))
     wanted = robust or (scenario.settings.perturbations is not None if runs is None else runs > 0)
     try:
         result = with_baseline(result, planning, progress)
@@ -64,7 +65,7 @@ def run(
         if wanted:
             result = _stressed(result, days, pool)
         elif result.robust:
-            result = with_fresh_days(result, policy, seed, time_limit)
+            result = with_fresh_days(result, policy, days.seed, time_limit)
         if robust:
             result = _against_plain_plan(result, planning, days, pool)
     except KeyboardInterrupt:
@@ -112,16 +113,16 @@ def replay(
     """
     scenario = as_scenario(scenario)
     plan = as_plan(plan, scenario)
-    check_range("run", run, 0)
     check_range("horizon", horizon, 0)
-    test = Days(1, policy, seed).test(scenario, plan)
+    days = Days(1, policy, seed)
+    test = days.test(scenario, plan)
     if run is None:
         own = scenario.settings.perturbations
         test = replace(test, perturbations=own and own.scripted())
     nominal = not (test.perturbations and test.perturbations.sources())
-    result = Result(
-        scenario, plan, test.run(run or 0), horizon=horizon, nominal=nominal, recipe=Recipe(seed)
-    )
+    day = test.run(whole_number("run", run or 0, 0))
+    recipe = Recipe(days.seed)
+    result = Result(scenario, plan, day, horizon=float(horizon), nominal=nominal, recipe=recipe)
     return with_baseline(result, Planning(seed=seed), progress) if baseline and nominal else result
 
 
@@ -147,4 +148,9 @@ def stress(
         plan = Planning(seed=seed, workers=workers, policy=policy).solve(scenario, progress)
     if not (isinstance(plan, Result) and plan.scenario is scenario and plan.nominal):
         plan = Result.of(scenario, as_plan(plan, scenario))
-    return stress_result(plan, days, pool)
+    if not (plan.feasible and (plan.ground or plan.expected)):
+        return stress_result(plan, days, pool)
+    # What is expected of the plan, its saving included, must come from these days and this policy.
+    tested = _stressed(replace(plan, expected=None), days, pool)
+    assert tested.stress
+    return replace(tested.stress, nominal=replace(tested, stress=None))

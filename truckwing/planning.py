@@ -1,9 +1,11 @@
 """Planning a scenario, and putting the plan through the engine."""
 
 import json
+import math
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from planners.own.function_planner import PlannerError
@@ -13,7 +15,15 @@ from scenarios.errors import InputError
 from scenarios.model.scenario import Scenario
 from sim import engine
 from sim.policy import AnyPolicy
-from truckwing.arguments import MOST_WORKERS, ScenarioLike, as_scenario, check_range, with_risk
+from truckwing.arguments import (
+    MOST_WORKERS,
+    ScenarioLike,
+    as_scenario,
+    check_range,
+    plain,
+    whole_number,
+    with_risk,
+)
 from truckwing.progress import COMPILING, Progress, silent
 from truckwing.results.plan_result import Result
 from truckwing.results.recipe import Recipe
@@ -54,9 +64,13 @@ class Planning:
     def __post_init__(self) -> None:
         check_range("time limit", self.time_limit, 0)
         check_range("iterations", self.iterations, 0)
-        check_range("seed", self.seed, 0)
-        check_range("workers", self.workers, 1, MOST_WORKERS)
-        object.__setattr__(self, "planner", resolved(self.planner))
+        settle = partial(object.__setattr__, self)
+        settle("time_limit", plain(self.time_limit))
+        settle("iterations", None if self.iterations is None else math.ceil(self.iterations))
+        settle("seed", whole_number("seed", self.seed, 0))
+        if self.workers is not None:
+            settle("workers", whole_number("workers", self.workers, 1, MOST_WORKERS))
+        settle("planner", resolved(self.planner))
 
     @property
     def name(self) -> str:
@@ -146,7 +160,9 @@ def plan(
     """
     planning = Planning(planner, params or {}, time_limit, iterations, seed, workers)
     result = planning.solve(with_risk(as_scenario(scenario), risk), progress)
-    return with_fresh_days(result, planning.policy, seed, time_limit) if result.robust else result
+    if not result.robust:
+        return result
+    return with_fresh_days(result, planning.policy, planning.seed, time_limit)
 
 
 def try_plan(scenario: Scenario, planning: Planning, progress: Progress = silent) -> Result | str:

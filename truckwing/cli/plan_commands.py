@@ -142,17 +142,16 @@ def stress(
     folder = shared.folder(loaded)
     Days(runs, policy, shared.seed)  # refused now, not after the planning
     with progress_display() as progress:
+        planning = Planning("auto" if plan else shared.planner, **shared.limits, policy=policy)
         if plan:
             nominal = truckwing.Result.of(loaded, truckwing.load_plan(plan, loaded))
         else:
-            nominal = truckwing.plan(
-                loaded, planner=shared.planner, **shared.limits, progress=progress
-            )
+            nominal = planning.solve(loaded, progress)
             nominal.save_plan(folder / "plan.json")
         if nominal.interrupted:
             raise KeyboardInterrupt
         if not shared.no_plots:
-            nominal = with_baseline(nominal, Planning(**shared.limits), progress)
+            nominal = with_baseline(nominal, planning, progress)
         result = truckwing.stress(
             loaded,
             nominal,

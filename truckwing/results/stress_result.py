@@ -110,6 +110,7 @@ class StressResult(Output):
             "policy": self.policy,
             "seed": self.seed,
             **self.statistics.summary(),
+            **({"expected": expected.summary()} if (expected := self.nominal.expected) else {}),
             "bad_run": self.bad_run,
             "rendezvous": [meeting._asdict() for meeting in self.rendezvous],
             "sensitivity": [influence._asdict() for influence in self.sensitivity],
@@ -125,7 +126,7 @@ class StressResult(Output):
         return save_table(path, ("run", *(rows.dtype.names or ())), lines)
 
     def __str__(self) -> str:
-        statistics = self.statistics
+        statistics, expected = self.statistics, self.nominal.expected
         figures, intervals = self.makespan, statistics.intervals
 
         def share(name: str) -> str:
@@ -145,6 +146,7 @@ class StressResult(Output):
             *((name, time(name)) for name in QUANTILES),
             ("Worst 5%, mean", time("worst5")),
             ("Mean cost", self._cost_text()),
+            ("Expected saving", expected.saving_text if expected else None),
             ("Plan holds", share("held")),
             ("Empty battery", share("empty_battery")),
             ("Parcels left over", share("lost") if statistics.lost else None),

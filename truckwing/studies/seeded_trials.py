@@ -15,7 +15,7 @@ from scenarios.model.scenario import Scenario
 from sim import estimates
 from sim.plan_file import plan_text
 from sim.ranking import on_time_target
-from truckwing.arguments import ScenarioLike, as_scenario, check_range
+from truckwing.arguments import ScenarioLike, as_scenario, whole_number
 from truckwing.planning import Planning, try_plan
 from truckwing.results.benchmark import Benchmark, Trial
 from truckwing.results.comparison import fault_of
@@ -57,7 +57,7 @@ def run_trials(
     folder: Path | None,
 ) -> Benchmark:
     """Plan on one thread each, from the plannings' seed up. What the folder has is not redone."""
-    check_range("seeds", seeds, 1, MOST_TRIALS // (len(scenarios) * len(plannings)) or 1)
+    seeds = whole_number("seeds", seeds, 1, MOST_TRIALS // (len(scenarios) * len(plannings)) or 1)
     if not any(scenario.settings.perturbations for scenario in scenarios.values()):
         days = None
     methods = {name: repr(replace(each, seed=0, workers=1)) for name, each in plannings.items()}

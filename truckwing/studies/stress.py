@@ -18,7 +18,7 @@ from sim.plan import Plan
 from sim.policy import AnyPolicy, checked_policy
 from sim.statistics import Statistics, Tally
 from sim.stress import StressTest, batches
-from truckwing.arguments import check_range
+from truckwing.arguments import whole_number
 from truckwing.replanning import AutoReplanner
 from truckwing.results.plan_result import Result
 from truckwing.results.stress_result import Influence, StressResult
@@ -39,9 +39,9 @@ class Days:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        check_range("runs", self.runs, 1)
+        object.__setattr__(self, "runs", whole_number("runs", self.runs, 1))
         limits.RUNS.check(self.runs, f"runs = {self.runs}")
-        check_range("seed", self.seed, 0)
+        object.__setattr__(self, "seed", whole_number("seed", self.seed, 0))
         checked_policy(self.policy)
 
     def __repr__(self) -> str:

@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import product
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from truckwing.arguments import (
     ScenarioLike,
     as_scenario,
     check_range,
+    plain,
     setting_text,
     with_risk,
 )
@@ -108,7 +110,7 @@ def sweep(
 
 def _checked_grid(base: Scenario, grid: Mapping[str, Iterable[Any]] | None) -> dict[str, list[Any]]:
     values = {
-        key: [each] if isinstance(each, str | int | float) else list(each)
+        key: list(map(plain, [each] if isinstance(each, str | Real) else each))
         for key, each in (grid or base.settings.sweep).items()
     }
     if not values:

@@ -13,7 +13,7 @@ from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
 
 from scenarios.errors import InputError, warn
-from truckwing.arguments import MOST_WORKERS, check_range
+from truckwing.arguments import MOST_WORKERS, whole_number
 from truckwing.progress import Progress, silent
 from truckwing.studies import dask_cluster
 
@@ -48,7 +48,9 @@ class Pool:
     progress: Progress = silent
 
     def __post_init__(self) -> None:
-        check_range("workers", self.workers, 1, MOST_WORKERS)
+        if self.workers is not None:
+            workers = whole_number("workers", self.workers, 1, MOST_WORKERS)
+            object.__setattr__(self, "workers", workers)
 
     def map(
         self, work: str, task: Callable[[Item], Value], items: Iterable[Item], count: int

@@ -1,5 +1,7 @@
 """No verdict rewards a failure, and none blames a plan for what would befall any."""
 
+from dataclasses import replace
+
 import pytest
 
 import truckwing
@@ -71,3 +73,15 @@ def test_lateness_overtime_and_cost_are_measured_on_disturbed_days():
     assert summary["late_risk"] == {"a": pytest.approx(1 - summary["on_time"])}
     assert summary["overtime"] == pytest.approx(0.4, abs=0.06)
     assert summary["cost"]["mean"] == pytest.approx(summary["makespan"]["mean"] / 100)
+
+
+def test_a_stress_test_measures_the_saving_on_its_own_days(triangle):
+    scenario, plan = triangle
+    nominal = truckwing.replay(scenario, plan)
+    alone = truckwing.replay(scenario, truckwing.make_plan(scenario, [["a", "b"]]))
+    own, ground = (truckwing.stress(scenario, each.plan, runs=30) for each in (nominal, alone))
+    tested = truckwing.stress(scenario, replace(nominal, ground=alone), runs=30)
+    expected = tested.summary()["expected"]
+    assert expected["runs"] == 30
+    assert expected["saving"] == pytest.approx(1 - own.makespan["mean"] / ground.makespan["mean"])
+    assert "Expected saving" in str(tested)
