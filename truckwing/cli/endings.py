@@ -58,6 +58,10 @@ def _ending_well(as_json: bool) -> Iterator[None]:
         raise
     except BrokenPipeError:
         raise typer.Exit(NO_READER) from None
+    except SystemExit as error:
+        if not isinstance(error.__context__, BrokenPipeError):
+            raise
+        raise typer.Exit(NO_READER) from None  # Rich, which prints the help, would exit with 1.
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get(TRACEBACK_VARIABLE) and _is_our_fault(error):
             say(traceback.format_exc())
@@ -110,6 +114,10 @@ def _machine_trouble(error: OSError) -> str:
     cause = error.strerror or str(error)
     if error.filename:
         return f"{error.filename}: {cause}"
+    try:
+        Path.cwd()
+    except FileNotFoundError:
+        return "the working folder no longer exists"
     if error.errno in _NO_ROOM:  # Our outputs name themselves, and our caches never fail.
         with suppress(OSError):
             return (

@@ -66,10 +66,19 @@ def test_a_full_or_closed_output_is_not_called_infeasible():
     with Path("/dev/full").open("w") as full, start("examples", stdout=full) as process:
         assert "standard output cannot be written" in process.stderr.read()
     assert process.returncode == 2
-    with start("examples") as process:
-        process.stdout.close()
-        assert process.stderr.read() == ""
-    assert process.returncode == 141
+    for word in ("examples", "--help"):
+        with start(word) as process:
+            process.stdout.close()
+            assert process.stderr.read() == ""
+        assert process.returncode == 141
+
+
+@posix_only
+def test_a_working_folder_that_is_gone_is_named(tmp_path, monkeypatch):
+    (gone := tmp_path / "gone").mkdir()
+    monkeypatch.chdir(gone)
+    gone.rmdir()
+    assert "working folder no longer exists" in answer("plan", "tspd", code=2)["error"]
 
 
 @posix_only
