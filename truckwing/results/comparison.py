@@ -1,7 +1,7 @@
 """Several plans for one scenario, stressed on the same days."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -10,7 +10,7 @@ from typing import Any
 
 from scenarios.model.scenario import Scenario
 from sim.estimates import Interval
-from sim.ranking import WHY, Ground, Verdict, rank
+from sim.ranking import WHY, Ground, Standing, Verdict, rank
 from sim.statistics import Statistics
 from truckwing.formatting import counted, money, signed, span, table
 from truckwing.results.output import Output, save_rows
@@ -78,8 +78,12 @@ class Comparison(Output):
     entries: tuple[Entry, ...]
 
     @cached_property
+    def _standings(self) -> list[Standing]:
+        return [entry.statistics.standing() for entry in self.entries if entry.statistics]
+
+    @cached_property
     def _verdict(self) -> Verdict:
-        return rank([entry.statistics.standing() for entry in self.entries if entry.statistics])
+        return rank(self._standings)
 
     @property
     def decided_by(self) -> Ground:
@@ -102,7 +106,7 @@ class Comparison(Output):
 
     @property
     def reason(self) -> str:
-        return reason_for(self.decided_by, self.scenario)
+        return reason_for(self._standings, self.scenario)
 
     def against_best(self, entry: Entry) -> tuple[float, Interval, Callable[[float], str]] | None:
         """The difference in the aim, its interval, and how to write them."""
@@ -168,12 +172,17 @@ class Comparison(Output):
         return lines
 
 
-def reason_for(ground: Ground, scenario: Scenario) -> str:
+def reason_for(standings: Sequence[Standing], scenario: Scenario) -> str:
     """A sentence that says which part of the ranking decided."""
-    name = {"aim": f"the {scenario.objective.minimize}", "on_time": "punctuality"}.get(
-        ground, ground
-    )
-    return f"Decided by {name}: {WHY[ground]}."
+    verdict, aim = rank(standings), scenario.objective.minimize
+    ground, best = verdict.decided_by, standings[verdict.best]
+    if ground == "aim" and aim == "makespan":
+        penalties, makespan, _ = best.aim
+        if any(each.aim[0] > penalties and each.aim[1] < makespan for each in standings):
+            return "Decided by the penalties: a plan that is quicker pays more for those left out."
+    name = {"aim": f"the {aim}", "on_time": "punctuality"}.get(ground, ground)
+    why = WHY[ground].replace("quicker or cheaper", "cheaper" if aim == "cost" else "quicker")
+    return f"Decided by {name}: {why}."
 
 
 def _signed_money(amount: float) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scenarios.model.scenario import Scenario
-from sim.ranking import Ground, rank
+from sim.ranking import Ground, Standing, rank
 from truckwing.formatting import counted, table
 from truckwing.results.comparison import FAULTS, reason_for
 from truckwing.results.output import Output, save_rows
@@ -33,11 +33,15 @@ class Sweep(Output):
         return tuple(self.grid)
 
     @cached_property
+    def _standings(self) -> list[Standing]:
+        return [standing_of(row, self.scenario) for row in self.rows if row["feasible"]]
+
+    @cached_property
     def _ranking(self) -> tuple[dict[int, Ground | None], Ground | None]:
         feasible = [number for number, row in enumerate(self.rows) if row["feasible"]]
         if not feasible:
             return {}, None
-        verdict = rank([standing_of(self.rows[number], self.scenario) for number in feasible])
+        verdict = rank(self._standings)
         return dict(zip(feasible, verdict.beaten_by, strict=True)), verdict.decided_by
 
     @property
@@ -60,7 +64,7 @@ class Sweep(Output):
             return ""
         stressed = "mean" in self.rows[0]
         caveat = "" if stressed else " This is on paper: --runs would test the plans on bad days."
-        return reason_for(self.decided_by, self.scenario) + self.idle_note + caveat
+        return reason_for(self._standings, self.scenario) + self.idle_note + caveat
 
     @property
     def idle_note(self) -> str:

@@ -85,3 +85,14 @@ def test_a_stress_test_measures_the_saving_on_its_own_days(triangle):
     assert expected["runs"] == 30
     assert expected["saving"] == pytest.approx(1 - own.makespan["mean"] / ground.makespan["mean"])
     assert "Expected saving" in str(tested)
+
+
+def test_it_says_so_when_penalties_rule_out_a_quicker_plan():
+    sites = [{"id": "depot", "type": "depot", "x": 0, "y": 0}, {"id": "near", "x": 100, "y": 0}]
+    sites.append({"id": "far", "x": 9000, "y": 0, "penalty": 5})
+    scenario = truckwing.build(sites, fleet=[{"name": "van", "kind": "ground", "speed": 10}])
+    tours = {"short": ["near"], "whole": ["near", "far"]}
+    plans = {name: truckwing.make_plan(scenario, [tour]) for name, tour in tours.items()}
+    compared = truckwing.compare(scenario, plans, runs=5)
+    assert compared.best.name == "whole"
+    assert compared.reason.startswith("Decided by the penalties")
