@@ -6,6 +6,9 @@ from typing import Any
 from scenarios.errors import InputError
 from scenarios.files.text_files import read_json
 
+_SAY_MORE = ("exceededTransferLimit", "nextPage", "next", "hasMore")
+_TOTALS = ("numberMatched", "totalFeatures", "totalCount")
+
 
 def read_features(path: Path) -> list[dict[str, Any]]:
     """Each feature, with a ``geometry`` and ``properties`` that are tables, if empty ones."""
@@ -17,13 +20,16 @@ def read_features(path: Path) -> list[dict[str, Any]]:
 def refuse_if_partial(document: Any, path: Path) -> None:
     """Raise InputError for a server's reply which says that it holds only a part, or nothing."""
     document = _table(document)
-    keys, features = document | _table(document.get("properties")), document.get("features")
+    features = document.get("features")
+    keys = {key: item for inner in document.values() for key, item in _table(inner).items()}
+    keys |= document
     if document.get("error"):
         raise InputError(f"{path}: is a server's error: {str(document['error'])[:200]}")
-    said = [key for key in ("exceededTransferLimit", "nextPage") if keys.get(key)]
-    for key in ("numberMatched", "totalFeatures"):
-        if isinstance(features, list) and isinstance(keys.get(key), int):
-            said += [f"{key} is {keys[key]:,}"] * (keys[key] > len(features))
+    said = [key for key in _SAY_MORE if keys.get(key)]
+    for key in _TOTALS:
+        total = str(keys.get(key))[:18]
+        if isinstance(features, list) and total.isdecimal() and int(total) > len(features):
+            said.append(f"{key} is {int(total):,}")
     links = document["links"] if isinstance(document.get("links"), list) else []
     if any(_table(link).get("rel") == "next" for link in links):
         said.append("it links to a next page")

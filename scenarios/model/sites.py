@@ -47,6 +47,8 @@ class Sites:
     """The columns whose numbers were taken as SI units only because they have none."""
     windows: tuple[Window, ...] = ()
     """The windows as they were given, so that clock times can follow a change of the start."""
+    plane_unit: float = 1.0
+    """Metres in the unit that the columns x and y were given in."""
 
     def __len__(self) -> int:
         return len(self.ids)

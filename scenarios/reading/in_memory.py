@@ -223,9 +223,13 @@ def _graphml(graph: Any) -> bytes:
 
 
 def _geojson(zones: Any) -> bytes:
-    if getattr(zones, "crs", None) is not None:
-        zones = zones.to_crs(4326)
-    if isinstance(zones, list | tuple):
+    crs = getattr(zones, "crs", None)
+    if isinstance(zones, Iterable) and not (
+        isinstance(zones, Mapping) or hasattr(zones, "__geo_interface__")
+    ):
         shapes = [getattr(zone, "__geo_interface__", zone) for zone in zones]
         zones = {"type": "GeometryCollection", "geometries": shapes}
-    return json.dumps(getattr(zones, "__geo_interface__", zones), default=str).encode()
+    document = getattr(zones, "__geo_interface__", zones)
+    if crs is not None:
+        document = document | {"crs": {"type": "name", "properties": {"name": crs.to_string()}}}
+    return json.dumps(document, default=str).encode()

@@ -65,7 +65,10 @@ def read_sites(table: Table, settings: Settings, *, any_fleet: bool = False) -> 
     _check_depots(sites, settings, table)
     warn_of_unused(table, settings.version)
     headings = {name: column.heading for name, column in table.columns.items()}
-    sites = replace(sites, headings=headings, unitless=frozenset(reader.unitless()))
+    unit = table.reader("x", "length").unit if "x" in table.columns else 1.0
+    sites = replace(
+        sites, headings=headings, unitless=frozenset(reader.unitless()), plane_unit=unit
+    )
     return sites.starting_at(settings.start_time)
 
 

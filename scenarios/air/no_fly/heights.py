@@ -11,6 +11,8 @@ _FLOOR_KEYS, _TOP_KEYS = ("lower", "floor"), ("upper", "ceiling")
 _SHARED_KEYS = re.compile(r"uom.*|units?|.*(vert|alt|height).*(ref|datum|unit).*|reference|datum")
 _GROUND = frozenset({"agl", "gnd", "sfc", "asfc", "ground", "surface"})
 _OTHER_DATUMS = frozenset({"amsl", "msl", "asl", "fl", "std"})
+_HIGHEST_ALLOWED = 122
+"""Metres: the 400 ft at which the FAA's facility maps end."""
 
 
 class Heights(NamedTuple):
@@ -34,15 +36,25 @@ def heights_of(properties: Mapping[str, Any]) -> Heights:
         for names in (_FLOOR_KEYS, _TOP_KEYS)
     )
     others = filled.keys() - floors.keys() - tops.keys()
-    shared = [filled[key] for key in others if _SHARED_KEYS.fullmatch(key.lower())]
+    shared = [
+        filled[key]
+        for key in others
+        if _SHARED_KEYS.fullmatch(key.lower()) or str(filled[key]).lower() in _OTHER_DATUMS - {"fl"}
+    ]
     if not floors and any(key.lower() == "ceiling" for key in tops):
-        # In the FAA's facility maps it is the height up to which flight is allowed, in feet.
-        allowed = _metres(tops, shared or ["ft"]) if "CEILING" in tops else None
+        allowed = _allowed_height(tops, shared)
         return Heights(allowed + 1e-6 if allowed else 0, given=True, unread=allowed is None)
     floor, top = _metres(floors, shared), _metres(tops, shared) or math.inf
     if (floor or 0) >= top:
         return Heights(given=True, unread=True)
     return Heights(floor or 0, top, bool(floors or tops), bool(floors) and floor is None)
+
+
+def _allowed_height(tops: Mapping[str, Any], shared: list[Any]) -> float | None:
+    """In the FAA's facility maps, flight is allowed up to ``CEILING``; elsewhere it is a top."""
+    is_bare = re.fullmatch(r"[\d.]+", str(tops.get("CEILING")))
+    metres = _metres(tops, shared or ["ft"]) if is_bare else None
+    return None if metres is None or metres > _HIGHEST_ALLOWED else metres
 
 
 def _metres(bound: Mapping[str, Any], shared: list[Any]) -> float | None:
@@ -58,7 +70,8 @@ def _metres(bound: Mapping[str, Any], shared: list[Any]) -> float | None:
     if len(numbers) != 1 or len(sizes) != 1 or not (size := sizes.pop()):
         return None
     number = numbers.pop()
-    return None if re.fullmatch(r"\d+\.000", number) else float(number) * size
+    may_be_thousands = re.fullmatch(r"[1-9]\d?\.\d{3}", number)
+    return None if may_be_thousands else float(number) * size
 
 
 def _spaced(key: str) -> str:

@@ -19,7 +19,8 @@ from scenarios.model.units import unit_size
 Feature = dict[str, Any]
 """It has a ``crs`` where its file names one."""
 
-DEGREES = "EPSG:4326"
+DEGREES = "WGS 84"
+"""By name, since a file's own "EPSG:4326" is not trusted."""
 _GIS_MAGIC = (b"\x00\x00\x27\x0a", b"SQLite format 3", b"fgb\x03")
 _FORMATS = "GeoJSON, ED-269, ED-318, KML, KMZ, a shapefile or a GeoPackage"
 
@@ -55,13 +56,20 @@ def _json_features(document: Any, path: Path) -> list[Feature]:
     zones = document.get("features", zones)
     if isinstance(zones, list) and zones:
         document = document | {"type": "FeatureCollection", "features": list(map(_of_ed269, zones))}
-    crs = document.get("crs")
+    return [
+        each | {"crs": _crs_name(each["geometry"], each, document)}
+        for each in features_of(document, path)
+    ]
+
+
+def _crs_name(*holders: dict[str, Any]) -> str | None:
+    """The crs that the first of these names."""
+    crs = next(filter(None, (holder.get("crs") for holder in holders)), None)
     if isinstance(crs, dict):
         keys = crs["properties"] if isinstance(crs.get("properties"), dict) else {}
         crs = keys.get("name") or f"{crs.get('type')}:{keys.get('code')}"
     # Programs label any GeoJSON with the standard's own crs, so that label says nothing.
-    named = crs and not str(crs).endswith(("CRS84", ":4326"))
-    return [{"crs": str(crs) if named else None} | each for each in features_of(document, path)]
+    return str(crs) if crs and not str(crs).endswith(("CRS84", ":4326")) else None
 
 
 def _of_ed269(zone: Any) -> Any:

@@ -1,6 +1,7 @@
 """A feature's geometry as areas in the sites' coordinates, closing all that it may mean."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache, reduce
 from typing import Any
@@ -10,12 +11,15 @@ import shapely
 
 from scenarios.arrays import Floats
 from scenarios.geometry.geography import EARTH_RADIUS
-from scenarios.model.units import parse_quantity
+from scenarios.model.units import parse_quantity, unit_size
 
 _LONGEST_PROJECTED_EDGE = 500
 _SURELY_ACROSS = 330
 """Degrees. An edge that spans more is taken the short way, across the antimeridian."""
 _LEAST_BARE_RADIUS = 10
+_RADIUS_UNIT = re.compile(r"radius[_ ]?(units?|uom)", re.IGNORECASE)
+_SHARED_UNIT = re.compile(r"units?|uom.*", re.IGNORECASE)
+_NAUTICAL_MILES = re.compile(r"(\d*\.?\d+) ?(nmi?|nautical[ _]miles?)", re.IGNORECASE)
 
 
 class Placer:
@@ -122,7 +126,9 @@ class Placer:
         if not shape.is_valid:  # A hole that strays outside, or lies in another, is closed.
             holes = (shapely.make_valid(shapely.polygons(ring)) for ring in rings[1:])
             parts = (shapely.union_all(polygons_in(hole)) for hole in holes)
-            shape = reduce(shapely.symmetric_difference, parts, _enclosed(rings[0]))
+            whole = _enclosed(rings[0])
+            shape = reduce(shapely.symmetric_difference, parts, whole)
+            shape = whole if shape.is_empty else shape  # The outline was given twice.
         if self._centre is None or shape.is_empty:
             return shape
         west, _, east, _ = shape.bounds
@@ -202,16 +208,36 @@ def _radius(geometry: Mapping[str, Any], properties: Mapping[str, Any]) -> float
     keys = {"radius_m": extent.get("radius")} if isinstance(extent, dict) else properties
     for key, value in keys.items():
         if key.lower().startswith("radius") and value is not None:
-            unit = key[6:].strip("_ ()") or str(properties.get("radius_unit", ""))
+            if _RADIUS_UNIT.fullmatch(key):
+                continue
+            unit = key[6:].strip("_ ()") or _unit_of_radius(properties)
             bare = not str(value).strip()[-1:].isalpha()
             try:
-                metres = parse_quantity(f"{value} {unit}" if bare else value, "length")
+                metres = _length(f"{value} {unit}" if bare else str(value))
             except ValueError as error:
                 raise ValueError(f"its radius, {value!r}, cannot be read: {error}") from None
             if metres <= 0 or (bare and not unit and metres < _LEAST_BARE_RADIUS):
                 raise ValueError(f"its radius, {value!r}, needs to be a length with a unit")
             return metres
     return None
+
+
+def _unit_of_radius(properties: Mapping[str, Any]) -> str:
+    """A key such as ``unit`` may be about heights, so it counts only if it widens the circle."""
+    units = {key: str(unit) for key, unit in properties.items() if unit}
+    own = [unit for key, unit in units.items() if _RADIUS_UNIT.fullmatch(key)]
+    shared = [unit for key, unit in units.items() if _SHARED_UNIT.fullmatch(key)]
+    large = [
+        unit
+        for unit in shared
+        if (unit_size(unit, "length") or 0) > 1 or _NAUTICAL_MILES.fullmatch(f"1 {unit}")
+    ]
+    return next(iter(own + large), "")
+
+
+def _length(text: str) -> float:
+    miles = _NAUTICAL_MILES.fullmatch(text.strip())
+    return float(miles[1]) * 1852 if miles else parse_quantity(text, "length")
 
 
 @lru_cache(maxsize=16)

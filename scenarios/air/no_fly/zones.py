@@ -21,6 +21,7 @@ from scenarios.model.units import format_length
 
 _NAME_KEYS = ("name", "identifier", "title", "id")
 _MOST_NAMED = 30
+_SURELY_PROJECTED = 100_000
 
 
 class Zone(NamedTuple):
@@ -35,7 +36,7 @@ def air_round_zones(path: Path, sites: Sites, straight: Distances, altitude: flo
     """Flights that keep out of the file's zones, less those that do not reach the altitude."""
     work = WorkArea(sites)
     zones = _read(path, work)
-    _check_placing(zones, work, path)
+    _check_placing(zones, work, sites.plane_unit, path)
     closing = [
         zone
         for zone in zones
@@ -83,20 +84,14 @@ def _name(properties: Mapping[str, Any]) -> object:
     return name.get("text") if isinstance(name, dict) else name
 
 
-def _check_placing(zones: list[Zone], work: WorkArea, path: Path) -> None:
+def _check_placing(zones: list[Zone], work: WorkArea, unit: float, path: Path) -> None:
     """Zones that were meant for these sites, but lie elsewhere, would close nothing."""
     if not zones:
         return
     polygons = np.array([zone.polygon for zone in zones])
     near = shapely.intersects(work.hull, shapely.envelope(polygons))  # A mask's hole counts.
     if work.centre is None:
-        bounds = shapely.bounds(polygons)
-        tiny = np.median((bounds[:, 2:] - bounds[:, :2]).max(axis=1)) < 1
-        if tiny and are_degrees(bounds.reshape(-1, 2)) and not are_degrees(work.points):
-            raise InputError(
-                f"{path}: the zones look like degrees, but the sites have x and y in metres; "
-                "give both in the same coordinates"
-            )
+        _check_in_metres(polygons, near.any(), work, unit, path)
     else:
         mirror = shapely.transform(work.hull, lambda points: points[:, ::-1])
         swapped = shapely.intersects(mirror, polygons) & ~near
@@ -108,6 +103,27 @@ def _check_placing(zones: list[Zone], work: WorkArea, path: Path) -> None:
             warn(message)
     if not near.any():
         warn(f"{path}: none of the no-fly zones is near the sites")
+
+
+def _check_in_metres(polygons: Any, near: bool, work: WorkArea, unit: float, path: Path) -> None:
+    """Zones in a plane are read in metres, whatever ``unit`` the sites were given in."""
+    bounds = shapely.bounds(polygons)
+    sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
+    if unit != 1 and shapely.intersects(work.hull, shapely.box(*(bounds * unit).T)).any():
+        message = (
+            f"{path}: zones are read in metres, but these may be in the unit of the sites' x and "
+            "y; give both in metres"
+        )
+        if not near or sizes.max() < np.ptp(work.points, axis=0).max() / 100:
+            raise InputError(message)
+        warn(message)
+    on_a_grid = not near and np.abs(work.points).max(axis=1).min() > _SURELY_PROJECTED
+    misfit = are_degrees(bounds.reshape(-1, 2)) and not are_degrees(work.points)
+    if misfit and (np.median(sizes) < 1 or on_a_grid):
+        raise InputError(
+            f"{path}: the zones look like degrees, but the sites have x and y in metres; "
+            "give both in the same coordinates"
+        )
 
 
 def _notes(near: list[Zone], altitude: float | None, kept_within: float | None) -> Iterable[str]:

@@ -73,6 +73,15 @@ UTM = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::25832"}}
 READ = {
     "ED-318": (collection(feature(CIRCLE | {"extent": {"radius": 200}})), ROUND_CIRCLE),
     "radius": (collection(feature(CIRCLE, radius_km=0.2)), ROUND_CIRCLE),
+    "radius and unit": (collection(feature(CIRCLE, radiusUnit="km", radius=0.2)), ROUND_CIRCLE),
+    "nautical miles": (collection(feature(CIRCLE, radius=0.108, uom="NM")), ROUND_CIRCLE),
+    "heights in feet": (collection(feature(CIRCLE, radius=200, uom="FT")), ROUND_CIRCLE),
+    "feature's crs": (collection(feature(projected(BOX, 25832)) | {"crs": UTM}), ROUND_BOX),
+    "PostGIS": (json.dumps(projected(BOX, 25832).__geo_interface__ | {"crs": UTM}), ROUND_BOX),
+    "outline twice": (
+        collection(feature(shapely.Polygon(BOX.exterior, [BOX.exterior]))),
+        ROUND_BOX,
+    ),
     "ED-269": (json.dumps({"features": [ed269(BOX.__geo_interface__)]}), ROUND_BOX),
     "ED-269 list": (
         json.dumps({"UASZoneList": [ed269(IN_FEET, uomDimensions="FT")]}),
@@ -89,6 +98,8 @@ REFUSED = {
     "cut short": (collection(feature(BOX), exceededTransferLimit=True), "exceededTransferLimit"),
     "Esri cut short": (json.dumps(ESRI | {"exceededTransferLimit": True}), "exceededTransferLimit"),
     "one page": (collection(feature(BOX), numberMatched=9), "numberMatched is 9"),
+    "a count": (collection(feature(BOX), meta={"totalCount": "9"}), "totalCount is 9"),
+    "more": (collection(feature(BOX), next="?page=2"), "partial download"),
     "error": ('{"error": {"code": 400}}', "is a server's error"),
     "no radius": (collection(feature(CIRCLE, name=[{"text": "Pad"}])), r"\(Pad\).*no radius"),
     "bare radius": (collection(feature(CIRCLE, radius=2)), "with a unit"),
@@ -169,6 +180,10 @@ def test_gis_files_and_archives_are_read_in_every_layer(tmp_path):
         ({"CEILING": 400, "UNIT": "Feet"}, False),
         ({"CEILING": 300}, True),
         ({"CEILING": 0}, True),
+        ({"CEILING": 2000}, True),
+        ({"CEILING": "400 ft AGL"}, True),
+        ({"lower": "GND", "upper": "2.500 ft"}, True),
+        ({"lower": 500, "upper": 900, "unit": "m", "heightType": "AMSL"}, True),
         ({"FLOOR": 0, "CEILING": 400, "UNIT": "ft"}, True),
     ],
 )
@@ -295,3 +310,24 @@ def test_no_flown_path_enters_a_zone_as_its_file_draws_it(tmp_path, centre):
             assert depth(ring * metres, flown * metres).max() < 0.2
     assert bends > 20
     assert depth(rings[-1], np.array([centre]) + np.array([-1, 0.051])) == pytest.approx(0.001)
+
+
+@pytest.mark.parametrize(
+    ("axes", "east", "zone", "cause"),
+    [
+        ("x (km),y (km)", 0, shapely.box(8, -2, 12, 2), "unit of the sites"),
+        ("x (ft),y (ft)", 50_000, shapely.box(50_008, -2, 50_012, 2), "unit of the sites"),
+        ("x,y", 385_000, shapely.box(23, 58, 27, 62), "look like degrees"),
+    ],
+)
+def test_zones_in_another_unit_than_metres_are_refused(tmp_path, axes, east, zone, cause):
+    sites = sites_table({"depot": (east, 0), "a": (east + 20, 0)}, axes)
+    with pytest.raises(InputError, match=cause), warnings.catch_warnings(action="ignore"):
+        load(tmp_path, '[air]\nno_fly = "z"', sites, files={"z": collection(feature(zone))})
+
+
+def test_zones_in_metres_go_with_sites_in_kilometres(tmp_path, recwarn):
+    sites = sites_table({"depot": (0, 0), "a": (10, 0)}, "x (km),y (km)")
+    files = {"z": collection(feature(shapely.box(8000, -2000, 12_000, 2000)))}
+    assert load(tmp_path, '[air]\nno_fly = "z"', sites, files=files).air.open.tolist() == [1, 0]
+    assert not recwarn
