@@ -37,7 +37,10 @@ _SPELLINGS = {
 _SPELLED = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\s\d,]*)\s*")
 _CLOCK = re.compile(r"\s*(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)\s*")
-_PARTS = re.compile(r"\s*(?:(\d+)\s*h)?\s*(?:(\d+)\s*min)?\s*(?:(\d+(?:\.\d+)?)\s*s)?\s*")
+_PARTS = re.compile(
+    r"\s*(?:(\d+)\s*h(?:ours?|rs?)?)?\s*(?:(\d+)\s*min(?:ute)?s?)?"
+    r"\s*(?:(\d+(?:\.\d+)?)\s*s(?:ec(?:ond)?s?)?)?\s*"
+)
 
 
 def unit_size(unit: str, dimension: str) -> float | None:

@@ -151,6 +151,13 @@ def measure_of_square(square: Table, wanted: MatrixWanted) -> tuple[str, str | N
     return name, unit
 
 
+def has_destinations_down(square: Table, wanted: MatrixWanted) -> bool:
+    """Whether the corner suggests a transposed square, as ``To \\ From`` does."""
+    words = words_of(square.header.cells[side_of(square, wanted)])
+    ends = [end for word in words for end in _ENDS if word in _WORDS[end] and len(word) > 1]
+    return ends[:1] == ["to"] and not _measures_named(" ".join(words))
+
+
 def _warn_of_last_word(heading: str, name: str, wanted: MatrixWanted) -> None:
     """In ``time_car`` or ``time_jiffies``, nothing tells a remark from a unit that is not known."""
     *before, last = words_of(heading) or [""]
@@ -189,8 +196,10 @@ def _pairs(header: Header, wanted: MatrixWanted, mapped: Mapping[str, str]) -> T
         units = [form.unit_of(name), columns[name].unit, *titled]
         if unit := next(filter(None, units), None):
             table.set_unit(name, unit)
-        else:
-            _warn_of_last_word(columns[name].heading, name, wanted)
+            continue
+        if wanted.version >= 2:
+            table.find_units_of(name, DIMENSIONS[name])
+        _warn_of_last_word(columns[name].heading, name, wanted)
     return table
 
 

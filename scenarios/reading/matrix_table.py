@@ -20,6 +20,7 @@ from scenarios.model.validation import shown
 from scenarios.reading.matrix_layout import (
     MatrixWanted,
     find_table,
+    has_destinations_down,
     labels_along_top,
     measure_of_square,
     numbered,
@@ -74,6 +75,8 @@ def _square_in_order(square: Floats, sites: Sites, wanted: MatrixWanted) -> Legs
 def _routers_reply(reply: Any, sites: Sites, wanted: MatrixWanted) -> Legs:
     """The squares of OSRM, openrouteservice, Mapbox or GraphHopper, where null is no way."""
     arrays, form = {}, wanted.form
+    with suppress(KeyError, TypeError, AttributeError):
+        reply = _as_squares(reply)
     for key, name in _ROUTERS_KEYS.items():
         if isinstance(reply, dict) and reply.get(key) and name in wanted.measures:
             try:
@@ -94,6 +97,26 @@ def _routers_reply(reply: Any, sites: Sites, wanted: MatrixWanted) -> Legs:
             f"if it does, set {wanted.section}.in_order = true"
         )
     return legs
+
+
+def _as_squares(reply: dict[str, Any]) -> dict[str, Any]:
+    """Valhalla's or Google's reply, which has a record for each leg, in the form of the others."""
+    if "sources_to_targets" in reply:
+        rows, unit = reply["sources_to_targets"], reply.get("units", "km")
+    else:
+        unit, keys = "m", {"time": "duration", "distance": "distance"}
+        rows = [
+            [
+                {
+                    name: leg[key]["value"] if leg["status"] == "OK" else None
+                    for name, key in keys.items()
+                }
+                for leg in row["elements"]
+            ]
+            for row in reply["rows"]
+        ]
+    squares = {f"{name}s": [[leg[name] for leg in row] for row in rows] for name in DIMENSIONS}
+    return squares | {"metadata": {"query": {"units": unit}}}
 
 
 class _LegReader:
@@ -190,6 +213,11 @@ class _LegReader:
             texts = [cells[column] if target != origin else "0" for column, target in tops.items()]
             matrix[origin, targets] = self._line(texts, targets, read, place, table.mistakes)
         table.warn_of_layout(Column(place, labels[place]) for place in tops)
+        if has_destinations_down(table, wanted) and not np.array_equal(matrix, matrix.T, True):
+            warn(
+                f"{table.source}: the corner says {table.header.cells[side]!r}, but each row is "
+                "read as an origin; transpose the table, or if that is right, write 'from' there"
+            )
         return {name: matrix}
 
     def _line(

@@ -124,6 +124,13 @@ def warn_of_unlikely_legs(
         return
     if not legs["time"].any() and (metres is None or metres.any()):
         warn(f"{source}: every time is 0; check the table, and {mend}")
+    elif metres is not None and len(free := np.argwhere(_are_free(sample["time"], metres, sites))):
+        origin, destination = sites.ids[rows[free[0, 0]]], sites.ids[free[0, 1]]
+        warn(
+            f"{source}: a leg of {format_length(metres[*free[0]])}, from {origin!r} to "
+            f"{destination!r}, takes no time; write inf where there is no road, and leave blank "
+            f"the half that {section}.symmetric is to fill in"
+        )
     elif metres is not None and (doubted if lines is None else "time" in doubted):
         pace = _usual_ratio(sample["time"], metres)
         is_slow = "time" in unitless and (lines is None or _is_real(sites))
@@ -134,6 +141,11 @@ def warn_of_unlikely_legs(
                 f"{3.6 / max(pace, 1e-9):,.{3 if pace > 1 else 0}f} km/h; "
                 f"give the table's unit in {mend}, such as 'min' or 'km'"
             )
+
+
+def _are_free(seconds: Floats, metres: Floats, sites: Sites) -> Any:
+    """The legs of a real day that are too long for a time of 0 to be a rounding."""
+    return (seconds == 0) & (metres > _SMALLEST_TOWN) & _is_real(sites)
 
 
 def _usual_ratio(values: Floats, metres: Floats) -> float | None:

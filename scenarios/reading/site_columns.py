@@ -55,12 +55,12 @@ VERSION_2_COLUMNS: Synonyms = {
     "earliest": (
         *_joined((*_TIMES, *_EVENTS), ["earliest"]),
         *_joined(_TIMES, _OPENING),
-        *("ready time", "not before", "opening time", "opens at"),
+        *("ready time", "not before", "opening time", "opens at", "time window start 1"),
     ),
     "latest": (
         *_joined((*_TIMES, *_EVENTS), ["latest"]),
         *_joined(_TIMES, _CLOSING),
-        *("due time", "deadline", "not after", "closing time", "closes at"),
+        *("due time", "deadline", "not after", "closing time", "closes at", "time window end 1"),
     ),
     "window": (*_WINDOW, "delivery time window", "time windows", "opening hours", "delivery hours"),
     "penalty": ("prize", "skip penalty", "drop penalty", "skip cost", "penalty cost"),
@@ -81,7 +81,7 @@ _HINTED = (
     ("window", ("time", "delivery time", "hours", "when"), _A_WINDOW),
     (
         "service_time",
-        ("service", "stop time", "stop duration", "dwell time", "duration"),
+        ("service", "stop time", "stop duration", "dwell time", "unloading time", "duration"),
         _AN_AMOUNT,
     ),
     ("weight", ("kg", "lb", "lbs", "grams", "gross weight", "total weight"), _AN_AMOUNT),
@@ -92,12 +92,16 @@ DEPOT_TYPES = ("depot", "warehouse", "hub")
 CUSTOMER_TYPES = ("customer", "client", "delivery")
 PAD_TYPES = ("pad", "launch pad")
 
-_WKT = re.compile(
-    rf"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ ?({_NUMBER}) ({_NUMBER})[^,]*\)", re.I
+_EAST_FIRST = (
+    re.compile(rf"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ ?({_NUMBER}) ({_NUMBER})[^,]*\)", re.I),
+    re.compile(rf"c\(({_NUMBER}), ?({_NUMBER})\)"),
+    re.compile(rf"{{(?=.*Point).*coordinates\W: ?[(\[] ?({_NUMBER}), ?({_NUMBER}).*}}"),
 )
+"""A point as WKT, R and GeoJSON write it."""
+_WITH_HEMISPHERES = re.compile(r"(\d[^NS]*[NS])[,; ]*(\d[^EW]*[EW])")
 _PAIRS = (
     re.compile(r"[(\[]? ?([-+−]?\d+\.\d+) ?[,;/ ] ?([-+−]?\d+\.\d+)(?:, ?[\d.]+)? ?[)\]]?"),
-    re.compile(r"(\d[^NS]*[NS])[,; ]*(\d[^EW]*[EW])"),
+    _WITH_HEMISPHERES,
     re.compile(r"([-+−]?\d+,\d{3,})(?: ?; ?|,? )([-+−]?\d+,\d{3,})"),
 )
 _ANY_PAIR = re.compile(rf"[(\[]? ?({_NUMBER}) ?[,; ] ?({_NUMBER}) ?[)\]]?")
@@ -120,6 +124,9 @@ def open_sites(source: Path | Sequence[Mapping[Any, Any]], settings: Settings, n
         table.columns.update(pair for pair in _hinted(table) if pair[0] not in mapped)
     for column, unit in keys.units.items():
         table.set_unit(column, unit)
+    if settings.version >= 2:
+        table.find_units_of("weight", "weight")
+        table.find_units_of("service_time", "time")
     _choose_axes(table, keys)
     _choose_depot_mark(table, settings)
     _check_headings_units(table, settings)
@@ -233,15 +240,18 @@ def _split_points(table: Table, keys: SiteSettings) -> None:
         words = words_of(column.heading)
         order = re.findall(r"lat|lon|lng|\bx|y\b", " ".join(words))
         is_told = named or len(order) == 2 or _POINT_WORDS & {*words}
-        patterns = (_WKT, *_PAIRS, *([_ANY_PAIR] if is_told else []))
+        patterns = (*_EAST_FIRST, *_PAIRS, *([_ANY_PAIR] if is_told else []))
         if not named and not _mostly(table, column, partial(_point, patterns)):
             continue
         points = [point for cell in table.sample_of(column) if (point := _point(patterns, cell))]
-        is_wkt = any(point.re is _WKT for point in points)
-        names = ("lon", "lat") if is_wkt or order[:1] in (["lon"], ["lng"]) else ("lat", "lon")
+        east_first = any(point.re in _EAST_FIRST for point in points)
+        if len(order) != 2:  # A latitude is at most 90.
+            east_first |= 2 * sum(_exceeds_90(point[1]) for point in points) > len(points)
+        names = ("lon", "lat") if east_first or order[:1] in (["lon"], ["lng"]) else ("lat", "lon")
+        is_sure = east_first or len(order) == 2 or all(p.re is _WITH_HEMISPHERES for p in points)
         if order == ["x", "y"] or any(re.match(r"-?\d{4}", n) for p in points for n in p.groups()):
             names = ("x", "y")
-        elif not is_wkt and len(order) != 2:
+        elif not is_sure:
             warn(
                 f"{table.source}: {column.heading!r} is read as latitude, then longitude; "
                 "to be sure, head it 'lat, lon' or 'lon, lat'"
@@ -252,6 +262,10 @@ def _split_points(table: Table, keys: SiteSettings) -> None:
             part = partial(_part_of_point, patterns, group)
             table.columns[name] = replace(column, part=part, unit=units.get(name))
         return
+
+
+def _exceeds_90(number: str) -> bool:
+    return bool(re.match(r"[-+−]?(9[1-9]|1\d\d)\b", number))
 
 
 def _point(patterns: Sequence[re.Pattern[str]], text: str) -> re.Match[str] | None:

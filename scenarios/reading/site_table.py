@@ -32,6 +32,10 @@ _FURTHEST = 1e12
 _CURRENCY = re.compile(r"^([A-Z]{0,2}[$€£¥₹]|[A-Z]{3}) ?| ?([$€£¥₹]|[A-Z]{3}|kr\.?|zł|Kč)$")
 _PIECES = re.compile(r" ?(x|pcs?|pieces?|parcels?|packages?|pkgs?|box|boxes|items?)\.?$", re.I)
 
+_ANY_FLEET = ("any", "all", "both", "either")
+_FILLERS = ("or", "and", "&", "only")
+_NEGATIONS = ("no", "not", "non", "except")
+
 
 class _Site(NamedTuple):
     row: int
@@ -204,20 +208,21 @@ class _RowReader:
             return Window()
 
     def _served_by(self, row: Row, name: str) -> frozenset[str]:
-        words = [word for word in re.split(r"[\s,;|]+", row[name]) if word]
-        if self._fleets is None:
-            return frozenset(words)
-        known = {fleet.casefold(): fleet for fleet in self._fleets}
-        known |= {fleet: fleet for fleet in self._fleets}
-        parts = [part.strip() for part in re.split(r"[,;|]", row[name])]
-        if all(part.casefold() in known for part in parts):  # Names that have spaces in them.
-            words = parts
-        for word in words:
+        text, fleets = row[name], self._fleets or []
+        known = {fleet.casefold(): fleet for fleet in fleets} | {fleet: fleet for fleet in fleets}
+        for separators in r"[,;|]", r"[\s,;|]":  # A name may have spaces in it.
+            words = [word for part in re.split(separators, text) if (word := part.strip())]
+            if all(word.casefold() in known for word in words):
+                return frozenset(known.get(word) or known[word.casefold()] for word in words)
+        if text.casefold() in _ANY_FLEET:
+            return frozenset()
+        words = [w for w in re.findall(r"[^\s,;|/]+", text) if w.casefold() not in _FILLERS]
+        if not words or any(word.casefold() in _NEGATIONS for word in words):
+            raise ValueError("must name the fleets that may serve the site")
+        for word in words if self._fleets is not None else ():
             if word.casefold() not in known:
-                raise ValueError(
-                    f"names an unknown fleet, {word!r}{suggestion(word, self._fleets)}"
-                )
-        return frozenset(known.get(word) or known[word.casefold()] for word in words)
+                raise ValueError(f"names an unknown fleet, {word!r}{suggestion(word, fleets)}")
+        return frozenset(known.get(word.casefold(), word) for word in words)
 
 
 def _yes(row: Row, name: str) -> bool:

@@ -35,6 +35,7 @@ _DOTTED = re.compile(r"([01]?\d|2[0-4])[.,][0-5]\d")
 _HALF_OF_DAY = re.compile(r"\d ?[ap]\b|[ap]\.? ?m\b|noon|midday|midnight", re.IGNORECASE)
 _YEAR_2000 = 36_526
 """As a spreadsheet counts days."""
+_UNIX_TIME = re.compile(r"1[5-9]\d{8}(\d{3})?(\.\d+)?")
 
 
 class WindowReader:
@@ -151,6 +152,11 @@ class WindowReader:
     def _bare_numbers_are_clock_times(self, cells: set[str]) -> bool:
         """Bare numbers are seconds, unless all are written like 0930 or 9.30, or could be hours."""
         numbers = {float(text.replace(",", ".")) for text in cells} - {0}
+        if numbers and all(_UNIX_TIME.fullmatch(text) for text in cells - {"0"}):
+            raise InputError(
+                f"{self._table.source}: times such as {max(cells)!r} look like Unix times, but a "
+                "number counts from the start of the day; write them as 2026-05-04 09:30"
+            )
         if not numbers or self._start is None:
             return False
         if all(map(_HOURS_AND_MINUTES.fullmatch, cells)) and any(t[0] == "0" for t in cells):

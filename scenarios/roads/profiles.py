@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from scenarios.model.fleet import Fleet
-from scenarios.model.units import UNITS
+from scenarios.model.units import UNITS, unit_size
 from scenarios.roads.street_map import Tags
 
 AT_BARRIER = "@"
@@ -45,8 +45,12 @@ _AXLE_SHARE = 2 / 3
 LIMITS = ("maxweight", "maxweightrating", "maxaxleload", "maxheight", "maxwidth", "maxlength")
 _AMOUNT = re.compile(r"(\d+(?:\.\d+)?)\s*([a-z]*)")
 _FEET = re.compile(r"(\d+)\s*(?:'|ft)\s*(?:(\d+(?:\.\d+)?)\s*(?:\"|''|in)?)?")
-_WEIGHT_UNITS = UNITS["weight"] | {"": 1000, "st": 907.185}
-_LENGTH_UNITS = UNITS["length"] | {"": 1, "cm": 0.01}
+_SIGNS_UNITS = {
+    "weight": {"": 1000, "st": 907.185, "ton": 907.185, "tons": 907.185},
+    "length": {"": 1, "cm": 0.01},
+}
+_TYPED_MARKS = str.maketrans({",": ".", "\u2032": "'", "\u2019": "'", "\u2033": '"', "\u201d": '"'})
+_THOUSANDS = re.compile(r",(?=\d{3}\s*(lb|kg))")
 
 
 @dataclass(frozen=True)
@@ -140,9 +144,9 @@ class Profile:
         for number, (key, amount) in enumerate(zip(LIMITS, amounts, strict=True)):
             if key in posted:
                 sign = _first(tags, (*self.own_keys(key, direction), f"{key}:{direction}", key))
-                texts = f"{sign};{tags.get(f'{key}:physical')}".replace(",", ".").split(";")
-                units = _WEIGHT_UNITS if number < 3 else _LENGTH_UNITS
-                if any(amount > _limit(text.strip().lower(), units) for text in texts):
+                texts = f"{sign};{tags.get(f'{key}:physical')}".split(";")
+                dimension = "weight" if number < 3 else "length"
+                if any(amount > _limit(text, dimension) for text in texts):
                     return False
         return True
 
@@ -162,12 +166,15 @@ def _allows(tags: Tags, keys: tuple[str, ...]) -> bool | None:
     return None if value is None else not _OPEN.isdisjoint(value.replace(" ", "").split(";"))
 
 
-def _limit(text: str, units: Mapping[str, float]) -> float:
+@lru_cache(maxsize=1024)
+def _limit(text: str, dimension: str) -> float:
     """A limit in SI units. Words such as ``none`` and ``default`` set none."""
-    if "ft" in units and (feet := _FEET.fullmatch(text)):
-        return (int(feet[1]) + float(feet[2] or 0) / 12) * units["ft"]
+    text = _THOUSANDS.sub("", text.strip().lower()).translate(_TYPED_MARKS)
+    if dimension == "length" and (feet := _FEET.fullmatch(text)):
+        return (int(feet[1]) + float(feet[2] or 0) / 12) * UNITS["length"]["ft"]
     match = _AMOUNT.fullmatch(text)
-    return float(match[1]) * units[match[2]] if match and match[2] in units else math.inf
+    size = match and (_SIGNS_UNITS[dimension].get(match[2]) or unit_size(match[2], dimension))
+    return float(match[1]) * size if match and size else math.inf
 
 
 def _motor(name: str, modes: tuple[str, ...], weight: float, *size: float) -> Profile:

@@ -31,6 +31,8 @@ class Column:
     unit: str | None = None
     part: Callable[[str], str] | None = None
     """What picks the value out of a cell that holds several."""
+    units_at: int | None = None
+    """The position of a column that gives the unit of each row."""
 
 
 def find_header(

@@ -18,6 +18,11 @@ _AS_ASCII = {full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xF
     ord("−"): ord("-")
 }
 _OTHER = {".": ",", ",": "."}
+_DURATIONS = (
+    re.compile(r"(\d+) days?,? (\d\d?):([0-5]\d):([0-5]\d(?:\.\d+)?)"),
+    re.compile(r"P(?:(\d+)D)?T(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?"),
+)
+"""Days, hours, minutes and seconds, as pandas and ISO 8601 write them."""
 _DEGREES = re.compile(
     r"([NSEW])?\s*([-+])?([\d.]+)\s*(?:[°º]\s*(?:([\d.]+)\s*['\u2032\u2019]\s*"
     r"(?:([\d.]+)\s*(?:\"|\u2033|\u201d|''))?)?)?\s*([NSEW])?"
@@ -62,8 +67,8 @@ class NumberReader:
         if not text:
             raise ValueError("is missing")
         match = _split(text)
-        if match is None and self.dimension == "time" and text[0].isdigit():
-            return parse_quantity(text, "time")
+        if match is None and self.dimension == "time" and re.match(r"\d|P[T\d]", text):
+            return _duration(text)
         if match is None or (match[4] and self.dimension is None):
             endless = text.lstrip("+-").casefold() in ("inf", "infinity", "nan")
             raise ValueError("is not a finite number" if endless else "is not a number")
@@ -97,6 +102,16 @@ class NumberReader:
         if self.table_marks == {used}:
             return used
         return "." if used == "." and self.point_is_usual and not self.column_marks else None
+
+
+def _duration(text: str) -> float:
+    for pattern in _DURATIONS:
+        if match := pattern.fullmatch(text[:100]):
+            days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
+            return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+    if re.fullmatch(r"\d+:\d\d", text):
+        raise ValueError("could be hours or minutes; write h:mm:ss, or a unit as in '5 min'")
+    return parse_quantity(text, "time")
 
 
 def read_degrees(text: str, hemispheres: str) -> float:

@@ -23,7 +23,7 @@ from scenarios.tables.headings import (
 )
 from scenarios.tables.numbers import NumberReader, decimal_marks
 from scenarios.tables.sheets import Sheet, sheets_of
-from scenarios.tables.stated_units import is_unit, stem_and_unit, unit_in_title
+from scenarios.tables.stated_units import is_unit, stem_and_unit, unit_in_title, words_of
 
 _CELLS_SAMPLED = 60_000
 _MANY = 6
@@ -41,8 +41,12 @@ class Row:
     def __getitem__(self, name: str) -> str:
         """The trimmed text in a column; empty if the table has no such column."""
         column = self.columns.get(name)
-        text = self.cells[column.position] if column else ""
-        return column.part(text) if column and column.part else text
+        if column is None:
+            return ""
+        text = self.cells[column.position]
+        if column.units_at is not None and text[-1:].isdigit():
+            return f"{text} {self.cells[column.units_at]}".rstrip()
+        return column.part(text) if column.part else text
 
 
 class Table:
@@ -174,7 +178,7 @@ class Table:
         self.mistakes.raise_any()
 
     def unused(self) -> list[Column]:
-        used = {column.position for column in self.columns.values()}
+        used = {place for c in self.columns.values() for place in (c.position, c.units_at)}
         return [
             Column(place, heading, stem_and_unit(heading)[1])
             for place, heading in enumerate(self.header.cells)
@@ -216,6 +220,18 @@ class Table:
         """Give the unit of a column's bare numbers, whatever its heading says."""
         if name in self.columns:
             self.columns[name] = replace(self.columns[name], unit=unit)
+
+    def find_units_of(self, name: str, dimension: str) -> None:
+        """Let a column such as ``weight_unit``, or ``UOM`` just after it, give each row's unit."""
+        if (column := self.columns.get(name)) is None or column.unit:
+            return
+        for other in self.unused():
+            words = {*words_of(other.heading)}
+            is_its = words & {*words_of(column.heading)} or other.position == column.position + 1
+            cells = self.sample_of(other) if is_its and words & {"unit", "units", "uom"} else []
+            if any(unit_size(cell, dimension) for cell in cells):
+                self.columns[name] = replace(column, units_at=other.position)
+                return
 
     def quantity(self, row: Row, name: str, dimension: str | None = None) -> float:
         """A cell as a finite number in SI units. Raises ValueError with the cause."""

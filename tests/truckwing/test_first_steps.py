@@ -168,7 +168,7 @@ def test_check_counts_pads_barred_launches_and_the_reserve(stop, keys, barred):
 
 def test_check_shows_units_snap_distances_and_road_defaults(tmp_path):
     points = {"depot": (0, 0), "a": (700, -40)}
-    on_map(tmp_path, town({"maxspeed": None}), points, fleet="speed = 50")
+    on_map(tmp_path, town({"maxspeed": None}), points, fleet='speed = "50 m/s"')
     text = invoke("check", tmp_path).stdout
     assert "180 km/h (50 m/s)" in text
     assert "furthest a 40 m" in text
@@ -233,3 +233,23 @@ def test_every_example_passes_the_check(example):
     findings = truckwing.check(example.name)
     assert not json.loads(json.dumps(findings.summary(), allow_nan=False))["no_vehicle"]
     assert "Fleet" in str(findings)
+
+
+def test_init_makes_no_fleet_of_the_words_between_the_names(tmp_path):
+    cells = ["", "any", "Truck only", "truck or drone", "truck/drone"]
+    rows = [f"s{n},{'' if n else 'depot'},{900 * n},0,{cell}" for n, cell in enumerate(cells)]
+    (tmp_path / "a.csv").write_text("\n".join(["id,type,x,y,served_by", *rows]))
+    scenario = truckwing.load(truckwing.init(tmp_path / "a.csv"))
+    assert [name.casefold() for name in scenario.fleets] == ["truck", "drone"]
+    assert [len(names) for names in scenario.sites.served_by] == [0, 0, 1, 2, 2]
+    (tmp_path / "b.csv").write_text("id,type,x,y,served_by\nd,depot,0,0,\na,,900,0,no drone\n")
+    with pytest.raises(InputError, match="must name the fleets that may serve"):
+        truckwing.init(tmp_path / "b.csv", out=tmp_path / "b.toml")
+
+
+def test_init_finds_every_depot_under_a_heading_of_the_users_own(tmp_path):
+    text = "id,x,y,Location Type\na,0,0,Customer\nn,900,0,Depot\ns,0,900,Depot\n"
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.warns(InputWarning, match="'Location Type' is taken for the type"):
+        path = truckwing.init(tmp_path / "a.csv")
+    assert truckwing.load(path).sites.depots.tolist() == [1, 2]

@@ -25,6 +25,7 @@ from scenarios.tables.stated_units import words_of
 
 _DEPOT = re.compile(r"d[eé]p[oô]t|warehouse|distribution cent|\b(hub|dc)\b|^base$", re.IGNORECASE)
 _ID_WORDS = {"id", "no", "nr", "number", "ref", "reference", "code", "order", "name"}
+_TYPE_WORDS = {"type", "typ", "tipo", "kind", "category", "class", "role"}
 _DEGREES = re.compile(r"[-+−]?1?\d?\d[.,](\d+)")
 _EASTWARDS = re.compile(r".*(l[oaä]ng|lon|lng|east|\bx\b|_x)", re.IGNORECASE)
 _USUAL_START, _EVENING, _DAWN = 8 * HOUR, 16 * HOUR, 5 * HOUR
@@ -53,7 +54,7 @@ class Guesses:
     def make(self) -> None:
         """Guess what can be. Raises InputError if the table's columns cannot be told apart."""
         steps: list[Callable[[Table, list[Row]], None]]
-        steps = [self._coordinates, self._id, self._depot, self._start]
+        steps = [self._coordinates, self._id, self._type, self._depot, self._start]
         for step in steps:
             with warnings.catch_warnings(action="ignore"):  # They come again at the last reading.
                 table = self.table()
@@ -101,6 +102,17 @@ class Guesses:
         )
         taken = repr(others[0].heading) if others else "the row's number"
         warn(f"{self.source}: {lack}; {taken} is taken for it")
+
+    def _type(self, table: Table, _: list[Row]) -> None:
+        """A column under another heading that says ``depot``, which may mark several."""
+        if table.columns.keys() & {"type", "is_depot"}:
+            return
+        for column in table.unused():
+            cells = [cell.casefold() for cell in table.sample_of(column)]
+            if _TYPE_WORDS & {*words_of(column.heading)} and "depot" in cells:
+                self.columns["type"] = column.heading
+                warn(f"{self.source}: {column.heading!r} is taken for the type of each site")
+                return
 
     def _depot(self, table: Table, rows: list[Row]) -> None:
         """If no row is marked: the first with a cell that sounds like one, or else the top."""

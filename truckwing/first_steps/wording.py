@@ -42,7 +42,7 @@ def findings_text(scenario: Scenario, summary: dict[str, Any]) -> str:
         facts("Rules", [(key, shown(value)) for key, value in rules.items()]) if rules else "",
         _objective(scenario),
         "Perturbations\n" + table([line] for line in described) if described else "",
-        _barred("No drone can serve", summary["no_drone"]) or _all_in_reach(scenario),
+        _barred("No drone can serve", summary["no_drone"]) or _all_in_reach(scenario, summary),
         _barred("No plan exists: nothing can serve", summary["no_vehicle"]),
         _barred("Left out at their penalty: nothing can serve", summary["left_out"]),
         _barred("Late in any plan: nothing can meet the window of", summary["late"]),
@@ -175,9 +175,11 @@ def _barred(title: str, reasons: dict[str, list[str]]) -> str:
     return facts(f"{title} {counted(len(rows), 'customer')}", rows) if rows else ""
 
 
-def _all_in_reach(scenario: Scenario) -> str:
-    has_drones = any(fleet.is_drone for fleet in scenario.settings.fleet)
-    return "Every customer is within reach of a drone." if has_drones else "There are no drones."
+def _all_in_reach(scenario: Scenario, summary: dict[str, Any]) -> str:
+    if not any(fleet.is_drone for fleet in scenario.settings.fleet):
+        return "There are no drones."
+    some_are_missed = summary["no_vehicle"] or summary["left_out"] or summary["late"]
+    return "" if some_are_missed else "Every customer is within reach of a drone."
 
 
 def _kmh(speed: float) -> str:

@@ -5,7 +5,7 @@ import shutil
 from datetime import time
 from pathlib import Path
 
-import geopandas as gpd
+import geopandas
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -178,9 +178,9 @@ def test_saving_writes_over_its_own_files_and_no_others(tmp_path):
 def test_projected_zones_go_with_sites_in_the_same_metres_or_in_degrees():
     east, north = [385_000, 386_000], [6_672_000] * 2
     plane = pd.DataFrame({"id": ["d", "a"], "type": ["depot", None], "x": east, "y": north})
-    globe = gpd.GeoDataFrame(plane, geometry=gpd.points_from_xy(east, north), crs=3067)
+    globe = geopandas.GeoDataFrame(plane, geometry=geopandas.points_from_xy(east, north), crs=3067)
     box = shapely.box(385_800, 6_671_800, 386_200, 6_672_200)
-    zones = gpd.GeoDataFrame(geometry=[box], crs=3067)
+    zones = geopandas.GeoDataFrame(geometry=[box], crs=3067)
     fleet = [{"name": "van", "kind": "ground", "speed": 10}]
     for sites in plane, globe:
         for given in zones, zones.geometry, zones.geometry.values:

@@ -181,3 +181,64 @@ def test_a_merged_cell_counts_in_each_of_its_rows(tmp_path):
     rows += [["d", "depot", 0, 0], ["a", None, 500, 0, 2], ["b", None, 0, 500], ["c", None, 9, 9]]
     with pytest.warns(InputWarning, match="a merged cell counts in each of its rows.*'weight'"):
         assert load(tmp_path, "", workbook(rows, merge)).sites.weight.tolist() == [0, 2, 2, 0]
+
+
+ON_THE_GLOBE = "id,type,lat,lon\nd,depot,60,25\na,,60.05,25\n"
+
+
+def two_sites(folder, content, name="legs.csv", keys=""):
+    toml = f'version = 2\n[roads]\nkind = "matrix"\nfile = "{name}"\n{keys}'
+    van = '[[fleet]]\nname = "truck"\nkind = "ground"\n'
+    return load(folder, toml, ON_THE_GLOBE, fleets=van, files={name: content})
+
+
+@pytest.mark.parametrize("cell", ["0 days 01:05:00", "PT1H5M", "P0DT1H5M0S", "1 hour 5 mins"])
+def test_a_duration_is_read_as_programs_write_it(tmp_path, cell):
+    assert road_times(two_sites(tmp_path, f",d,a\nd,0,{cell}\na,{cell},0\n"))[0, 1] == 3900
+
+
+def test_a_column_of_units_gives_the_unit_of_each_row(tmp_path, recwarn):
+    legs = two_sites(tmp_path, "from,to,time,unit\nd,a,10,min\na,d,0.25,h\n")
+    assert road_times(legs).tolist() == [[0, 600], [900, 0]]
+    text = "id,type,weight,x,y,Weight UOM\nd,depot,,0,0,\na,,800,900,0,g\nb,,2,0,900,KG\n"
+    assert load(tmp_path, "version = 2", text).sites.weight.tolist() == [0, 0.8, 2]
+    assert not recwarn
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("To \\ From,d,a\nd,0,600\na,700,0\n", "each row is read as an origin"),
+        (",d,a\nd,0,600\na,0,0\n", "5.6 km, from 'a' to 'd', takes no time"),
+    ],
+)
+def test_a_square_that_may_be_transposed_or_half_filled_is_warned_of(tmp_path, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        two_sites(tmp_path, text)
+
+
+def test_a_reply_with_a_record_for_each_leg_is_read(tmp_path):
+    here, there = {"time": 0, "distance": 0}, {"time": 600, "distance": 6}
+    valhalla = {"sources_to_targets": [[here, there], [dict.fromkeys(there), here]]}
+    leg = {"status": "OK", "duration": {"value": 600}, "distance": {"value": 6000}}
+    google = {"rows": [{"elements": [leg, leg]}, {"elements": [{"status": "ZERO_RESULTS"}, leg]}]}
+    for reply in valhalla, google:
+        scenario = two_sites(tmp_path, json.dumps(reply), "legs.json", "in_order = true")
+        assert road_times(scenario).tolist() == [[0, 600], [math.inf, 0]]
+        assert scenario.roads.distances(scenario.fleets["truck"])[0, 1] == 6000
+
+
+@pytest.mark.parametrize(
+    "point",
+    ["c({}, 37.7)", "[{}, 37.7]", '{{""type"": ""Point"", ""coordinates"": [{}, 37.7]}}'],
+)
+def test_a_point_that_surely_has_the_longitude_first_is_read_so(tmp_path, recwarn, point):
+    text = f'id,type,place\nd,depot,"{point.format(-122.4)}"\na,,"{point.format(-122.5)}"\n'
+    assert load(tmp_path, "", text).sites.latlon.tolist() == [[37.7, -122.4], [37.7, -122.5]]
+    assert not recwarn
+
+
+def test_unix_times_are_not_taken_for_seconds_from_the_start(tmp_path):
+    text = "id,type,x,y,earliest,latest\nd,depot,0,0,,\na,,900,0,1767258000,1767268800\n"
+    with pytest.raises(InputError, match="look like Unix times"):
+        load(tmp_path, "version = 2", text)

@@ -34,7 +34,7 @@ def random_rows(rng):
             round(rng.uniform(-33.9, -33.8), 5),
             round(rng.uniform(151.1, 151.2), 5),
             round(rng.uniform(0, 9), 2),
-            rng.randrange(300),
+            rng.randrange(30, 300),
         ]
         for number, name in enumerate(rng.sample(NAMES, rng.randint(2, len(NAMES))))
     ]
@@ -155,7 +155,7 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path, name, see
     ],
 )
 def test_a_code_page_is_told_from_the_names(tmp_path, page, names):
-    text = "id,type,x,y\ndepot,depot,0,0\n" + "".join(f"{name},,50,50\n" for name in names)
+    text = "id,type,x,y\ndepot,depot,0,0\n" + "".join(f"{name},,500,500\n" for name in names)
     with pytest.warns(InputWarning, match=f"read as {page}"):
         assert load(tmp_path, "", text.encode(page)).sites.ids == ("depot", *names)
 
@@ -194,7 +194,7 @@ def test_an_ambiguous_or_broken_table_is_refused_with_the_cause(tmp_path, text, 
         ("1\u00a0234,5", "", 1234.5),
         ("−1,5 km", "", -1500),
         ("\uff11\uff12\uff0e\uff15", "", 12.5),
-        ("2", 'units = { x = "km" }', 2000),
+        ("2", 'units = { x = "km", y = "km" }', 2000),
     ],
 )
 def test_numbers_are_read_as_they_are_written_abroad(tmp_path, cell, keys, metres):

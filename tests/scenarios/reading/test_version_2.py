@@ -12,7 +12,7 @@ from tests.scenarios.files import DRONE, SITES, TRUCK, load
 DAY = """id,type,x,y,earliest,latest,penalty,launch
 north,depot,0,0,,,,
 south,depot,0,-900,,,,
-a,customer,300,400,600,1800,"€12.50",No
+a,customer,300,400,300,1800,"€12.50",No
 b,customer,-600,800,,,0,TRUE
 lay-by,pad,0,500,,,,
 """
@@ -22,7 +22,7 @@ MATRIX = '[roads]\nkind = "matrix"\nfile = "legs.csv"'
 
 def test_the_new_columns_are_read(tmp_path, recwarn):
     sites = load(tmp_path, "version = 2", DAY).sites
-    assert (sites.earliest[2], sites.latest[2], sites.latest[3]) == (600, 1800, math.inf)
+    assert (sites.earliest[2], sites.latest[2], sites.latest[3]) == (300, 1800, math.inf)
     assert sites.penalty[2:].tolist() == [12.5, 0, math.inf]
     assert sites.may_launch.tolist() == [True, True, False, True, True]
     assert (sites.customers.tolist(), sites.pads.tolist()) == ([2, 3], [4])

@@ -60,6 +60,10 @@ def there_and_back(scenario, fleet="truck"):
         ({"maxweight": "3.5"}, (300, 300)),
         ({"maxheight": "9'6&quot;"}, (300, 300)),
         ({"maxheight": "10 ft"}, (300, 300)),
+        ({"maxheight": "3 metres"}, (300, 300)),
+        ({"maxheight": "9\u20326\u2033"}, (300, 300)),
+        ({"maxweight": "5 tons"}, (300, 300)),
+        ({"maxweight": "20,000 lbs"}, (100, 100)),
         ({"maxheight": "default"}, (100, 100)),
         ({"maxheight": "4", "maxheight:physical": "2,9"}, (300, 300)),
         ({"maxweight:hgv": "3.5"}, (300, 300)),
@@ -98,7 +102,7 @@ def test_maxspeed_is_read_as_mappers_write_it(text, kmh):
 
 def test_the_fleets_speed_is_a_cap_and_class_defaults_can_be_set(tmp_path):
     assert there_and_back(on_map(tmp_path, town(), fleet="speed = 8")) == (125, 125)
-    assert there_and_back(on_map(tmp_path, town(), fleet="speed = 80")) == (100, 100)
+    assert there_and_back(on_map(tmp_path, town(), fleet='speed = "80 m/s"')) == (100, 100)
     keys = "speeds = { residential = 4 }"
     assert there_and_back(on_map(tmp_path, town({"maxspeed": None}), keys=keys)) == (250, 250)
 

@@ -213,7 +213,8 @@ def test_a_gpx_track_belongs_to_the_vehicle_that_it_or_its_file_names(tmp_path, 
 
 def test_a_gpx_file_that_is_still_being_written_is_read_so_far(tmp_path):
     (path := tmp_path / "truck-1.gpx").write_text(gpx(end='<trkpt lat="60" lon="25"><time>2026-03'))
-    assert read_log(path, on_the_globe(), growing=True).end == 60
+    with pytest.warns(InputWarning, match="a fix has no time"):
+        assert read_log(path, on_the_globe(), growing=True).end == 60
     with pytest.raises(InputError, match="not valid GPX"):
         read_log(path, on_the_globe())
 
@@ -229,6 +230,7 @@ def test_a_gpx_file_that_is_still_being_written_is_read_so_far(tmp_path):
         ("x.csv", "time,vehicle,lat,lon\n0,ABC-123,60,25\n", "no vehicle 'ABC-123'"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*has no vehicle 'ABC-123'")
 def test_fixes_that_cannot_be_placed_are_refused(tmp_path, file, text, cause):
     (tmp_path / file).write_text(text)
     with pytest.raises(InputError, match=cause):
