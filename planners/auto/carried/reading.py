@@ -112,7 +112,8 @@ def _flights(loaded: Loaded, columns: dict[str, Any], chains: list[list[int]]) -
                 end = columns["partner"][at]
                 serves = tuple(ids[drop] for drop in _chain(columns, columns["drop"][at]))
                 way = ids[site[at]], serves, ids[site[end]]
-                name, holds, not_before = known.pop(way, None) or next(names), columns["hold"], None
+                name = known.pop(way) if way in known else next(names)
+                holds, not_before = columns["hold"], None
                 if outset.lanes[number].vehicle.fleet.is_drone:
                     first, second = chains[number][:2]
                     not_before = holds.get(at, holds.get(first) if at == second else None)

@@ -118,7 +118,7 @@ def _note_promises(outset: Outset, state: DayState, old: _Verdict, sites: Record
 
 def _services(state: DayState) -> Iterator[tuple[str, str, str, bool]]:
     """Each customer whose vehicle works, with its driver, the site before, and if it is flown."""
-    launchers = {}
+    launchers: dict[str | None, str] = {}
     for route in state.plan.routes:
         for before, stop in pairwise([route.stops[0], *route.stops]):
             launchers |= {a.flight: route.vehicle for a in stop.actions if a.type == "launch"}
@@ -126,8 +126,8 @@ def _services(state: DayState) -> Iterator[tuple[str, str, str, bool]]:
                 yield stop.at, route.vehicle, before.at, False
     for flight in state.plan.flights:
         if not state.has_failed(flight.drone):
-            for before, customer in pairwise([flight.origin, *flight.serves]):
-                yield customer, launchers.get(flight.id, flight.drone), before, True
+            for origin, customer in pairwise([flight.origin, *flight.serves]):
+                yield customer, launchers.get(flight.id, flight.drone), origin, True
 
 
 def _verdict(scenario: Scenario, state: DayState, plan: Plan) -> _Verdict:

@@ -1,6 +1,7 @@
 """One stream of the search: its arrays and its cooling."""
 
 import math
+from copy import deepcopy
 
 import numpy as np
 
@@ -58,6 +59,10 @@ UNCERTAIN_FINISH = 0.85
 
 class Stream:
     """Anneals in cycles, each from hot to cold; the last is fitted to what is left of the run."""
+
+    _problem: Problem
+    _habits: layout.Habits
+    """The goal's own, from which a cycle may depart."""
 
     def __init__(self, loaded: Loaded, problem: Problem, rng: np.random.Generator) -> None:
         self._loaded, self._rng = loaded, rng
@@ -140,7 +145,7 @@ class Stream:
         state = _new_state(self._loaded, problem, np.random.default_rng(0))
         _set_prices(state, problem)
         state.work["reference"] = self._work.reference
-        spare = Best(*(each.copy() for each in self._best))
+        spare = deepcopy(self._best)
         _load(state, self._best.nodes)
         anneal(problem, state, spare, 0, 0.0)
         finishes = state.kept[state.routes["finish"]]
