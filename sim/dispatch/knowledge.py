@@ -11,18 +11,21 @@ from sim.events import Event
 
 @dataclass(frozen=True, slots=True)
 class Timetable:
-    """When a calm day has each delivery begin, by site, and each launch and recovery, by flight."""
+    """When a calm day has each delivery begin, by site, and each launch, by flight."""
 
     deliveries: dict[str, float]
     launches: dict[str | None, float]
     recoveries: dict[str | None, float]
+    """When the vehicle is ready for each, be the drone there or not."""
 
     @classmethod
     def of(cls, events: Sequence[Event]) -> "Timetable":
+        waits = {(e.flight, e.end): e.start for e in events if e.activity == "wait"}
+        recoveries = (event for event in events if event.activity == "recover")
         return cls(
             {event.site: event.start for event in events if event.activity == "deliver"},
             {event.flight: event.start for event in events if event.activity == "launch"},
-            {event.flight: event.start for event in events if event.activity == "recover"},
+            {e.flight: waits.get((e.flight, e.start), e.start) for e in recoveries},
         )
 
 

@@ -17,7 +17,8 @@ def deliver(
     ids, stops = orders.agenda.scenario.sites.ids, _with_leg(orders, vehicle, position)
     site, name = ids[orphan.site], vehicle.name
     if orphan.holder:
-        message = f"{name} delivers at {site}, after {ids[stops[position - 1].site]}"
+        before = ids[stops[position - 1].site]
+        message = f"{name} delivers at {site}" + f", after {before}" * (before != site)
     else:
         depots = (
             s.site for s in stops[position - 1 :: -1] if orders.agenda.lookups.is_depot[s.site]

@@ -36,9 +36,9 @@ class Careful(Dispatcher):
         left -= (early + hover) * rate
         if left >= self.reserve - TOLERANCE:
             return GO
-        # A hold spares no hovering for the vehicle that it delays.
+        # A hold delays its own vehicle as much, so a drone that waits for that gains nothing.
         is_met_by_another = launch.recoverer != launch.launcher
-        spared = early + hover * is_met_by_another
+        spared = early + hover if is_met_by_another or not hover else 0.0
         if spared and not launch.was_held:
             awaited = launch.recoverer if hover and is_met_by_another else "a window"
             reason = f"{launch.flight.drone} would hover too long for {awaited}"

@@ -50,13 +50,19 @@ class Desk:
         """Until when each flight is held."""
         self._times_held: Counter[str] = Counter()
 
-    def open(self) -> None:
-        """See to whatever the day begins with, before any vehicle moves."""
+    def open(self, news: News | None = None) -> None:
+        """See to whatever the day begins with, before any vehicle moves.
+
+        ``news`` comes at the state's present, and so finds the vehicles with their actions in hand.
+        """
         if self._is_trial:
             return
         agenda = self._vehicles.agenda
-        if agenda.under_way or not self._conditions.on_paper:
-            self._react(_START, must_mend=agenda.has_loose_ends)
+        react = partial(self._react, news or _START, must_mend=agenda.has_loose_ends, is_first=True)
+        if news:
+            self._env.timeout(agenda.state.now).callbacks.append(lambda _: react())
+        elif agenda.under_way or not self._conditions.on_paper:
+            react()
         if any(span.start > self._conditions.now for span in self._conditions.groundings):
             self._env.process(self._watch_groundings())
 
@@ -77,7 +83,7 @@ class Desk:
             seconds, reason = answer
             if not (until := now + seconds) > now:
                 return now
-            self._day.held.add(flight)
+            self._day.held[flight] = until if until < math.inf else now
         if seconds == math.inf:
             self._react(News("cancel", f"{flight} is cancelled"), {flight: reason})
         else:
@@ -134,14 +140,19 @@ class Desk:
         self._note(Contingency("hold", who, flight.origin, now, flight.id, message))
 
     def _react(
-        self, news: News, cancelled: Mapping[str, str] | None = None, *, must_mend: bool = False
+        self,
+        news: News,
+        cancelled: Mapping[str, str] | None = None,
+        *,
+        must_mend: bool = False,
+        is_first: bool = False,
     ) -> None:
         asks = not self._is_trial
         off = self._called_off(news) if asks else {}
         off |= self._impossible() | dict(cancelled or {})
         if off or must_mend:
             first, orders = self._vehicles.agenda, struck(self._day.agenda(), off)
-            if news is _START and first.under_way and first.plan == first.state.plan:
+            if is_first and first.under_way and first.plan == first.state.plan:
                 orders = with_strays(orders, first)
             self._adopt(orders.with_fetches_undone() if news.kind == "repair" else orders, off)
             # A hand-over may have made another flight wait too long.

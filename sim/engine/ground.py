@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from scenarios.model.scenario import Vehicle
 from sim.agenda import Agenda
+from sim.conditions.traffic import Span
 from sim.courses import Course
 from sim.engine.actor import Process, Steps, Surroundings
 from sim.engine.driving import Driving
@@ -41,7 +42,8 @@ class Ground(Driving):
         route.follow(agenda, self.vehicle)
         has_work = bool(route.actions or route.ahead)
         is_changed = had_work != has_work or was_next != route.actions[:1]
-        if is_changed and (not had_work or self.is_waiting) and not (self.leg or route.doing):
+        is_free = (not had_work or self.is_waiting) and not (self.leg or route.doing or self.failed)
+        if is_changed and is_free:
             self.since = max(self.since, agenda.state.now)
         self._starts_at, self.cargo = agenda.start_of(self.vehicle), self._cargo_in(agenda)
         self.wake()
@@ -70,7 +72,7 @@ class Ground(Driving):
         if not (route.actions or route.ahead):
             return self._idle(math.inf)
         if now < self._starts_at:
-            return self._idle(self._starts_at)
+            return self._await_start()
         if now >= self._breaks_at and not self._launched:
             return self._break_down(self.site)
         if self._must_reload and route.ahead:
@@ -88,6 +90,14 @@ class Ground(Driving):
     def _idle(self, until: float) -> Steps:
         yield self._sleep(until)
         self._skip_past_repairs()
+
+    def _await_start(self) -> Steps:
+        """A repair can wait for the driver, but a loss is news at once."""
+        lost_at = min((a for a, b in self._breakdowns if b == math.inf), default=math.inf)
+        if self._env.now < lost_at:
+            return self._idle(min(self._starts_at, lost_at))
+        self._breakdowns = [Span(lost_at, math.inf)]
+        return self._break_down(self.site)
 
     def _reload(self) -> Steps:
         self._must_reload, usual, route = False, self.vehicle.fleet.reload_time, self.route

@@ -10,7 +10,7 @@ from sim.checks import in_order
 from sim.checks.battery_checks import check_empty
 from sim.checks.deadlock_checks import check_deadlocks
 from sim.conditions.day_conditions import Conditions
-from sim.dispatch.dispatcher import Dispatcher
+from sim.dispatch.dispatcher import Dispatcher, News
 from sim.dispatch.knowledge import Timetable
 from sim.engine.desk import Desk
 from sim.engine.journal import Journal
@@ -40,14 +40,18 @@ class Run:
         timetable: Callable[[], Timetable] | None = None,
         *,
         is_trial: bool = False,
+        news: News | None = None,
     ) -> None:
-        """A trial is a day that a dispatcher imagines, in which choices are not tried out."""
+        """A trial is a day that a dispatcher imagines, in which choices are not tried out.
+
+        ``news`` is what the fleet learns at the present of the agenda's state.
+        """
         self._agenda, self._conditions, self._env = agenda, conditions, _Environment()
         self._journal = Journal.opened_at(agenda)
         self._vehicles = Vehicles(self._env, conditions, self._journal, agenda)
         desk = Desk(self._vehicles, dispatcher, _try_out, timetable, is_trial)
         self._vehicles.start(desk)
-        desk.open()
+        desk.open(news)
 
     def state_at(self, time: float) -> DayState:
         """After everything up to and at a time."""
@@ -90,7 +94,8 @@ class Run:
 
     def _ends(self) -> tuple[float, float | None]:
         """The makespan, and when the last drone that lands alone does so."""
-        ends = [each.since for each in self._vehicles.grounds.values()]
+        grounds = self._vehicles.grounds.values()
+        ends = [each.since for each in grounds if each.route.passed or self._has_worked(each.name)]
         landings: list[float] = []
         for drone in self._vehicles.drones.values():
             is_alone = drone.vehicle.carrier and drone.phase == "idle" and not drone.aboard
@@ -99,6 +104,10 @@ class Run:
         if self._agenda.scenario.rules.wait_for_drones:
             ends += landings
         return max(ends, default=0.0), max(landings, default=None)
+
+    def _has_worked(self, vehicle: str) -> bool:
+        events = (*self._journal.past, *self._journal.events)
+        return any(event.vehicle == vehicle and event.activity != "fail" for event in events)
 
 
 def _try_out(agenda: Agenda, conditions: Conditions, dispatcher: Dispatcher) -> Replay:

@@ -11,7 +11,8 @@ from sim.checks import check_calm_day, find_breaches, in_order, timed
 from sim.conditions.day_conditions import Conditions
 from sim.conditions.dice import Dice
 from sim.conditions.random_conditions import Draw
-from sim.dispatch.dispatcher import Dispatcher
+from sim.conditions.traffic import Span
+from sim.dispatch.dispatcher import Dispatcher, News
 from sim.dispatch.knowledge import Timetable
 from sim.dispatch.policies import dispatcher_for, own_copy
 from sim.engine.run import Run
@@ -44,7 +45,8 @@ class Simulator:
     ) -> None:
         self._dispatcher = dispatcher_for(policy, replanner)
         check_perturbations(scenario, perturbations)
-        self._perturbations = perturbations if perturbations and perturbations.sources() else None
+        self._table = perturbations or Perturbations()
+        self._is_calm = not self._table.sources()
         self._agenda = Agenda(scenario, plan, state)
         self._breaches = find_breaches(self._agenda)
 
@@ -57,26 +59,35 @@ class Simulator:
 
     def run(self, seed: int = 0, number: int = 0) -> Replay:
         """The day that the seed and the number decide. It is the same day for every plan."""
-        if self._perturbations is None:
+        if self._is_calm:
             return self.nominal
-        return self._outcome(self._disturbed_run(self._perturbations, Dice(seed, number)))
+        return self._outcome(self._disturbed_run(Dice(seed, number)))
 
     def state_at(self, time: float, seed: int = 0, number: int = 0) -> DayState:
         """What is known of that day at a time: activities under way count as not yet done."""
-        table = self._perturbations
-        run = self._disturbed_run(table, Dice(seed, number)) if table else self._calm_run()
+        run = self._calm_run() if self._is_calm else self._disturbed_run(Dice(seed, number))
         return run.state_at(time)
+
+    def answer(self, news: News) -> DayState:
+        """The state once the dispatcher has seen to news that comes at its present."""
+        return self._disturbed_run(Dice(0, 0), news).state_at(self._agenda.state.now)
 
     def _calm_run(self) -> Run:
         agenda = self._agenda
         conditions = Conditions.calm(agenda.scenario, agenda.under_way).given(agenda.state)
         return Run(agenda, conditions, Dispatcher())
 
-    def _disturbed_run(self, table: Perturbations, dice: Dice) -> Run:
+    def _disturbed_run(self, dice: Dice, news: News | None = None) -> Run:
         agenda, scenario = self._agenda, self._agenda.scenario
-        conditions = Draw(scenario, table, dice, agenda.state.now).conditions(self._finishes)
-        dispatcher = own_copy(self._dispatcher, scenario)
-        return Run(agenda, conditions.given(agenda.state), dispatcher, lambda: self._timetable)
+        conditions = Draw(scenario, self._table, dice, agenda.state.now).conditions(self._finishes)
+        conditions, dispatcher = (
+            conditions.given(agenda.state),
+            own_copy(self._dispatcher, scenario),
+        )
+        if news and news.kind == "grounding":
+            span = Span(conditions.now, conditions.now + news.seconds)
+            conditions.groundings = sorted([*conditions.groundings, span])
+        return Run(agenda, conditions, dispatcher, lambda: self._timetable, news=news)
 
     def _outcome(self, run: Run) -> Replay:
         day = run.outcome()

@@ -12,6 +12,7 @@ from sim.checks.breach import Breach
 from sim.checks.under_way_checks import check_holders
 from sim.conditions.day_conditions import Conditions
 from sim.conditions.known_perturbations import as_perturbations
+from sim.courses import Course
 from sim.dispatch.day_estimates import estimate_of
 from sim.dispatch.dispatcher import Dispatcher, Estimate, Launch
 from sim.dispatch.handover import Handover, Option
@@ -45,8 +46,8 @@ class LiveSituation:
     ) -> None:
         self._vehicles, self._knowledge = vehicles, knowledge
         self._dispatcher, self._try_out = dispatcher, try_out
-        self.held: set[str] = set()
-        """The flights that the dispatcher has held."""
+        self.held: dict[str, float] = {}
+        """The flights that the dispatcher has held, and until when."""
         self.refused: set[tuple[str, str]] = set()
         """Drones with the customers of their cancelled flights."""
 
@@ -70,7 +71,7 @@ class LiveSituation:
     @property
     def launches(self) -> list[Launch]:
         return [
-            self._knowledge.launch(course, None, course.flight.id in self.held)
+            self._launch(course)
             for drone in self._vehicles.drones.values()
             if drone.phase != "out"
             for course in drone.queue
@@ -130,6 +131,10 @@ class LiveSituation:
             return options[offers.index(chosen)]
 
         return handover.settle(orders, choose)
+
+    def _launch(self, course: Course) -> Launch:
+        until = self.held.get(course.flight.id)
+        return self._knowledge.launch(course, until and max(until, self.now), until is not None)
 
     def _known(self) -> Conditions:
         return self._vehicles.conditions.known_at(self.now)

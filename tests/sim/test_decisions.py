@@ -253,3 +253,26 @@ def test_a_state_tells_of_a_grounding_and_of_a_drone_that_lies_out():
     state = DayState(30, SHUTTLE, drones=fell, downed=(Downed("drone-1", "f1", (40, 0), ("a",)),))
     rest = replay(day, SHUTTLE, state)
     assert (rest.makespan, kinds(rest), rest.feasible) == (30 + 200 + 300, ["fetch"], True)
+
+
+def test_a_launch_that_is_held_for_a_window_goes_though_news_comes_meanwhile():
+    day = line({"a": (100, {"earliest": 300}), "b": 50}, truck(), drone(endurance=200))
+    both = plan("truck-1: depot, b *, depot", "f1 drone-1: depot a depot")
+    played = disturbed(day, both, "careful", breakdown={"at": 10, "duration": 5})
+    assert (kinds(played), servers(played)["a"]) == (["hold", "breakdown"], "drone-1")
+
+
+def test_a_carried_drone_is_held_for_a_window_while_its_vehicle_would_only_wait():
+    day = line({"a": (100, {"earliest": 300})}, truck(), carried(endurance=200))
+    loop = plan("truck-1: depot +f1 -f1", "f1 drone-1: depot a depot")
+    played = disturbed(day, loop, "careful", road_time=2)
+    # Of 180 s of battery, the legs take 100: it may be at a 80 s early.
+    assert (kinds(played), lane(played, "drone-1")[0]) == (["hold"], ("fly", 170, 220))
+
+
+def test_the_loss_of_a_vehicle_that_starts_late_is_met_at_once():
+    later = plan("truck-1@500: depot, a *, depot")
+    day = disturbed(
+        line({"a": 100}, truck(count=2)), later, breakdown={"vehicle": "truck-1", "at": 20}
+    )
+    assert (servers(day), day.makespan) == ({"a": "truck-2"}, 220)

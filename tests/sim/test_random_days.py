@@ -104,7 +104,8 @@ def check_day(scenario, day):
             continue
         legs = [e for e in events if e.activity == "drive" and not e.progress_start]
         assert all(first.to == second.site for first, second in pairwise(legs))
-        assert events[-1].activity == "wait" or events[-1].end <= day.makespan + 1e-9
+        work = (e for e in events if e.activity not in ("wait", "repair", "fail"))
+        assert all(event.end <= day.makespan + 1e-9 for event in work)
         if events[-1].activity != "fail":
             assert (events[-1].to or events[-1].site) == scenario.sites.ids[vehicle.end]
 
