@@ -10,8 +10,9 @@ from dataclasses import replace
 
 from scenarios.model.perturbations import Perturbations
 from scenarios.model.scenario import Scenario
+from sim.dispatch.dispatcher import News
 from sim.engine import Simulator
-from sim.observed.logs.log_entries import Log
+from sim.observed.logs.log_entries import Entry, Log
 from sim.observed.observation import Observation, observe
 from sim.observed.present.replan_stamp import stamp_of
 from sim.plan import Plan, Route
@@ -28,10 +29,10 @@ def with_fallbacks(
         policy = replace(policy, name="careful")  # A new plan is made only when it is asked for.
     repairs = [row for row in log.until(now).entries if row.event == "repair"]
     plan, sent, decided = as_given.intent.plan, as_given.sent, None
-    for time, so_far in _moments(as_given, log, known):
+    for time, news, so_far in _moments(as_given, log, known):
         seen = observe(scenario, plan, so_far, time, sent=sent, repairs=repairs)
         state = _carried_over(decided, seen.state)
-        answer = _answer(scenario, state, known, policy)
+        answer = _answer(scenario, state, news, known, policy)
         if _orders(answer) != _orders(state) or answer.downed:
             decided, plan, sent = answer, plan_of(answer, seen), sent_for(answer, seen)
     if decided is None:
@@ -41,14 +42,14 @@ def with_fallbacks(
 
 
 def _answer(
-    scenario: Scenario, state: DayState, known: Perturbations, policy: AnyPolicy
+    scenario: Scenario, state: DayState, news: News | None, known: Perturbations, policy: AnyPolicy
 ) -> DayState:
     """The state once the dispatcher has seen to it. No drone falls that the log has not lost."""
 
     def ask(state: DayState) -> DayState:
         begun = state if state.now or state.past or state.grounded_until else None
         simulator = Simulator(scenario, state.plan, perturbations=known, policy=policy, state=begun)
-        return simulator.state_at(state.now)
+        return simulator.answer(news) if news else simulator.state_at(state.now)
 
     answer, drones = ask(state), dict(state.drones)
     for name, progress in state.drones.items():
@@ -91,16 +92,33 @@ def _orders(state: DayState) -> tuple[set[Route], set[object]]:
     return set(filter(_has_work, state.plan.routes)), set(state.plan.flights)
 
 
-def _moments(seen: Observation, log: Log, known: Perturbations) -> Iterator[tuple[float, Log]]:
-    """Each moment of decision, with the log up to it. A new plan holds those before it."""
+def _moments(
+    seen: Observation, log: Log, known: Perturbations
+) -> Iterator[tuple[float, News | None, Log]]:
+    """Each moment of decision, with its news and the log so far. A new plan holds those before it."""
     made_at, failures = seen.decided_at, list(seen.seen.failures.values())
     rows = sorted(log.until(seen.state.now).entries, key=lambda row: (row.time, row.file, row.row))
     if known.sources() and made_at <= seen.state.now:
-        yield made_at, replace(log, entries=tuple(r for r in rows if 0 < made_at >= r.time))
+        yield made_at, None, replace(log, entries=tuple(r for r in rows if 0 < made_at >= r.time))
+    grounded_until = 0.0
     for count, row in enumerate(rows, start=1):
+        told = count
+        if row.event == "grounding" and not row.vehicle:
+            # A new one is told as news alone, lest it hold a launch that had begun.
+            told -= grounded_until <= row.time
+            grounded_until = math.inf if row.until is None else row.until
         is_news = row in failures or row.event in ("grounding", "delay")
         if is_news and (row.time > made_at or not stamp_of(seen.intent.plan).first_finish):
-            yield row.time, replace(log, entries=tuple(rows[:count]))
+            yield row.time, _news_of(row), replace(log, entries=tuple(rows[:told]))
+
+
+def _news_of(row: Entry) -> News:
+    if row.event == "fail":
+        return News("loss", f"{row.vehicle} fails")
+    seconds = math.inf if row.until is None else row.until - row.time
+    if not row.vehicle:
+        return News("grounding", "drones are grounded", seconds)
+    return News("repair" if row.event == "delay" else "delay", f"{row.vehicle} is held up", seconds)
 
 
 def _carried_over(decided: DayState | None, state: DayState) -> DayState:

@@ -124,7 +124,7 @@ class TwinResult(Output):
     @property
     def open_customers(self) -> list[str]:
         sites = self.scenario.sites
-        over = self.state.delivered | self.observation.seen.absent
+        over = self.state.delivered.union(self.observation.seen.absent, self.forecast.skipped)
         return [sites.ids[c] for c in sites.customers if sites.ids[c] not in over]
 
     @property

@@ -145,7 +145,7 @@ def _other_row(event: Event, xy: Point | None) -> Entry | None:
         return Entry(event.end, name, event.activity, site)
     if event.note == "absent":
         return Entry(event.end, name, "absent", site)
-    if event.activity == "repair":
+    if event.activity == "repair" or event.note == "delay":
         return Entry(event.start, name, "delay", site, xy=xy, until=event.end)
     return Entry(event.start, name, "fail", site, xy=xy) if event.activity == "fail" else None
 

@@ -214,7 +214,9 @@ def _find_destination(intent: Intent, day: SeenDay, flight: SeenFlight) -> None:
             flight.destination, flight.reached = stop.site, stop.arrived
     flight.stops = customers
     carried = intent.scenario.vehicles[flight.drone].carrier
-    alone = carried and planned and planned.id not in intent.recovery_of
+    # The plan has no recovery either for a drone that fell while it waited for one.
+    fell = flight.drone in intent.sent and flight is day.flights[flight.drone][-1]
+    alone = carried and planned and planned.id not in intent.recovery_of and not fell
     if alone and flight.reached and not flight.ended and intent.is_depot(flight.destination):
         flight.ended = Mark(flight.reached.time, flight.reached.entry)
 

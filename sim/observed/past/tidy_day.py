@@ -38,16 +38,23 @@ def seen_day(intent: Intent, log: Log, now: float, repairs: Iterable[Entry] = ()
     _sort_out(day, work)
     fetch_time = (intent.scenario.settings.perturbations or Perturbations()).fetch_time
     for drone, sent in intent.sent.items():
-        if drone in day.fetched:
-            day.incidents.add_fetch(sent, day.fetched[drone].time, fetch_time)
-        elif sent.fetcher:
+        if sent.fetcher and drone not in day.fetched:
             _note_reaching(intent, day, sent, sent.fetcher)
+        elif sent.fetcher and not _has_stayed(day, sent.fetcher):
+            day.incidents.add_fetch(sent, day.fetched[drone].time, fetch_time)
     read_flights(intent, day, mistakes)
     mistakes.raise_any()
     read_routes(intent, day)
     fill_gaps(intent, day)
     _assume_fetches(intent, day, fetch_time)
     return day
+
+
+def _has_stayed(day: SeenDay, vehicle: str) -> bool:
+    """Whether the log tells of departures, and of none of this vehicle's."""
+    return not day.rows[vehicle] and any(
+        row.event == "depart" for own in day.rows.values() for row in own
+    )
 
 
 def _note_reaching(intent: Intent, day: SeenDay, sent: Downed, fetcher: str) -> None:

@@ -89,10 +89,23 @@ class RestOfPlan:
                 or (on_the_way and (number > visited[-1] or len(stops) > 1))
             ):
                 stops.append(OpenStop(stop.at, actions, number))
+        if self._stays_in(vehicle, stops):
+            return [OpenStop(last.site)]
         if route or len(seen) > 1 or last.left or last.actions:
             self._send_home(vehicle, stops)
         self._keep_break(vehicle, stops)
         return stops
+
+    def _stays_in(self, vehicle: str, stops: list[OpenStop]) -> bool:
+        """Whether others have done all its work before it began."""
+        first, *later = self._day.routes[vehicle]
+        has_fetched = any(each.drone for each in self._day.incidents.standstills[vehicle])
+        is_sent = any(fetcher == vehicle for fetcher, _ in self._fetches)
+        if later or first.left or first.actions or has_fetched or is_sent:
+            return False
+        had_work = any(stop.actions for stop in self._intent.routes.get(vehicle, ()))
+        has_work = any(action != BREAK for stop in stops for action in stop.actions)
+        return not has_work and (had_work or all(stop.site == first.site for stop in stops))
 
     def _keep_break(self, vehicle: str, stops: list[OpenStop]) -> None:
         """A break that was passed over is still owed, at the next stop before the last."""

@@ -208,3 +208,26 @@ def test_fixes_beside_events_give_one_day(tmp_path):
     result = truckwing.twin(day(), ROUND, [events, fixes])
     assert (result.makespan["mean"], list(result.unserved)) == (pytest.approx(1440, abs=3), ["a"])
     assert "inferred.csv" in {path.name for path in result.save(tmp_path / "out", plots=False)}
+
+
+def test_a_day_that_has_stopped_grows_no_later(tmp_path):
+    result = twin(tmp_path, [LEAVES, AT_A, "08:06,van-1,fail,a"], at="09:00")
+    assert result.headline == "THE PLAN NO LONGER WORKS; 2 customers unserved"
+    assert result.makespan["mean"] == 360
+
+
+def test_a_van_that_stayed_in_while_another_did_the_rescue_costs_nothing(tmp_path):
+    points = POINTS | {"x": (3000, 6000)}
+    spare = day(points, {"count": 2, "fixed_cost": 50}, drone(speed=20))
+    both = plan("van-1: depot, a *, b *, depot", "f1 drone-1: depot x depot")
+    rows = ["08:00,drone-1,launch,depot", LEAVES, "08:02,drone-1,fail,"]
+    assert twin(tmp_path, rows, spare, both).instructions[0].startswith("van-2 fetches")
+    rows += ["08:07,van-1,deliver,a", "08:16,drone-1,recover,x", "08:25,van-1,deliver,x"]
+    result = twin(tmp_path, rows, spare, both)
+    assert (result.cost["mean"], result.instructions) == (50, [])
+
+
+def test_an_order_that_the_plan_leaves_out_is_not_open(tmp_path):
+    result = twin(tmp_path, [LEAVES], day(POINTS | {"z": (9000, 0, {"penalty": 1})}))
+    assert result.open_customers == ["a", "b"]
+    assert "0 of 3; 1 left out by the plan" in str(result)

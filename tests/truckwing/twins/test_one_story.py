@@ -10,7 +10,9 @@ from scenarios.reading.loader import vary
 from sim.accounts import accounts_of
 from sim.engine import Simulator, replay
 from sim.observed import log_of, write_log
+from tests.builders import drone, truck
 from tests.random_scenarios import random_scenario
+from tests.sim.days import carried, lane, line, plan, servers
 from tests.sim.random_plans import random_plan
 
 INCIDENTS = ("fail", "delay", "absent", "grounding")
@@ -41,22 +43,22 @@ def scripted_incidents(scenario, length, rng):
 def cut_day(seed, folder):
     """The engine's day, and the twin's result at a moment after the last incident has begun."""
     calm, rng = random_scenario(seed, working=seed % 3 == 2), random.Random(seed)
-    plan = random_plan(calm, seed)
-    incidents = scripted_incidents(calm, replay(calm, plan).makespan, rng)
+    route = random_plan(calm, seed)
+    incidents = scripted_incidents(calm, replay(calm, route).makespan, rng)
     weather = {"fetch_time": 15, "service_time": 1.1}
     weather |= rng.choice([{}, {}, {"wind": {"speed": 0.4, "direction": 40}}])
     weather |= rng.choice([{}, {}, {"battery_health": 0.8}, {"road_time": 1.2}])
     weather |= rng.choice([{}, {}, {"congestion": {"at": 50, "duration": 90, "factor": 2}}])
     table = vary(calm, perturbations=incidents | weather).settings.perturbations
     policy = rng.choice(["blind", "careful"])
-    true = Simulator(calm, plan, perturbations=table, policy=policy).run()
+    true = Simulator(calm, route, perturbations=table, policy=policy).run()
     rows = [row for row in log_of(calm, true).entries if row.event in INCIDENTS]
     last = max((row.time for row in rows), default=0.0)
     write_log(folder / "log.csv", calm, true)
     # On every other day, the twin knows of the incidents only what the log says.
     told = vary(calm, perturbations=weather | (incidents if seed % 2 else {}))
     now = rng.uniform(last, max(last, true.makespan))
-    twin = truckwing.twin(told, plan, folder / "log.csv", at=now, policy=policy, workers=1)
+    twin = truckwing.twin(told, route, folder / "log.csv", at=now, policy=policy, workers=1)
     return true, twin, rows
 
 
@@ -84,3 +86,49 @@ def test_the_forecast_from_a_cut_log_is_the_engines_day(tmp_path):
 
 def _share(accounts):
     return accounts.parcels.delivered / sum(accounts.parcels)
+
+
+def same_story(folder, calm, route, now, policy="blind", **incidents):
+    """The engine's day, which a twin that knows only its log must forecast."""
+    table = vary(calm, perturbations=incidents).settings.perturbations
+    true = Simulator(calm, route, perturbations=table, policy=policy).run()
+    write_log(folder / "log.csv", calm, true)
+    twin = truckwing.twin(calm, route, folder / "log.csv", at=now, policy=policy, workers=1)
+    assert deliveries(twin.events) == deliveries(true.events)
+    assert twin.makespan["mean"] == pytest.approx(true.makespan)
+    return true
+
+
+def test_a_policy_meets_a_logged_grounding_but_lets_a_launch_in_hand_go(tmp_path):
+    calm = line({"a": 100, "b": -100}, truck(), drone(launch_time=10))
+    flights = plan("f1 drone-1: depot a depot", "f2 drone-1: depot b depot")
+    true = same_story(tmp_path, calm, flights, 20, "careful", grounding={"at": 5, "duration": 900})
+    assert (servers(true), true.makespan) == ({"a": "drone-1", "b": "truck-1"}, 205)
+
+
+def test_a_vehicle_that_is_nearly_through_with_a_delivery_is_the_one_to_fetch(tmp_path):
+    calm = line({"a": 100, "x": 400}, truck(count=2, service_time=200), drone(speed=1))
+    both = plan("truck-1: depot, a *, depot", "f1 drone-1: depot x depot")
+    true = same_story(tmp_path, calm, both, 295, drone_failure={"at": 290})
+    assert ("fetch", 490, 790) in lane(true, "truck-1")
+
+
+def test_a_fetch_passes_to_another_vehicle_when_a_delay_holds_it_up(tmp_path):
+    calm = line({"a": 100, "b": 50}, truck(count=2, service_time=30), drone())
+    both = plan("truck-1: depot, b *, depot", "f1 drone-1: depot a depot")
+    stands = {"vehicle": "truck-1", "at": 80, "duration": 900}
+    true = same_story(tmp_path, calm, both, 90, drone_failure={"at": 70}, breakdown=stands)
+    assert ("fetch", 140, 440) in lane(true, "truck-2")
+
+
+def test_the_log_tells_of_a_repair_that_a_vehicle_is_called_out_of(tmp_path):
+    calm = line({"a": 100}, truck(count=2))
+    repairs = [{"vehicle": "truck-1", "at": 50}, {"vehicle": "truck-2", "at": 10, "duration": 90}]
+    true = same_story(tmp_path, calm, plan("truck-1: depot, a *, depot"), 60, breakdown=repairs)
+    assert true.makespan == 300
+
+
+def test_a_drone_that_falls_while_it_waits_at_a_depot_has_not_landed(tmp_path):
+    calm = line({"a": 100, "x": -20}, truck(), carried())
+    both = plan("truck-1: depot +f1, a *, depot -f1", "f1 drone-1: depot x depot")
+    assert same_story(tmp_path, calm, both, 60, drone_failure={"at": 50}).makespan == 500

@@ -47,6 +47,8 @@ def _facts(twin: TwinResult) -> list[tuple[str, str | None]]:
     delivered = f"{len(twin.state.delivered):,} of {len(sites.customers):,}"
     if absent := len(twin.observation.seen.absent):
         delivered += f"; {absent:,} absent"
+    if skipped := len(twin.forecast.skipped):
+        delivered += f"; {skipped:,} left out by the plan"
     finish = f"{clock(median)}, after {duration(median)}; {_against_the_plan(twin)}"
     has_stopped = median < twin.now and not twin.finished
     rows: list[tuple[str, str | None]] = [
