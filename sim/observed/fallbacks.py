@@ -95,7 +95,7 @@ def _orders(state: DayState) -> tuple[set[Route], set[object]]:
 def _moments(
     seen: Observation, log: Log, known: Perturbations
 ) -> Iterator[tuple[float, News | None, Log]]:
-    """Each moment of decision, with its news and the log so far. A new plan holds those before it."""
+    """Each moment of decision, with its news and the log so far. A new plan holds the earlier."""
     made_at, failures = seen.decided_at, list(seen.seen.failures.values())
     rows = sorted(log.until(seen.state.now).entries, key=lambda row: (row.time, row.file, row.row))
     if known.sources() and made_at <= seen.state.now:

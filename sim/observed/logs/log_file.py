@@ -145,11 +145,16 @@ class LogFile:
             warn(f"{self.path}: {column.heading!r} is not a share or a percentage, and is not used")
             del self._table.columns["battery"]
             return False
+        over_one = []
         for row in rows:
             with suppress(ValueError):
-                if float(row["battery"].replace(",", ".")) > 1:
-                    return True
-        return any(word in column.heading.casefold() for word in ("%", "pct", "percent"))
+                if 0 < (number := float(row["battery"].replace(",", "."))) <= 100:
+                    over_one.append(number > 1)
+        # One stray value must not make a hundredth of all the others.
+        is_usual = any(over_one) and 2 * sum(over_one) >= len(over_one)
+        return is_usual or any(
+            word in column.heading.casefold() for word in ("%", "pct", "percent")
+        )
 
     def _read(self, row: Row) -> Written | None:
         sites, site = self._scenario.sites, self._sites.get(row["site"])

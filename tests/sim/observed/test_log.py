@@ -128,3 +128,10 @@ def test_a_growing_log_is_read_up_to_its_last_line_end(tmp_path):
     for cut in range(len(HEADER) + 1, len(text) + 1):
         path.write_text(text[:cut])
         assert rows_of(read_log(path, day(), growing=True)) == ROWS[: text[:cut].count("\n") - 1]
+
+
+def test_one_stray_battery_does_not_turn_shares_into_percentages(tmp_path):
+    rows = [f"{time},drone-1,position,,{charge}" for time, charge in enumerate((0.9, 1.02, 0.8))]
+    path = write_rows(tmp_path, rows, "time,vehicle,event,site,battery")
+    with pytest.warns(InputWarning):
+        assert [row.battery for row in read_log(path, day()).entries] == [0.9, 0.8]
