@@ -34,6 +34,8 @@ BAR = (0.24, 0.58)
 PLANNED_BAR = (0.08, 0.19)
 BATTERY = (0.64, 0.94)
 WINDOWS = (0.62, 0.98)
+BATTERY_OVER_WINDOWS = (0.61, 0.77)
+WINDOWS_UNDER_BATTERY = (0.78, 1.0)
 EVENTS_PER_INCH = 13
 WIDTHS = (10, 20)
 MOST_ROWS = 6
@@ -161,7 +163,10 @@ class _Row:
         self.ax.add_collection(collection, autolim=False)
 
     def _draw_batteries(self) -> None:
-        full, empty = BATTERY
+        shares_room = any(
+            self.day.windows.get(v.name) for v in self.day.vehicles if v.fleet.is_drone
+        )
+        full, empty = BATTERY_OVER_WINDOWS if shares_room else BATTERY
         gauges, levels = [], []
         for name, lane in self.lanes.items():
             if curve := self.day.tracks[name].battery_curve():
@@ -178,8 +183,10 @@ class _Row:
         """A line for each window, with a dot where a delivery begins; red runs on to a late one."""
         spans, overruns, dots = [], [], defaultdict(list)
         for name, lines in self.day.windows.items():
+            is_drone = self.day.scenario.vehicles[name].fleet.is_drone
+            top, bottom = WINDOWS_UNDER_BATTERY if is_drone else WINDOWS
             for earliest, latest, starts, height in lines:
-                y = self.lanes[name] + WINDOWS[0] + height * (WINDOWS[1] - WINDOWS[0])
+                y = self.lanes[name] + top + height * (bottom - top)
                 spans.append([(earliest, y), (min(latest, 2 * self.end), y)])
                 for start in starts:
                     is_late = bool(excess(start, latest))

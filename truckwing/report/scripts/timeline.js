@@ -6,6 +6,8 @@ const BAR = [0.24, 0.62];
 const PLANNED_BAR = [0.08, 0.18];
 const GAUGE = [0.67, 0.95];
 const WINDOWS = [0.65, 0.99];
+const GAUGE_OVER_WINDOWS = [0.65, 0.79];
+const WINDOWS_UNDER_GAUGE = [0.8, 1];
 const RIGHT_MARGIN = 12;
 const laneColour = (vehicle) => (vehicle.crew % 2 ? cssValue("--band") : "#fff");
 
@@ -24,7 +26,9 @@ class TimelineView {
   showDay() {
     const lanes = Math.max(1, this.player.day.vehicles.length);
     const hasWindows = this.player.day.vehicles.some(({ windows }) => windows.length);
-    const height = hasWindows ? clamp(Math.floor(370 / lanes), 44, 76) : clamp(Math.floor(300 / lanes), 20, 54);
+    const height = hasWindows ? clamp(Math.floor(370 / lanes), 52, 92) : clamp(Math.floor(300 / lanes), 20, 54);
+    const sharesRoom = this.player.day.vehicles.some(({ drone, windows }) => drone && windows.length);
+    this.gauge = sharesRoom ? GAUGE_OVER_WINDOWS : GAUGE;
     this.laneHeight = Math.min(height, 7000 / lanes);
     this.surface.canvas.style.height = `${lanes * this.laneHeight}px`;
     this.stepped = undefined;
@@ -152,7 +156,7 @@ class TimelineView {
     const [step, start] = [clockStep(72 / this.pixelsPerSecond), this.player.start ?? 0];
     return multiples(step, start + this.from, start + this.from + this.span).map((tick) => [
       this.toX(tick - start),
-      formatClock(this.player.start, tick - start, step < 60 || this.player.start === null),
+      formatClock(this.player.start, tick - start, step < 60 || (this.player.start === null && step < 900)),
     ]);
   }
 
@@ -245,7 +249,8 @@ class TimelineView {
 
   drawGauge(pen, vehicle) {
     if (!vehicle.battery.length) return;
-    const toY = (level) => this.toY(vehicle, GAUGE[1] - (GAUGE[1] - GAUGE[0]) * Math.max(0, level));
+    const [full, empty] = this.gauge;
+    const toY = (level) => this.toY(vehicle, empty - (empty - full) * Math.max(0, level));
     const line = vehicle.battery.map(([time, level]) => [this.toX(time), toY(level)]);
     strokeLines(pen, [line], cssValue("--battery"), 1);
     pen.lineTo(line.at(-1)[0], toY(0));
@@ -257,8 +262,9 @@ class TimelineView {
   /** A line for each window, with a dot where a delivery begins; red runs on to a late one. */
   drawWindows(pen, vehicle) {
     const colour = cssValue("--window");
+    const [top, bottom] = vehicle.drone ? WINDOWS_UNDER_GAUGE : WINDOWS;
     for (const [earliest, latest, starts, height] of vehicle.windows) {
-      const y = this.toY(vehicle, WINDOWS[0] + height * (WINDOWS[1] - WINDOWS[0]));
+      const y = this.toY(vehicle, top + height * (bottom - top));
       const [left, right] = [earliest, latest ?? Infinity].map((time) => clamp(this.toX(time), -9, this.width + 9));
       const ends = [left, right].map((x) => [[x, y - 2], [x, y + 2]]);
       strokeLines(pen, [[[left, y], [right, y]], ...ends], `${colour}b3`, 1);
