@@ -40,14 +40,18 @@ def twin_page(twin: TwinResult) -> Page:
         Sentences("Read from the log", twin.notes),
     ]
     forecast: list[Block] = [risk_sections.arrival_windows(statistics, day)]
-    if statistics.runs > 1:
+    if _varies(twin):
         forecast[:0] = [
             picture(plot_distribution, twin, "Histogram of the forecast makespan"),
             *risk_sections.statistics_tables(statistics),
             risk_sections.risky_flights(statistics, day),
         ]
     has_news = any(each.items for each in news) or twin.late or day.setbacks or twin.notes
-    lead = f"{counted(statistics.runs, 'run')} of the rest of the day."
+    lead = (
+        "The rest of the day, if it goes to plan. Add [perturbations] to see what else may happen."
+    )
+    if _varies(twin):
+        lead = f"{counted(statistics.runs, 'run')} of the rest of the day."
     return Page(
         "Day under way",
         twin.scenario,
@@ -63,17 +67,27 @@ def _cards(twin: TwinResult) -> list[Card]:
     clock = partial(format_clock, start_of(twin.scenario))
     customers = counted(len(twin.scenario.sites.customers), "customer")
     finish = f"{signed(twin.delay)} on the morning's plan"
-    if twin.runs > 1 and not twin.finished:
+    if _varies(twin) and not twin.finished:
         finish += f"\n9 days in 10: {span(twin.interval, clock)}"
+    news = "" if twin.headline == twin.status else twin.headline
     cards = [
-        Card("Status", twin.status.capitalize(), twin.headline, TONES.get(twin.status, "bad")),
+        Card("Status", twin.status.capitalize(), news, TONES.get(twin.status, "bad")),
         Card("Now", clock(twin.now), f"{len(twin.state.delivered):,} of {customers} served"),
         Card("Finish" if twin.finished else "Forecast finish", clock(twin.makespan["p50"]), finish),
     ]
     if cost := twin.cost["mean"]:
         service = f"{percent(twin.delivered_share)} delivered\n{percent(twin.on_time)} on time"
         cards.append(Card("Cost of the day", money(cost), service))
-    return cards if twin.finished else [*cards, risk_sections.risk_card(twin.statistics)]
+    if twin.finished:
+        return cards
+    if _varies(twin) or twin.statistics.empty_battery or twin.statistics.lost:
+        return [*cards, risk_sections.risk_card(twin.statistics)]
+    return [*cards, Card("Risk", "Not tested", "the forecast is for a calm day")]
+
+
+def _varies(twin: TwinResult) -> bool:
+    """Runs that are all alike show no spread and prove no safety."""
+    return twin.runs > 1 and twin.perturbations.is_random
 
 
 def _late_table(twin: TwinResult) -> Table:

@@ -72,7 +72,8 @@ def test_a_comparison_gives_no_credit_for_leaving_parcels_over():
 
 
 def test_the_forecast_of_a_twin(tmp_path):
-    assert cards(worked_day.under_way(tmp_path))["Forecast finish"] == "0:06:30"
+    shown = cards(worked_day.under_way(tmp_path))
+    assert (shown["Forecast finish"], shown["Risk"]) == ("0:06:30", "Not tested")
 
 
 def test_a_stop_list_has_clock_times():

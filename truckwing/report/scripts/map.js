@@ -120,7 +120,7 @@ class MapView {
     const late = Object.keys(day.late).map(Number).filter((site) => !troubled.includes(site));
     drawMarks(pen, "diamond", plane.places(late), 10, "#0000", TROUBLE, 2);
     drawMarks(pen, "down", day.downed.map(plane.toScreen), 6, TROUBLE, "#fff", 1);
-    plane.drawNames(pen);
+    plane.drawNames(pen, day.roles);
     const corners = [[0, 0], [plane.width, plane.height]].map(plane.toGround);
     this.painted = { corners, took: performance.now() - began };
     this.stale = false;

@@ -134,21 +134,25 @@ class Plane {
     drawMarks(pen, "square", having("h"), 6, INK, "#fff", 1.5);
   }
 
-  /** Name the sites in view if they are few, leaving out names that would overlap. */
-  drawNames(pen) {
-    const seen = this.ground.sites.filter((site) => this.shows(this.toScreen(site.point)));
+  /** Name the sites in view if they are few, each in a corner where it covers no mark or name. */
+  drawNames(pen, roles) {
+    const seen = [...this.ground.sites.keys()].filter((site) => this.places([site]).length);
     if (seen.length > (this.width * this.height) / 4500) return;
-    const taken = [];
+    const taken = this.places(seen).map(([x, y]) => [x - 4, x + 4, y]);
+    const isFree = ([left, right, y]) => left > 0 && right < this.width
+      && !taken.some(([x0, x1, y0]) => left < x1 + 1 && x0 < right + 1 && Math.abs(y - y0) < 10);
     Object.assign(pen, { font: font(11), strokeStyle: "#fff", lineWidth: 3, textAlign: "left" });
     for (const site of seen) {
-      const name = fitted(pen, site.id, 130);
-      const [[atX, atY], { width }] = [this.toScreen(site.point), pen.measureText(name)];
-      const [x, y] = [atX + 7 + width < this.width ? atX + 7 : atX - 7 - width, atY - 9];
-      const right = x + width;
-      if (taken.some(([x0, x1, y0]) => x < x1 && x0 < right && Math.abs(y - y0) < 12)) continue;
-      taken.push([x, right, y]);
-      pen.strokeText(name, x, y);
-      write(pen, name, x, y, MUTED);
+      const name = fitted(pen, this.ground.sites[site].id, 130);
+      const [[[x, y]], { width }] = [this.places([site]), pen.measureText(name)];
+      const gap = roles[site] === "h" ? 17 : 6; // Vehicles stand at a depot.
+      const corners = [x + gap, x - gap - width].flatMap((left) =>
+        [y - 7, y + 7].map((middle) => [left, left + width, middle]));
+      const box = corners.find(isFree);
+      if (!box) continue;
+      taken.push(box);
+      pen.strokeText(name, box[0], box[2]);
+      write(pen, name, box[0], box[2], MUTED);
     }
   }
 
