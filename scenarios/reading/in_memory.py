@@ -15,7 +15,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from scenarios import limits
-from scenarios.errors import InputError
+from scenarios.arrays import Floats
+from scenarios.errors import InputError, warn
 from scenarios.files.locations import Origin
 from scenarios.model.scenario import Scenario
 from scenarios.model.validation import shown
@@ -29,6 +30,8 @@ from scenarios.tables.sheets import Sheet
 
 _GRAPH_FILE, _ZONES_FILE = "roads.graphml.gz", "zones.geojson"
 _MAP_SUFFIXES = {".osm", ".pbf", ".graphml"}
+_PACES_READ = {"maxspeed", "speed_kph", "travel_time"}
+_PACES_UNREAD = {"weight", "time", "duration", "cost", "speed"}
 
 
 def build_scenario(sites: Any, roads: Any, keys: Mapping[str, Any]) -> Scenario:
@@ -122,7 +125,7 @@ def _records(sites: Any) -> list[Mapping[Any, Any]]:
 
 
 def _is_nan(cell: object) -> bool:
-    return isinstance(cell, float) and math.isnan(cell)
+    return isinstance(cell, float | np.floating) and math.isnan(cell)
 
 
 def _rows(frame: Any) -> list[dict[Any, Any]]:
@@ -174,11 +177,19 @@ def _matrix(given: Any, section: str, ids: set[str]) -> MatrixSource:
         measure = given.name or ("time" if section == "roads" else "distance")
         return _sheet(given.to_frame(measure), is_counted=False)
     try:
-        return np.array(given, float)
+        return _numbers(given)
     except (ValueError, TypeError):
         raise InputError(
             f"{section} = {shown(given)}: expected a graph, a square table of numbers, or a dict"
         ) from None
+
+
+def _numbers(square: Any) -> Floats:
+    """Durations as seconds. What is masked is missing."""
+    values = np.asarray(square)
+    if values.dtype.kind == "m":
+        values = values / np.timedelta64(1, "s")
+    return np.where(np.ma.getmask(square), math.nan, values.astype(float))
 
 
 def _sheet(frame: Any, *, is_counted: bool) -> Sheet:
@@ -209,6 +220,12 @@ def _graphml(graph: Any) -> bytes:
         }
 
     limits.MAP_POINTS.check(len(graph), "roads")
+    keys = {key for _, _, data in graph.edges(data=True) for key in data}
+    if (unread := keys & _PACES_UNREAD) and not keys & _PACES_READ:
+        warn(
+            f"roads: the edges' {min(unread)!r} is not read, so they take a default speed; "
+            "give them a length in metres and a travel_time in seconds"
+        )
     copy = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
     copy.graph |= {
         key: str(graph.graph[key]) for key in ("crs", "created_with") if graph.graph.get(key)

@@ -186,3 +186,25 @@ def test_projected_zones_go_with_sites_in_the_same_metres_or_in_degrees():
         for given in zones, zones.geometry, zones.geometry.values:
             built = truckwing.build(sites, fleet=fleet, air={"no_fly": given})
             assert built.air.open.tolist() == [True, False]
+
+
+PAIR = [{"id": "d", "type": "depot", "x": 0, "y": 0}, {"id": "a", "x": 1000, "y": 0}]
+VAN = [{"name": "truck", "kind": "ground"}]
+
+
+def test_a_bare_square_of_durations_is_read_in_their_unit():
+    minutes = np.array([[0, 2], [3, 0]], "timedelta64[m]")
+    for square in minutes, pd.DataFrame(minutes):
+        assert road_times(truckwing.build(PAIR, square, fleet=VAN)).tolist() == [[0, 120], [180, 0]]
+
+
+def test_a_masked_leg_is_missing():
+    with pytest.raises(InputError, match="missing"):
+        truckwing.build(PAIR, np.ma.masked_equal([[0, 99], [120, 0]], 99), fleet=VAN)
+
+
+def test_the_weights_of_a_graph_are_not_passed_over_in_silence():
+    graph = nx.Graph([("d", "a", {"weight": 50})])
+    nx.set_node_attributes(graph, {"d": (0, 0), "a": (1000, 0)}, "pos")
+    with pytest.warns(InputWarning, match="'weight' is not read"):
+        truckwing.build(PAIR, graph, fleet=VAN)
