@@ -54,11 +54,13 @@ class Reckoning:
         self._on_the_way: dict[str, list[Entry]] = {}
         """Each flight's rows at its customers and, once it is there, its destination."""
         self._recoveries: dict[str, Entry] = {}
+        self._at_this_halt: dict[tuple[Milestone, str], float] = {}
+        """The usual times of the launches and recoveries so far, by flight."""
         vehicles = intent.scenario.vehicles
         self._seen_drones = {name for name in visits if vehicles[name].fleet.is_drone}
         for name in self._seen_drones:
             for flight, own in groupby(visits[name], key=lambda visit: visit.halt.flight):
-                if flight:
+                if flight and not self._is_yet_to_come(flight, visits):
                     self._see_flight(flight, list(own))
         halts = [
             (v, name) for name in visits if name not in self._seen_drones for v in visits[name]
@@ -70,6 +72,14 @@ class Reckoning:
                 e for v, name in halts for e in self._halt_rows(name, v, v is visits[name][0])
             ]
         self.rows = [*ground, *self._flight_rows()]
+
+    def _is_yet_to_come(self, flight: Flight, visits: Mapping[str, Sequence[Visit]]) -> bool:
+        """Whether its launcher is still on the way. A ride may run along the flight's path."""
+        place = self._intent.launch_of.get(flight.id)
+        if place is None or self._heard.get(place.vehicle, 0.0) < self._heard[flight.drone]:
+            return False
+        stops = (stop for visit in visits[place.vehicle] for stop in visit.halt.stops)
+        return all(stop.at != flight.origin for stop in stops)
 
     def _see_flight(self, flight: Flight, visits: Sequence[Visit]) -> None:
         origin, *others = visits
@@ -99,15 +109,18 @@ class Reckoning:
             self._recoveries[flight.id] = _row(done, drone, "recover", flight.destination)
 
     def _fly_unseen(self, flight: Flight, time: float) -> None:
-        intent, drone, site = self._intent, flight.drone, flight.origin
-        self._launches[flight.id] = _row(time, drone, "launch", site)
-        rows = self._on_the_way[flight.id] = []
+        self._launches[flight.id] = _row(time, flight.drone, "launch", flight.origin)
+        self._on_the_way[flight.id] = self._usual_way(flight, time)
+
+    def _usual_way(self, flight: Flight, time: float) -> list[Entry]:
+        intent, drone, site, rows = self._intent, flight.drone, flight.origin, []
         for number, to in enumerate((*flight.serves, flight.destination)):
             time, site = time + intent.leg_time(drone, site, to), to
             rows.append(_row(time, drone, "arrive", site))
             if number < len(flight.serves):
                 time = max(time, intent.opens(site)) + intent.service_time(drone, site)
                 rows.append(_row(time, drone, "deliver", site))
+        return rows
 
     def _halt_rows(self, vehicle: str, visit: Visit, is_first: bool) -> Iterator[Entry]:
         halt, left = visit.halt, visit.left
@@ -132,6 +145,7 @@ class Reckoning:
     def _steps(self, vehicle: str, visit: Visit, is_first: bool) -> Iterator[_Step]:
         """The halt's rows at their usual times. An action that has yet to be seen has none."""
         intent, time, site = self._intent, visit.arrived, None
+        self._at_this_halt.clear()
         for stop in visit.halt.stops:
             if site is not None:
                 yield _Step("depart", site, time)
@@ -144,6 +158,8 @@ class Reckoning:
                 step = self._step(vehicle, visit, site, action, time)
                 if step and (step.time < math.inf or visit.left is None):
                     time = step.time
+                    if step.flight and not step.is_known:
+                        self._at_this_halt[step.event, step.flight.id] = time
                     yield step
 
     def _step(
@@ -173,6 +189,8 @@ class Reckoning:
             )
         if flight and kind == "recover":
             rows = self._on_the_way.get(flight.id, [])
+            if (left := self._at_this_halt.get(("launch", flight.id))) is not None:
+                rows = self._usual_way(flight, left)
             time = max(time, rows[-1].time if len(rows) > 2 * len(flight.serves) else math.inf)
         elif flight and actor in self._seen_drones:
             launch = self._launches.get(flight.id)
@@ -184,11 +202,12 @@ class Reckoning:
     def _ready_at(self, flight: Flight, time: float) -> float:
         """When a drone with no fixes can be launched: after its swap, and any grounding."""
         own = self._intent.flights_of[flight.drone]
-        before = own[own.index(flight) - 1] if flight is not own[0] else None
-        recovery = self._recoveries.get(before.id) if before else None
+        before = own[own.index(flight) - 1].id if flight is not own[0] else ""
+        earlier = self._recoveries[before].time if before in self._recoveries else -math.inf
+        back = self._at_this_halt.get(("recover", before), earlier)
         swap = self._intent.scenario.vehicles[flight.drone].fleet.swap_time
         ends = [row.until or math.inf for row in self._groundings if row.time <= time][-1:]
-        return max([recovery.time + swap if recovery else 0.0, *ends])
+        return max([back + swap, *ends])
 
     def _over_by_now(self, vehicle: str, visit: Visit, steps: list[_Step]) -> list[_Step]:
         """At a halt that is not left, the last action is not over: the vehicle would be gone."""

@@ -244,3 +244,28 @@ def test_a_trackers_export_is_read_for_what_it_has(tmp_path):
         warnings.simplefilter("always", InputWarning)
         (fix,) = read_log(path, on_the_globe()).entries
     assert (fix.time, len(said)) == (120, 4)
+
+
+def test_unseen_flights_from_one_long_stop_follow_each_other():
+    points = {"depot": (0, 0), "a": (3000, 0)} | {f"x{n}": (0, 1000) for n in range(4)}
+    both = day(points, drone(carrier="truck", speed=20, swap_time=50))
+    loops = " ".join(f"+f{n} -f{n}" for n in range(4))
+    flights = (f"f{n} drone-1: depot x{n} depot" for n in range(4))
+    route = plan(f"truck-1: depot {loops}, a *, depot", *flights)
+    observation, rest = seen(fixes(DEPOT, 550, until=500), 490, both, route)
+    launches = [row.time for row in observation.inferred if row.event == "launch"]
+    assert (launches, rest.makespan) == ([0, 150, 300, 450], 550 + 720)
+
+
+def test_no_launch_is_inferred_at_a_stop_that_the_vehicle_has_yet_to_reach():
+    both = day(POINTS | {"x": (1500, 0)}, drone(carrier="truck", speed=10))
+    route = plan("truck-1: depot, c *, b *, a +f1 * -f1, depot", "f1 drone-1: a x a")
+    whole = replay(both, route)
+    astray = [
+        row._replace(xy=(3000 - 10 * (row.time - 200), 0))
+        if row.vehicle == "drone-1" and row.time > 200
+        else row
+        for row in simulated_fixes(both, whole, 0)
+    ]
+    observation, _ = seen(astray, 290, both, route)
+    assert not times_of(observation, "launch")
