@@ -125,3 +125,11 @@ def test_the_recipe_gives_the_published_drone_instances(data):
         # One published share is a customer short, and centred files rank by another point.
         assert 0 <= len(flyable(made)) - len(flyable(published)) <= (name == "gr120"), file.name
         assert corner == "0" or set(flyable(made)) >= set(flyable(published)), file.name
+
+
+def test_what_follows_the_last_node_is_named_or_shows_another_format(tmp_path):
+    (path := tmp_path / "a.txt").write_text(AGATZ + "9 9 d\n")
+    assert "Not imported: the 3 words after the last node." in read_instance(None, path).notes
+    path.write_text("25 200 1\n0 40 50 0 0 1236 0 0 0\n1 45 68 -10 912 967 90 11 0\n")
+    with pytest.raises(InputError, match="taken for the agatz format"):
+        read_instance(None, path)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from scenarios.errors import InputError
 from scenarios.literature import paper_problems
 from scenarios.literature.importers.plan_draft import PlanDraft
 from scenarios.literature.importers.words import Words, numbered_lines
@@ -36,6 +37,8 @@ def _read_instance(path: Path, problem: Callable[..., Draft], fewest_nodes: int)
     for _ in range(words.whole("the number of nodes", fewest_nodes)):
         points.append(words.point())
         words.text("the node's name")
+    if len(words) > 3 * len(points):  # Any file that begins with three numbers gets this far.
+        raise InputError(f"{path}: gives {len(points)} as its number of nodes, but holds far more")
 
     restrictions = Words(path, (line for line in lines if line[1].startswith("#")))
     endurance, barred = math.inf, set()
@@ -56,6 +59,8 @@ def _read_instance(path: Path, problem: Callable[..., Draft], fewest_nodes: int)
         endurance=None if endurance == math.inf else endurance,
     )
     draft.notes.append("The file gives time per unit of distance; speeds are its inverse.")
+    if words:
+        draft.notes.append(f"Not imported: the {len(words)} words after the last node.")
     return draft
 
 
