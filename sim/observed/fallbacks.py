@@ -32,6 +32,8 @@ def with_fallbacks(
     for time, news, so_far in _moments(as_given, log, known):
         seen = observe(scenario, plan, so_far, time, sent=sent, repairs=repairs)
         state = _carried_over(decided, seen.state)
+        if not (time or so_far.entries):  # The order of its flights decides who takes them over.
+            state = replace(state, plan=plan)
         answer = _answer(scenario, state, news, known, policy)
         if _orders(answer) != _orders(state) or answer.downed:
             decided, plan, sent = answer, plan_of(answer, seen), sent_for(answer, seen)

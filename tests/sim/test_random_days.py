@@ -166,7 +166,7 @@ def test_nobody_acts_on_an_incident_before_it_begins(policy):
         scenario, plan, steady, incidents = scripted_day(seed)
         last = max((each["at"] for kind in incidents.values() for each in kind), default=0)
         spared = {key: [e for e in kind if e["at"] < last] for key, kind in incidents.items()}
-        pasts = []
+        pasts, last = [], last - 1e-9
         for table in (incidents, spared):
             days = Simulator(
                 scenario, plan, perturbations=Perturbations(**steady, **table), policy=policy

@@ -131,6 +131,7 @@ class Present:
             state = replace(state, behind=behind_after(pieces))
         else:
             since = (last.actions[-1].done if last.actions else last.arrived).time
+            since = max(since, self._waited_in_vain(name, last))
             state = GroundState(len(stops) - 1, True, len(self._done(name, last)), since)
         still_until, start = day.incidents.still_until(name), stops[0].arrived.time
         is_used = len(self.rest.routes[name]) > 1 or len(stops) > 1
@@ -142,6 +143,15 @@ class Present:
             started=start if is_used and start <= day.now else None,
             still_until=still_until if still_until > day.now else 0.0,
         )
+
+    def _waited_in_vain(self, name: str, stop: SeenStop) -> float:
+        """When the drone failed that the vehicle was to recover next at its stop; else 0."""
+        planned = () if stop.planned is None else self._intent.routes[name][stop.planned].actions
+        for action in planned[len(stop.actions) :][:1]:
+            if action.type == "recover" and action.flight:
+                failure = self._day.failures.get(self._intent.flights[action.flight].drone)
+                return failure.time if failure else 0.0
+        return 0.0
 
     def _drone_state(self, name: str, lane: Sequence[Event]) -> DroneState:
         day, drone = self._day, self._intent.scenario.vehicles[name]

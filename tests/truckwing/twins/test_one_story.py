@@ -36,7 +36,7 @@ def scripted_incidents(scenario, length, rng):
         "drone_failure": some(lambda name: {"vehicle": name, "at": span()["at"]}, drones),
         "breakdown": some(lambda name: {"vehicle": name} | span() | lasting, ground),
         "absent": some(lambda site: {"site": site}, customers),
-        "grounding": some(lambda _: span(), drones),
+        "grounding": some(lambda _: span() | {"duration": rng.uniform(5, length + 5)}, drones),
     }
 
 
@@ -57,7 +57,8 @@ def cut_day(seed, folder):
     write_log(folder / "log.csv", calm, true)
     # On every other day, the twin knows of the incidents only what the log says.
     told = vary(calm, perturbations=weather | (incidents if seed % 2 else {}))
-    now = rng.uniform(last, max(last, true.makespan))
+    # Mostly soon after it, while it still has its effect.
+    now = last + rng.random() ** 4 * max(0.0, true.makespan - last)
     twin = truckwing.twin(told, route, folder / "log.csv", at=now, policy=policy, workers=1)
     return true, twin, rows
 
