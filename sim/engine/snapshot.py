@@ -129,6 +129,8 @@ def _drone_state(drone: Drone, now: float, committed: bool, first: Event | None)
         phase, since = ("flying", max(now, drone.due)) if committed else ("idle", since)
     health = None if battery.health == 1 else battery.health
     if phase in ("idle", "out"):
+        # A launch that has not begun must not be tried out as if it had, before a grounding.
+        is_waiting = committed and not drone.vehicle.carrier
         return DroneState(
             flights_done=len(ends),
             aboard=aboard,
@@ -137,7 +139,7 @@ def _drone_state(drone: Drone, now: float, committed: bool, first: Event | None)
             recoveries=tuple(ends),
             used=tuple(used),
             started=first.start if first and ends else None,
-            still_until=drone.still_until,
+            still_until=max(drone.still_until, now) if is_waiting else drone.still_until,
             health=health,
         )
     progress = drone.progress

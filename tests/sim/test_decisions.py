@@ -276,3 +276,10 @@ def test_the_loss_of_a_vehicle_that_starts_late_is_met_at_once():
         line({"a": 100}, truck(count=2)), later, breakdown={"vehicle": "truck-1", "at": 20}
     )
     assert (servers(day), day.makespan) == ({"a": "truck-2"}, 220)
+
+
+def test_no_flight_is_kept_in_the_belief_that_it_left_before_the_grounding():
+    day = line({"a": 10, "b": 100}, truck(), drone())
+    flights = plan("f1 drone-1@90: depot a depot", "f2 drone-1: depot b depot")
+    played = disturbed(day, flights, "careful", grounding={"at": 50, "duration": 9000})
+    assert (servers(played), played.makespan) == ({"a": "truck-1", "b": "truck-1"}, 250)
