@@ -287,12 +287,10 @@ class Result(Output):
             )
         if day.last_landing and day.last_landing > self.makespan:
             rows.append(("Last landing", duration(day.last_landing)))
-        served = f"{day.served:,} of {day.customers:,}, {day.served_by_drone:.0%} by drone"
-        in_time = f"{day.served_within_horizon:.0%} within {day.horizon / 3600:.3g} h"
         waits = f"ground {duration(day.ground_wait)} ({day.truck_wait_share:.1%} of the time out)"
         return [
             *rows,
-            ("Customers", f"{served} in {counted(day.flights, 'flight')}; {in_time}"),
+            ("Customers", self._customers()),
             ("Distance", self._distances()),
             ("Waits", f"{waits}; hovering {duration(day.drone_hover)}"),
             ("Lowest battery", None if day.lowest_battery is None else percent(day.lowest_battery)),
@@ -311,6 +309,17 @@ class Result(Output):
             ("Planner", ", ".join([str(self.planner), *filter(notes.get, notes), *details])),
             ("Lower bound", self.aim_text(solution.lower_bound) if solution.lower_bound else None),
         ]
+
+    def _customers(self) -> str:
+        day = self.measures
+        text = f"{day.served:,} of {day.customers:,}"
+        if day.flights:
+            text += f", {day.served_by_drone:.0%} by drone in {counted(day.flights, 'flight')}"
+        elif any(vehicle.fleet.is_drone for vehicle in self.scenario.vehicles.values()):
+            text += ", none by drone"
+        if self.makespan > day.horizon:
+            text += f"; {day.served_within_horizon:.0%} within {day.horizon / 3600:.3g} h"
+        return text
 
     def _distances(self) -> str:
         driven, flown = self.accounts.distance

@@ -59,14 +59,15 @@ class Robustness:
 
     @property
     def notes(self) -> list[str]:
-        notes = []
+        rehearsed = percent(self.rehearsed_risk)
+        notes = [f"In the planner's rehearsal, a battery runs empty on {rehearsed} of days."]
         if len(self.candidates) > 1:
             notes.append(f"Chosen on {counted(self.runs, 'other day')}: {WHY[self.decided_by]}.")
         if self.plain_mean is not None:
             notes.append(
                 "On fresh days, against a plan with no margins: mean makespan "
                 f"{signed(self.mean - self.plain_mean)}; an empty battery on "
-                f"{percent(self.risk)} of days, not {percent(self.plain_risk)}."
+                f"{percent(self.risk)} of days, against {percent(self.plain_risk)}."
             )
         return notes
 
