@@ -13,6 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from planners.risk.repairs import NO_REPAIRS, Repairs
 from planners.risk.sampled_days import NEVER, SampledDays, arrival, pace_in_wind
 from scenarios.arrays import Bools, Floats
 from scenarios.model.fleet import Fleet
@@ -99,37 +100,41 @@ class _Stage:
     def _drive(self, route: Route) -> Steps:
         vehicle, sites = self._scenario.vehicles[route.vehicle], self._scenario.sites
         fleet, times = vehicle.fleet, self._scenario.roads.times(vehicle.fleet)
-        spells = [*self._days.jams, *self._days.stalls(vehicle.name, self._horizon)]
         began = now = self._zero + max(vehicle.earliest, route.start or 0.0)
+        jams, repairs = (
+            self._days.jams,
+            Repairs(self._days.stalls(vehicle.name, self._horizon), now),
+        )
         if len({stop.at for stop in route.stops}) < 2 and not any(s.actions for s in route.stops):
             return
         for number, stop in enumerate(route.stops):
             if number:
                 leg = sites.index[route.stops[number - 1].at], sites.index[stop.at]
                 free = times[leg] * self._days.factor("road_time", leg)
-                now = arrival(now, free, spells) if spells else now + free
+                now = repairs.ready(now)
+                now = repairs.ready(arrival(now, free, jams) if jams else now + free)
                 if sites.is_depot[leg[1]] and number < len(route.stops) - 1:
                     now = now + self._handling(fleet.reload_time, "reload", leg)
-            now = yield from self._work(vehicle, stop, now)
+            now = yield from self._work(vehicle, stop, now, repairs)
         self._cost += (now - began) * (fleet.cost_per_hour / 3600)
         np.maximum(self._makespan, now, out=self._makespan)
 
     def _work(
-        self, vehicle: Vehicle, stop: Stop, now: Floats
+        self, vehicle: Vehicle, stop: Stop, now: Floats, repairs: Repairs
     ) -> Generator[float | None, None, Floats]:
         leaving = []
         together = self._scenario.rules.stop_order == "fixed"
         for number, action in enumerate(stop.actions):
-            now = np.maximum(now, action.not_before) if action.not_before else now
+            now = repairs.ready(now, action.not_before or 0.0)
             if action.type == "deliver":
-                now = self._deliver(vehicle.fleet, stop.at, now)[1]
+                now = self._deliver(vehicle.fleet, stop.at, now, repairs)[1]
             elif action.type == "break" and (rest := vehicle.rest_break):
-                now = np.maximum(now, rest.earliest) + rest.duration
+                now = repairs.ready(now, rest.earliest) + rest.duration
             elif action.type == "launch" and action.flight:
                 flight = self._flights[action.flight]
                 while flight.drone not in self._ready:
                     yield None
-                now = self._launch(flight, now)
+                now = self._launch(flight, repairs.ready(now, self._ready[flight.drone]))
                 leaving.append(flight)
                 following = [each.type for each in stop.actions[number + 1 : number + 2]]
                 while leaving and not (together and following == ["launch"]):
@@ -137,6 +142,7 @@ class _Stage:
             elif action.flight:
                 while action.flight not in self._airborne:
                     yield None
+                now = repairs.ready(now, self._airborne[action.flight].arrives)
                 now = self._recover(self._flights[action.flight], vehicle.name, now)
             yield float(now[0])
         return now
@@ -150,11 +156,13 @@ class _Stage:
             now = self._recover(flight, flight.destination, self._zero)
         np.maximum(self._makespan, now, out=self._makespan)
 
-    def _deliver(self, fleet: Fleet, customer: str, now: Floats) -> tuple[Floats, Floats]:
+    def _deliver(
+        self, fleet: Fleet, customer: str, now: Floats, repairs: Repairs = NO_REPAIRS
+    ) -> tuple[Floats, Floats]:
         """When the delivery begins and ends."""
         sites = self._scenario.sites
         site = sites.index[customer]
-        begins = np.maximum(now, sites.earliest[site])
+        begins = repairs.ready(now, sites.earliest[site])
         self._deliveries += 1
         if sites.latest[site] < math.inf:
             self._late += float((begins > sites.latest[site] * ROUNDING).mean())

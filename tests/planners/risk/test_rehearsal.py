@@ -18,6 +18,7 @@ KNOWN = {
     "jams": {"congestion": [{"factor": 2, "at": 50, "duration": 400}, {"factor": 1.5, "at": 300}]},
     "wind": {"wind": {"speed": 0.3, "direction": 70}},
     "grounding": {"grounding": {"at": 20, "duration": 150}},
+    "repair": {"breakdown": {"at": 130, "duration": 70}},
 }
 
 
@@ -36,7 +37,7 @@ def test_it_times_a_day_with_nothing_random_as_the_engine_does(known):
         rules = {violation.rule for violation in run.violations}
         if rules & {"battery", "not_aboard", "route", "no_road", "no_fly", "wrong_place"}:
             continue
-        if {each.kind for each in run.contingencies} <= {"hold"}:
+        if {each.kind for each in run.contingencies} <= {"hold", "breakdown"}:
             compared += 1
             found = rehearsed(scenario, the_plan, KNOWN[known])
             assert (found.makespan, found.risk) == (pytest.approx(run.makespan), 0), seed
@@ -49,6 +50,15 @@ def test_a_drone_that_hovers_for_a_late_truck_runs_empty_as_often_as_worked_out(
     tandem = plan("truck-1: depot +f1, b * -f1, depot", "f1 drone-1: depot a b")
     found = rehearsed(day, tandem, {"road_time": {"dist": "uniform", "low": 0.5, "high": 1.5}})
     assert found.risk == pytest.approx(0.2, abs=0.01)
+
+
+def test_a_truck_under_repair_recovers_no_drone():
+    # The drone is back at the standing truck after 200 s, with 100 s to spare. A repair of 250 s
+    # outlasts that if it begins from 50 s to 200 s: on three days in eight.
+    day = line({"a": 200}, truck(), carried(endurance=300))
+    loop = plan("truck-1: depot +f1 -f1, depot", "f1 drone-1: depot a depot")
+    found = rehearsed(day, loop, {"breakdown": {"at": [0, 400], "duration": 250}})
+    assert found.risk == pytest.approx(3 / 8, abs=0.01)
 
 
 def test_the_later_of_two_random_finishes_is_later_than_either_mean():
