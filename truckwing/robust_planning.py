@@ -12,7 +12,7 @@ from scenarios.errors import warn
 from scenarios.model.perturbations import MILD, Perturbations
 from scenarios.model.scenario import Scenario
 from sim.plan import Plan
-from sim.policy import AnyPolicy, Policy
+from sim.policy import AnyPolicy, Policy, checked_policy
 from sim.statistics import Statistics
 from sim.stress import StressTest
 from truckwing.results.expectation import Expectation
@@ -80,7 +80,7 @@ def choose_plan(
         judge,
         driver,
         reads_outlook=isinstance(planner, Auto | GroundOnly),
-        flown_blind=policy == "blind",
+        reserve=_reserve_of(policy),
     )
 
 
@@ -149,6 +149,14 @@ def with_expectation(result: Result, fresh: Statistics, ground: Statistics | Non
         met=result.robust.met and not fresh.standing().is_unsafe,
     )
     return replace(result, robust=robust, expected=Expectation(result.scenario, fresh, ground))
+
+
+def _reserve_of(policy: AnyPolicy) -> float | None:
+    """A user's dispatcher is taken to guard as much as ours."""
+    known = checked_policy(policy)
+    if not isinstance(known, Policy):
+        return Policy().reserve
+    return known.reserve if known.is_careful else None
 
 
 def _quick(policy: AnyPolicy) -> AnyPolicy:

@@ -56,19 +56,23 @@ def choose(
     driver: Driver,
     *,
     reads_outlook: bool,
-    flown_blind: bool,
+    reserve: float | None,
 ) -> Choice:
-    """If no plan meets the targets, it is the safest. The plan may leave customers out."""
+    """If no plan meets the targets, it is the safest. The plan may leave customers out.
+
+    ``reserve`` is the share of a battery that the dispatcher guards; None if it flies blind.
+    """
     driver.default_to(seconds=SEARCHES_IN_A_TIME_LIMIT * default_seconds(scenario))
     seconds = None if driver.time_limit is None else driver.time_limit / SEARCHES_IN_A_TIME_LIMIT
     trials = Trials(scenario, table, driver, seconds)
     tuning = Tuning(trials, solver, scenario.objective.risk, reads_outlook=reads_outlook)
     tuning.search()
+    sparing = None if driver.interrupted else tuning.sparing(reserve or 0.0)
     ground = _ground_alone(trials, tuning)
-    count = 1 if flown_blind and UNREHEARSED.isdisjoint(table.sources()) else FINALISTS
+    count = 1 if reserve is None and UNREHEARSED.isdisjoint(table.sources()) else FINALISTS
 
     for is_last in False, True:
-        finalists = _finalists(tuning.ranked(trials.made), count, ground)
+        finalists = _finalists(tuning.ranked(trials.made), count, sparing, ground)
         if driver.interrupted:
             verdict = Verdict(0, "aim", (None,))
             return Choice(finalists[:1], [], verdict, ground, _on_paper(trials, finalists[0]))
@@ -113,9 +117,11 @@ def _ground_alone(trials: Trials, tuning: Tuning) -> Trial | None:
     return None
 
 
-def _finalists(ranked: list[Trial], count: int, ground: Trial | None) -> list[Trial]:
-    """The best by the rehearsal, and the plan that nothing in the air can upset."""
+def _finalists(ranked: list[Trial], count: int, *safer: Trial | None) -> list[Trial]:
+    """The best by the rehearsal, and those whose worth only the engine can see."""
     distinct = {trial.plan: trial for trial in reversed(ranked)}
-    best = [trial for trial in ranked if distinct[trial.plan] is trial][:count]
-    is_new = ground in ranked and all(ground and ground.plan != trial.plan for trial in best)
-    return [*best, ground] if ground and is_new else best
+    finalists = [trial for trial in ranked if distinct[trial.plan] is trial][:count]
+    for trial in safer:
+        if trial and trial in ranked and all(trial.plan != each.plan for each in finalists):
+            finalists.append(trial)
+    return finalists

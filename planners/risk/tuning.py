@@ -71,6 +71,15 @@ class Tuning:
         self._margins = self._margins._replace(caution=self._margins.caution + 1)
         self._mend(trial)
 
+    def sparing(self, reserve: float) -> Trial | None:
+        """The best plan again, clear of a share of each battery that the fleet will not fly on."""
+        best = self.ranked(self._trials.made)[0]
+        if not (reserve and best.plan.flights and self._reads_outlook):
+            return None
+        margins = best.margins._replace(held_back=reserve)
+        trial = self._trials.make(self._solver, margins, FOLLOW_UP_SHARE, best.plan)
+        return trial if trial.is_sound and trial.missed <= best.missed else None
+
     def meets(self, trial: Trial) -> bool:
         return trial.is_sound and self._is_safe(trial) and self._is_punctual(trial)
 

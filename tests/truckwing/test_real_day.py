@@ -114,3 +114,18 @@ def test_the_seed_decides_the_plan_and_its_figures():
     assert one.summary()["expected"] == two.summary()["expected"]
     assert one.predicted_makespan == pytest.approx(one.makespan)
     assert one.lower_bound < one.makespan
+
+
+def test_no_plan_wins_by_giving_a_customer_up():
+    # The quickest flight takes 300 s of a battery that lasts from 328 s, with a reserve of 41 s.
+    # So `careful` cancels it on one day in six, which ends early. From b and back it takes 200 s.
+    points = {
+        "depot": (0, 0),
+        "b": (0, 200, {"served_by": "truck"}),
+        "farm": (0, 400, {"served_by": "drone"}),
+    }
+    worn = {"battery_health": {"dist": "uniform", "low": 0.8, "high": 1}}
+    day = scenario(points, truck(), drone(carrier="truck", endurance=410), perturbations=worn)
+    result = truckwing.run(day, policy="careful", **QUICK | {"runs": 50, "iterations": 2000})
+    assert result.stress.statistics.delivered_share == 1
+    assert (result.makespan, result.robust.decided_by) == (600, "parcels")
