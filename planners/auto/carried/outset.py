@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from scenarios.model.scenario import Scenario, Vehicle
@@ -69,8 +69,16 @@ class Outset:
     grounded_until: float = 0.0
 
 
-def start_of_day(scenario: Scenario, plan: Plan, without: Set[str] = frozenset()) -> Outset:
-    """The outset for improving a plan, which may leave customers out, ``without`` some vehicles."""
+def start_of_day(
+    scenario: Scenario,
+    plan: Plan,
+    without: Set[str] = frozenset(),
+    unrested: Set[str] = frozenset(),
+) -> Outset:
+    """The outset for improving a plan, which may leave customers out, ``without`` some vehicles.
+
+    The ``unrested`` vehicles must be home before they would need their break.
+    """
     lost = {flight.id for flight in plan.flights if flight.drone in without}
     for route in (route for route in plan.routes if route.vehicle in without):
         lost |= {action.flight for stop in route.stops for action in stop.actions if action.flight}
@@ -94,6 +102,8 @@ def start_of_day(scenario: Scenario, plan: Plan, without: Set[str] = frozenset()
             lanes[vehicle.name] = Lane(vehicle, [stop], [vehicle], begins=vehicle.earliest)
         else:
             stops = routes.get(vehicle.name) or empty_route(scenario, vehicle)
+            if vehicle.name in unrested and (due := vehicle.rest_break):
+                vehicle = replace(vehicle, latest=min(vehicle.latest, due.latest), rest_break=None)
             lanes[vehicle.name] = Lane(vehicle, stops, begins=vehicle.earliest)
     return Outset(scenario, list(lanes.values()), flights, scenario.sites.customers.tolist())
 

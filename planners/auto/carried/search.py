@@ -9,7 +9,7 @@ from planners.auto.carried import goals
 from planners.auto.carried.loading import Loaded
 from planners.auto.carried.outset import Outset, start_of_day
 from planners.auto.carried.problem import build_problem, hangars_of
-from planners.auto.carried.savings import lightest_drones, lightest_vehicle
+from planners.auto.carried.savings import Saving, latest_break, lightest_drones, lightest_vehicle
 from planners.auto.carried.schedule.layout import Problem
 from planners.auto.carried.stream import Stream
 from planners.auto.cycles import explore_then_refine
@@ -29,6 +29,9 @@ LEAST_GAIN = 0.02
 FEWEST_TO_SQUEEZE = 25
 """With fewer customers, one move can empty a vehicle."""
 MOST_SQUEEZES = 3
+SQUEEZING = (TRIAL_SHARE, 0.06, 0.12)
+"""Shares of the limit, for a trial that comes near to winning."""
+FEW_OUT, NEARLY = 3, 1.04
 TIDYING, THOROUGH_TIDYING = 0.03, 0.2
 """Shares of the limit for making the quickest plan cheap. Windows and costs leave more to gain."""
 EXPLORING = 0.8
@@ -85,7 +88,7 @@ def _set_out(scenario: Scenario, problem: Problem, driver: Driver) -> tuple[list
     if not (start.rank.missed or start.rank.penalties):
         driver.run(streams, share=TRIAL_SHARE)
         if problem.terms.by_cost and len(problem.customers) >= FEWEST_TO_SQUEEZE:
-            streams = _with_fewer_vehicles(scenario, problem, driver, streams)
+            streams = _squeezed(scenario, problem, driver, streams)
         if min(map(STANDING, streams)) > (forfeit, aim * (1 - LEAST_GAIN)) and driver.progress < 1:
             again = depot.plan_without_carried(scenario, driver, share=0.5)
             if again.rank < start.rank:
@@ -96,31 +99,40 @@ def _set_out(scenario: Scenario, problem: Problem, driver: Driver) -> tuple[list
     return streams, Solution(start.plan(), start.makespan, predicted_cost=start.cost)
 
 
-def _with_fewer_vehicles(
+def _squeezed(
     scenario: Scenario, problem: Problem, driver: Driver, streams: list[Stream]
 ) -> list[Stream]:
-    """Try the day with a ground vehicle less, then with a drone less on each, while that pays.
+    """Try the day with a vehicle less, a break less, and a drone less on each, while that pays."""
 
-    The drones stay away afterwards, since the search would hire them again while it is hot.
-    """
+    def set_out(plan: Plan, saving: Saving) -> list[Stream]:
+        outset = start_of_day(scenario, plan, saving.idle | saving.dismissed, saving.unrested)
+        return streams_from(outset, problem, driver)
+
     best = first = min(streams, key=STANDING)
-    dismissed: set[str] = set()
-    for lightest in (lightest_vehicle, lightest_drones):
+    kept = Saving()
+    for propose in (lightest_vehicle, latest_break, lightest_drones):
         for _ in range(MOST_SQUEEZES):
             plan = best.snapshot()()
-            if driver.progress >= 1 or not (spared := lightest(scenario, plan)):
+            if driver.progress >= 1 or not (saving := propose(scenario, plan)):
                 break
-            rivals = streams_from(start_of_day(scenario, plan, dismissed | spared), problem, driver)
-            for rival in rivals:
-                rival.may_overrun = True
-            driver.run(rivals, share=TRIAL_SHARE)
-            if min(map(STANDING, rivals)) >= best.standing:
+            rival = _tried(set_out(plan, saving.plus(kept)), driver, best)
+            if rival.standing >= best.standing:
                 break
-            best = min(rivals, key=STANDING)
-            dismissed |= spared if lightest is lightest_drones else set()
-    if best is first:
-        return streams
-    return streams_from(start_of_day(scenario, best.snapshot()(), dismissed), problem, driver)
+            best, kept = rival, saving.plus(kept)
+    return streams if best is first else set_out(best.snapshot()(), Saving().plus(kept))
+
+
+def _tried(rivals: list[Stream], driver: Driver, best: Stream) -> Stream:
+    for share in SQUEEZING:
+        for rival in rivals:
+            rival.may_overrun = True
+            rival.explore()
+        driver.run(rivals, share=share)
+        leader = min(rivals, key=STANDING)
+        forfeit, aim = leader.standing
+        if leader.standing < best.standing or forfeit > FEW_OUT or aim > NEARLY * best.standing[1]:
+            break
+    return leader
 
 
 def _as_replayed(scenario: Scenario, problem: Problem, found: list[Solution]) -> list[Solution]:
