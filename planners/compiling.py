@@ -10,6 +10,7 @@ from typing import TypeVar
 import numba
 
 from planners.kernel import PUBLIC_NUMBA_ONLY, Function, inner_kernel
+from scenarios.errors import warn
 
 Arrays = TypeVar("Arrays")
 
@@ -30,5 +31,11 @@ def by_reference(arrays: Arrays) -> Arrays:
 if not PUBLIC_NUMBA_ONLY and numba.version_info.short <= _NEWEST_TRIED:
     with suppress(ImportError, AttributeError, TypeError):
         from planners.numba_internals import by_reference, subroutine
+
+if not PUBLIC_NUMBA_ONLY and subroutine.__module__ == __name__:
+    warn(
+        f"with numba {numba.__version__} the search is many times slower, so a time limit gives "
+        "worse plans; for full speed, install numba {}.{}".format(*_NEWEST_TRIED)
+    )
 
 __all__ = ["by_reference", "subroutine"]
