@@ -101,12 +101,10 @@ class _Stage:
         vehicle, sites = self._scenario.vehicles[route.vehicle], self._scenario.sites
         fleet, times = vehicle.fleet, self._scenario.roads.times(vehicle.fleet)
         began = now = self._zero + max(vehicle.earliest, route.start or 0.0)
-        jams, repairs = (
-            self._days.jams,
-            Repairs(self._days.stalls(vehicle.name, self._horizon), now),
-        )
         if len({stop.at for stop in route.stops}) < 2 and not any(s.actions for s in route.stops):
             return
+        jams = self._days.jams
+        repairs = Repairs(self._days.stalls(vehicle.name, self._horizon), began)
         for number, stop in enumerate(route.stops):
             if number:
                 leg = sites.index[route.stops[number - 1].at], sites.index[stop.at]

@@ -80,10 +80,8 @@ class Simulator:
     def _disturbed_run(self, dice: Dice, news: News | None = None) -> Run:
         agenda, scenario = self._agenda, self._agenda.scenario
         conditions = Draw(scenario, self._table, dice, agenda.state.now).conditions(self._finishes)
-        conditions, dispatcher = (
-            conditions.given(agenda.state),
-            own_copy(self._dispatcher, scenario),
-        )
+        conditions = conditions.given(agenda.state)
+        dispatcher = own_copy(self._dispatcher, scenario)
         if news and news.kind == "grounding":
             span = Span(conditions.now, conditions.now + news.seconds)
             conditions.groundings = sorted([*conditions.groundings, span])

@@ -41,15 +41,16 @@ def lightest_vehicle(scenario: Scenario, plan: Plan) -> Saving | None:
 
 def latest_break(scenario: Scenario, plan: Plan) -> Saving | None:
     """The paid driver who comes nearest to being home before the break falls due."""
-    if not any(each.rest_break and each.fleet.cost_per_hour for each in scenario.ground_vehicles):
+    breaks = {
+        each.name: each.rest_break
+        for each in scenario.ground_vehicles
+        if each.rest_break and each.fleet.cost_per_hour
+    }
+    if not breaks:
         return None
     working, cuts = accounts_of(scenario, replay(scenario, plan)).vehicles, {}
     for name, day in working.items():
-        due, is_paid = (
-            scenario.vehicles[name].rest_break,
-            scenario.vehicles[name].fleet.cost_per_hour,
-        )
-        if due and is_paid and day.start < due.latest < day.finish - 1:
+        if (due := breaks.get(name)) and day.start < due.latest < day.finish - 1:
             cuts[name] = (day.finish - due.duration - due.latest) / (day.finish - day.start)
     if not cuts or cuts[name := min(cuts, key=cuts.__getitem__)] > MOST_CUT:
         return None
